@@ -1,0 +1,96 @@
+"""The ``frftgen`` command. Each verb is a module ``_<verb>`` with ``configure`` and ``execute``."""
+
+import argparse
+import os
+import re
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module, metadata
+from typing import Any, NoReturn
+
+from ..golden._errors import FrftgenError
+
+VERBS = {
+    "demo": "run a noisy signal of three chirps through the Verilog, and plot it",
+    "generate": "write a core as Verilog, with a manifest, a testbench and a FuseSoC file",
+    "run": "transform a recording on the model, a simulator or a board",
+    "synth": "measure a core's area and clock on an FPGA",
+    "noise": "predict a core's accuracy, or the width that a target needs",
+    "search": "find the chirps in a recording",
+    "build": "make a bitstream for a board",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    """Reports a mistake in one line, and takes ``-0.5,1`` or ``-1:1:5`` as a value."""
+
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that worked once would have to work for ever.
+        super().__init__(allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
+
+    def error(self, message: str) -> NoReturn:
+        _fail(f"{message} (see `{self.prog} --help`)")
+        sys.exit(2)
+
+
+def _fail(message: str) -> None:
+    print("frftgen: error:", *message.splitlines(), file=sys.stderr)
+
+
+def verb_parser(verb: str) -> argparse.ArgumentParser:
+    """Return the parser of one verb. Only that verb's module is imported."""
+    module = import_module(f"._{verb}", __package__)
+    parser = _Parser(
+        prog=f"frftgen {verb}", description=f"{VERBS[verb][0].upper()}{VERBS[verb][1:]}."
+    )
+    module.configure(parser)
+    parser.set_defaults(execute=module.execute)
+    return parser
+
+
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    if words and words[0] in VERBS:
+        return verb_parser(words[0]).parse_args(words[1:])
+    parser = _Parser(
+        prog="frftgen", description="Generate FPGA cores for the fractional Fourier transform."
+    )
+    parser.add_argument("--version", action="version", version=metadata.version("frftgen"))
+    verbs = parser.add_subparsers(title="verbs", metavar="VERB")
+    for verb, summary in VERBS.items():
+        verbs.add_parser(verb, help=summary)
+    parser.parse_args(words)
+    parser.error(f"give a verb: {', '.join(VERBS)}")
+
+
+def _terminate(number: int, frame: object) -> NoReturn:
+    """Unwind on SIGTERM as on Ctrl-C, so that scratch files and simulators are cleared away."""
+    sys.exit(128 + number)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line on ``arguments``, or on ``sys.argv``, and return its exit status."""
+    if arguments is None:
+        signal.signal(signal.SIGTERM, _terminate)
+    try:
+        args = _parse(sys.argv[1:] if arguments is None else [str(word) for word in arguments])
+        status = args.execute(args) or 0
+        sys.stdout.flush()
+        return status
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except FrftgenError as error:
+        _fail(str(error))
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again as it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except MemoryError:
+        _fail("out of memory; try a smaller --n, or fewer orders or points")
+    except KeyboardInterrupt:
+        print("frftgen: interrupted", file=sys.stderr)
+        return 128 + signal.SIGINT
+    return 1
