@@ -1,0 +1,155 @@
+"""From a design's source to a placed and routed netlist, and its report."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from numbers import Integral
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ..golden import FrftgenError
+from ..golden.fixed._core import CorePlan
+from ._advice import advice
+from ._devices import Device
+from ._paths import critical_path
+from ._report import Resources, SynthesisReport
+from ._yowasp import Progress, ToolError, run_tool, tool_version
+
+NETLIST = "netlist.json"
+_REPORT = "report.json"
+_MAX_SEED = 2**31 - 1
+
+
+@contextmanager
+def work_folder(keep: str | Path | None) -> Iterator[Path]:
+    """The folder ``keep``, or else a temporary one."""
+    if keep is None:
+        with TemporaryDirectory(prefix="frftgen-") as folder:
+            yield Path(folder)
+    else:
+        yield made_folder(keep)
+
+
+def made_folder(path: str | Path) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FrftgenError(f"cannot make the folder {path}: {error.strerror}") from None
+    return Path(path)
+
+
+def check_seed(seed: int) -> None:
+    if not isinstance(seed, Integral) or not 0 <= seed <= _MAX_SEED:
+        raise FrftgenError(f"the seed must be a whole number from 0 to {_MAX_SEED}, not {seed!r}")
+
+
+def map_cells(folder: Path, read: str, top: str, device: Device, progress: Progress) -> None:
+    """Run Yosys, beginning with the command ``read``, and leave ``NETLIST`` in ``folder``."""
+    # The script's last part is run by hand to leave out `autoname`, which changes no logic and
+    # takes longer than all the rest on a large design.
+    script = [
+        read,
+        f"{device.synth} -top {top} -run :check",
+        "delete t:$scopeinfo",
+        "hierarchy -check -purge_lib",
+        "stat",
+        "blackbox =A:whitebox",
+        f"write_json {NETLIST}",
+    ]
+    (folder / "synth.ys").write_text("\n".join(script) + "\n")
+    progress("synthesising")
+    run_tool("yosys", ["-q", "-l", "synth.log", "synth.ys"], folder, progress)
+
+
+def place_and_route(
+    folder: Path,
+    device: Device,
+    options: Sequence[str],
+    *,
+    route: bool,
+    seed: int,
+    plan: CorePlan | None,
+    progress: Progress,
+) -> SynthesisReport:
+    """Run nextpnr on ``NETLIST``. ``plan`` is for the advice on a design that does not fit."""
+    arguments = [*device.options, *options, "--json", NETLIST, "--seed", str(seed)]
+    arguments += ["--timing-allow-fail", "--report", _REPORT] if route else ["--pack-only"]
+    progress("packing")
+    failure = None
+    try:
+        log = run_tool(device.nextpnr, arguments, folder, progress)
+    except ToolError as error:
+        log, failure = error.log, error
+    # From the log, because nextpnr writes no report for a design that it cannot place.
+    rows = re.findall(r"^Info:\s+(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", log, re.MULTILINE)
+    if not rows:
+        raise failure or FrftgenError(f"{device.nextpnr} reported no use of resources")
+    used = {name: int(count) for name, count, _ in rows}
+    available = {name: int(count) for name, _, count in rows}
+    if "TRELLIS_FF" not in used:
+        counts = re.findall(r"(\d+) LCs used as (?:LUT4 and DFF|DFF only)", log)
+        used["TRELLIS_FF"] = sum(map(int, counts))
+        available["TRELLIS_FF"] = available[device.family.lut4]
+    problem = _problem(used, available, failure, device, plan)
+    fmax, path = None, None
+    if route and problem is None:
+        timing = json.loads((folder / _REPORT).read_bytes())
+        if timing["fmax"]:
+            clock = min(timing["fmax"], key=lambda name: timing["fmax"][name]["achieved"])
+            fmax = round(timing["fmax"][clock]["achieved"], 2)
+            for entry in timing["critical_paths"]:
+                if entry["from"] == entry["to"] == f"posedge {clock}":
+                    path = critical_path(entry["path"], folder / NETLIST)
+    return SynthesisReport(
+        **vars(_resources(used, device)),
+        device=device.name,
+        capacity=_resources(available, device),
+        fits=problem is None,
+        problem=problem,
+        fmax_mhz=fmax,
+        critical_path=path,
+        seed=seed,
+        tools={tool: tool_version(tool) for tool in ("yosys", device.nextpnr)},
+    )
+
+
+def _resources(counts: dict[str, int], device: Device) -> Resources:
+    family = device.family
+    return Resources(
+        lut4=counts[family.lut4],
+        ff=counts["TRELLIS_FF"],
+        dsp=counts.get(family.dsp, 0),
+        bram=counts.get(family.bram, 0),
+    )
+
+
+def _problem(
+    used: dict[str, int],
+    available: dict[str, int],
+    failure: ToolError | None,
+    device: Device,
+    plan: CorePlan | None,
+) -> str | None:
+    family = device.family
+    words = {
+        family.lut4: "LUT4s",
+        family.dsp: "multipliers (DSP)",
+        family.bram: "block RAMs",
+        "TRELLIS_FF": "flip-flops",
+        "TRELLIS_RAMW": "LUT RAMs",
+        "ICESTORM_SPRAM": "single-port RAMs",
+    }
+    over = [name for name in used if used[name] > available[name]]
+    if over:
+        needs = (f"{used[name]} {words.get(name, name)} of {available[name]}" for name in over)
+        cause = f"it needs {' and '.join(needs)}"
+    elif failure is None:
+        return None
+    elif re.search("plac|rout", failure.reason, re.IGNORECASE):
+        share = used[family.lut4] / available[family.lut4]
+        cause = f"with {share:.0%} of the LUT4s in use, nextpnr found no way to place and route it"
+    else:
+        raise failure
+    hint = advice(plan, device, memory=family.bram in over)
+    return f"the design does not fit {device.name}: {cause}{hint}"

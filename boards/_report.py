@@ -1,0 +1,52 @@
+"""The result of a synthesis."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Resources:
+    """Counts of the four resources that a core is judged by."""
+
+    lut4: int
+    ff: int
+    dsp: int
+    bram: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class CriticalPath:
+    """The slowest path between two registers, named by the design's own signals."""
+
+    start: str
+    end: str
+    logic_ns: float
+    routing_ns: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SynthesisReport(Resources):
+    """What a design uses of a device after packing, and how fast it runs after routing.
+
+    Attributes:
+        lut4: Four-input look-up tables on ECP5, carry and LUT RAM included; logic cells on iCE40.
+        ff: Flip-flops.
+        dsp: 18×18 multipliers on ECP5; 16×16 on iCE40.
+        bram: Block RAMs: 18 kbit on ECP5; 4 kbit on iCE40.
+        device: The device's name.
+        capacity: What the device has.
+        fits: Whether the device holds the design.
+        problem: If it does not, one line that says why and what would help.
+        fmax_mhz: The highest clock; None unless the design was routed.
+        critical_path: The path that sets it; None unless the design was routed.
+        seed: The placer's seed.
+        tools: The version of each tool.
+    """
+
+    device: str
+    capacity: Resources
+    fits: bool
+    problem: str | None
+    fmax_mhz: float | None
+    critical_path: CriticalPath | None
+    seed: int
+    tools: dict[str, str]

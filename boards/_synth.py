@@ -1,0 +1,111 @@
+"""Measuring the size and the clock of a core."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from amaranth import Elaboratable, Signal
+from amaranth.back import verilog
+
+from ..golden.fixed._core import CorePlan
+from ._devices import Device, find_device
+from ._flow import check_seed, map_cells, place_and_route, work_folder
+from ._report import SynthesisReport
+from ._yowasp import Progress, quiet
+
+_MODULE = "core"
+_PORT = re.compile(r"^\s*(input|output)\s+(?:signed\s+)?(?:\[(\d+):0\]\s+)?(\w+);", re.MULTILINE)
+# Out of every core's reach, so that the placer and the router never stop trying.
+_TARGET_MHZ = 200
+
+
+def synthesize(
+    plan: CorePlan,
+    *,
+    device: str,
+    route: bool = True,
+    seed: int = 1,
+    keep: str | Path | None = None,
+    progress: Progress = quiet,
+) -> SynthesisReport:
+    """Synthesise the Verilog of a core with Yosys, then pack, place and route it with nextpnr.
+
+    Every port of the core gets a register, which the counts include. A core that is too large
+    for the device is no error: see ``fits`` and ``problem`` in the report.
+
+    Args:
+        plan: The core.
+        device: ``ecp5-25f``, ``ecp5-45f``, ``ecp5-85f``, ``ice40-up5k`` or ``ice40-hx8k``.
+        route: If false, stop after packing: the same counts much sooner, and no clock.
+        seed: The placer's seed.
+        keep: A folder in which to leave the sources, the netlist, the logs and nextpnr's report.
+        progress: Called with a few words as each step begins.
+    """
+    from ..hdl._verilog import core_verilog
+
+    part = find_device(device)
+    check_seed(seed)
+    progress("generating")
+    return _measure(core_verilog(plan, name=_MODULE), part, plan, route, seed, keep, progress)
+
+
+def synthesize_design(
+    design: Elaboratable,
+    *,
+    ports: Iterable[Signal] | None = None,
+    device: str = "ecp5-85f",
+    route: bool = True,
+    seed: int = 1,
+    keep: str | Path | None = None,
+    progress: Progress = quiet,
+) -> SynthesisReport:
+    """``synthesize`` for one block in the ``sync`` domain. A ``Component`` needs no ``ports``."""
+    source = verilog.convert(design, name=_MODULE, ports=ports, emit_src=False)
+    return _measure(source, find_device(device), None, route, seed, keep, progress)
+
+
+def _measure(
+    source: str,
+    device: Device,
+    plan: CorePlan | None,
+    route: bool,
+    seed: int,
+    keep: str | Path | None,
+    progress: Progress,
+) -> SynthesisReport:
+    with work_folder(keep) as folder:
+        (folder / "core.v").write_text(source, encoding="utf-8")
+        (folder / "harness.v").write_text(_harness(source), encoding="utf-8")
+        map_cells(folder, "read_verilog core.v harness.v", "harness", device, progress)
+        options = ["--freq", str(_TARGET_MHZ)]
+        return place_and_route(
+            folder, device, options, route=route, seed=seed, plan=plan, progress=progress
+        )
+
+
+def _harness(source: str) -> str:
+    """A top level of three pins and no logic that puts a register on each port of ``source``.
+
+    The inputs form a shift register. Its enable tells its stages apart from the core's own input
+    registers, which Yosys would otherwise merge with them. The outputs are kept by attribute.
+    """
+    top = re.split(rf"\bmodule {_MODULE}\s*\(", source)[1].partition("endmodule")[0]
+    lines, connections, previous = [], [], "serial"
+    for direction, high, name in _PORT.findall(top):
+        high = high or "0"
+        if name in ("clk", "aclk"):
+            connections.append(f".{name}(clk)")
+        elif direction == "input":
+            lines.append(f"reg [{high}:0] {name}_port;")
+            shifted = f"{{{name}_port, {previous}}}"
+            lines.append(f"always @(posedge clk) if (shift) {name}_port <= {shifted};")
+            connections.append(f".{name}({name}_port)")
+            previous = f"{name}_port[{high}]"
+        else:
+            lines.append(f"wire [{high}:0] {name}_port_d;")
+            lines.append(f"(* keep *) reg [{high}:0] {name}_port;")
+            lines.append(f"always @(posedge clk) {name}_port <= {name}_port_d;")
+            connections.append(f".{name}({name}_port_d)")
+    lines.append(f"{_MODULE} core({', '.join(connections)});")
+    body = "".join(f"  {line}\n" for line in lines)
+    return f"module harness(input clk, input shift, input serial);\n{body}endmodule\n"
