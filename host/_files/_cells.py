@@ -1,0 +1,101 @@
+"""Lines of text, their cells, and the numbers in those."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from typing import BinaryIO
+
+DELIMITERS = (";", "\t", "|", ",", " ")
+"""In order of preference. The space stands for any run of white space."""
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TYPOGRAPHY = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " "}
+    | dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", "")
+)
+_LONGEST_LINE = 1 << 26
+_SPACED_IMAGINARY = re.compile(r"(?<=[\d.]) *([+-]) *(?=[\d.,]+(?:[eE][+-]?\d+)?[ij])")
+_SIGN_SPACE = re.compile(r" *([+-]) *")
+
+
+def lines(file: BinaryIO) -> Iterator[tuple[int, str]]:
+    """The number and text of every line that holds anything."""
+    file.seek(0)
+    encoding = _encoding(file.read(1 << 16))
+    file.seek(0)
+    text = io.TextIOWrapper(file, encoding, errors="replace")
+    try:
+        for number, line in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1):
+            if len(line) == _LONGEST_LINE:
+                raise csv.Error(f"line {number} is over {_LONGEST_LINE} characters long")
+            if not line.isascii() or "\x1a" in line:
+                line = line.translate(_TYPOGRAPHY)
+            if line.strip(' \t\n\f,;|"'):
+                yield number, line.rstrip()
+    finally:
+        if not file.closed:
+            text.detach()
+
+
+def _encoding(head: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    # Digits in UTF-16 are half zeros, which no other text holds.
+    if head.count(0) > len(head) // 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def is_comment(line: str) -> bool:
+    # A spreadsheet's errors start with # too, and stand for a lost sample.
+    return line.lstrip().startswith(("#", "%", "//")) and not re.match(
+        r"\s*#(N/A|NV\b|[A-Z/0]+[!?]|#+\s*[,;\t]\s*-?\d)", line
+    )
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells of a line, less the empty ones at its end."""
+    if delimiter == " ":
+        if "i" in line or "j" in line:
+            line = _SPACED_IMAGINARY.sub(r"\1", line)
+        return [cell.strip('"') for cell in line.split()]
+    if '"' in line:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    else:
+        cells = line.split(delimiter)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def number(cell: str, decimal_comma: bool) -> float | complex | None:
+    """The value of a cell, or None if it is not a number."""
+    if "_" in cell or (decimal_comma and ("." in cell or cell.endswith(","))):
+        return None
+    if decimal_comma:
+        cell = cell.replace(",", ".")
+    try:
+        return float(cell)
+    except ValueError:
+        pass
+    cell = _SIGN_SPACE.sub(r"\1", cell.strip("()[]' ").lower())
+    if not any(map(str.isdigit, cell)) and "nan" not in cell and "inf" not in cell:
+        return None
+    cell = cell.replace("+-", "-").replace("d", "e")
+    try:
+        return complex(cell[:-1].rstrip("* ") + "j") if cell[-1] in "ij" else float(cell)
+    except ValueError:
+        return None
