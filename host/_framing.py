@@ -6,7 +6,7 @@ from numbers import Integral, Real
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..golden._errors import FrftgenError
 from ..golden._frames import Complex, pad
@@ -20,6 +20,28 @@ class Samples(Protocol):
     def length(self) -> int: ...
 
     def read(self, start: int, count: int) -> Complex: ...
+
+
+class ArraySamples:
+    """A signal in memory."""
+
+    def __init__(self, signal: ArrayLike) -> None:
+        try:
+            self._samples = np.asarray(signal).astype(
+                np.complex128, casting="same_kind", copy=False
+            )
+        except (TypeError, ValueError):
+            raise FrftgenError("a signal must be an array of numbers, or a file's path") from None
+        if self._samples.ndim != 1 or not self._samples.size:
+            raise FrftgenError(
+                f"a signal needs one dimension and a sample, not the shape {self._samples.shape}"
+            )
+        if not (finite := np.isfinite(self._samples)).all():
+            raise FrftgenError(f"sample {finite.argmin()} is NaN or infinite; all must be finite")
+        self.length = len(self._samples)
+
+    def read(self, start: int, count: int) -> Complex:
+        return self._samples[start : start + count]
 
 
 def check_count(name: str, value: object, low: int, high: int | None = None) -> None:

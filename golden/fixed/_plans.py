@@ -40,8 +40,12 @@ def make_plan(core: str, **options: Any) -> CorePlan:
 
 def plan_arguments(plan: CorePlan) -> list[str]:
     """The words on a command line that give ``plan``."""
-    words = [plan.core]
-    for name, value in plan.parameters.items():
+    return command_words(plan.core, plan.parameters)
+
+
+def command_words(core: str, options: Mapping[str, Any]) -> list[str]:
+    words = [core]
+    for name, value in options.items():
         if value is True:
             words.append(flag(name))
         elif value is not None and value is not False:

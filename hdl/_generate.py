@@ -1,0 +1,105 @@
+"""Everything that ``frftgen generate`` writes."""
+
+import json
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from amaranth.lib.wiring import In
+
+from ..golden.fixed._core import CorePlan
+from ..golden.fixed._packing import Layout
+from ._atomic import PathLike, write_files
+from ._axi import axi_ports, axi_streams
+from ._cores import build_core
+from ._names import check_name
+from ._testbench import self_checking_bench
+from ._verilog import generate_command, header, wrapped_verilog
+
+MANIFEST_VERSION = 1
+
+
+def generate(plan: CorePlan, folder: PathLike, *, name: str | None = None) -> list[Path]:
+    """Write a core's Verilog, manifest, testbench and FuseSoC file, and return their paths.
+
+    The files are ``NAME.v``, ``NAME.json``, ``NAME_tb.v`` and ``NAME.core``. All are written or
+    none, and the same plan always gives the same bytes.
+
+    Args:
+        plan: The core, such as ``FrftPlan(n=1024, mode="unitary")``.
+        folder: Where to write. It is made if it does not exist.
+        name: The top module. By default, the core's own name.
+
+    Raises:
+        FrftgenError: ``name`` is not a free Verilog identifier, or ``folder`` cannot be written.
+    """
+    name = plan.core if name is None else name
+    check_name(name, axi_ports(plan))
+    core = build_core(plan)
+    files = {
+        f"{name}.v": wrapped_verilog(core, name),
+        f"{name}.json": json.dumps(_manifest(plan, name, core.latency), indent=2) + "\n",
+        f"{name}_tb.v": self_checking_bench(plan, name),
+        f"{name}.core": _fusesoc_core(plan, name),
+    }
+    return write_files(folder, files)
+
+
+def _manifest(plan: CorePlan, name: str, latency: int | None) -> dict[str, Any]:
+    return {
+        "format_version": MANIFEST_VERSION,
+        "generator": f"frftgen {metadata.version('frftgen')}",
+        "command": generate_command(plan, name),
+        "core": plan.core,
+        "module": name,
+        "parameters": plan.parameters,
+        "latency_clocks": latency,
+        "predicted_db": round(plan.predicted_sqnr_db, 2),
+        "ports": {
+            port: {"direction": "input" if member.flow == In else "output", "width": member.shape}
+            for port, member in axi_ports(plan).items()
+        },
+        "fields": {prefix: _fields(prefix, layout) for prefix, layout in axi_streams(plan).items()},
+    }
+
+
+def _fields(prefix: str, layout: Layout) -> dict[str, Any]:
+    stream = layout.stream
+    ports = (("tdata", stream.data, 0), ("tuser", stream.user, layout.data_bits))
+    return {
+        field.name: {
+            "port": f"{prefix}_{port}",
+            "offset": layout.offsets[field.name] - base,
+            "width": field.bits,
+            "signed": field.signed,
+        }
+        for port, fields, base in ports
+        for field in fields
+    }
+
+
+def _fusesoc_core(plan: CorePlan, name: str) -> str:
+    return f"""\
+CAPI=2:
+{header(plan, name, "#")}
+name: "::{name}:{metadata.version("frftgen")}"
+description: "{generate_command(plan, name)}"
+
+filesets:
+  rtl:
+    files: ["{name}.v"]
+    file_type: verilogSource-2005
+  tb:
+    files: ["{name}_tb.v"]
+    file_type: verilogSource
+
+targets:
+  default:
+    filesets: [rtl]
+    toplevel: "{name}"
+  sim:
+    description: Run the self-checking testbench
+    filesets: [rtl, tb]
+    toplevel: "{name}_tb"
+    default_tool: icarus
+"""

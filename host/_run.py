@@ -1,0 +1,274 @@
+"""Running a recording through a core, a block at a time."""
+
+import math
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..golden._errors import FrftgenError
+from ..golden._frames import Complex
+from ..golden.fixed._core import MAX_WIDTH, MIN_WIDTH
+from ..golden.fixed._packing import first_difference
+from ..golden.fixed._plans import make_plan
+from ..hdl._atomic import PathLike, check_writable
+from ..hdl._progress import progress
+from ._backends import SIMULATORS, Backend, Model, check_backend, open_backend, serial_port
+from ._cores import SETTINGS, make_adapter
+from ._cores._adapter import Adapter
+from ._files import check_result_path, open_recording, open_result
+from ._framing import ArraySamples, Framing, Samples, check_count, check_full_scale, quantise
+from ._plots import check_plot_path
+from ._run_plot import FirstFrame
+
+MAX_GOLDEN_N = 1 << 24
+_BLOCK_POINTS = 1 << 17
+_SLOW_BLOCK_POINTS = 1 << 12
+"""On Icarus and over a serial line, where a larger block would leave the progress bar still."""
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The largest point of all the results."""
+
+    frame: int
+    row: int
+    """Which of the frame's results: the index of its order."""
+    position: float
+    """In output samples from the centre."""
+    magnitude: float
+
+
+@dataclass(kw_only=True)
+class RunResult:
+    """What ``run`` found. A figure that the back end cannot give is None."""
+
+    parameters: dict[str, Any]
+    """The core's options, with the defaults or the board's own filled in."""
+    frames: int
+    shape: tuple[int, int, int]
+    """Frames, orders and points."""
+    values: Complex | None = field(default=None, repr=False)
+    """The results, in the signal's units; None if they went to a file."""
+    peak: Peak | None = None
+    sqnr_db: float | None = None
+    """Against golden on the signal as given, so rounding and clipping the input count as error."""
+    clipped: int = 0
+    """Input samples with a part beyond full scale."""
+    bit_exact: bool | None = None
+    """Whether a simulator or a board gave the model's beats."""
+    clocks_per_frame: float | None = None
+    """For one frame at one order, on a simulator."""
+    latency_clocks: int | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def run(
+    core: str,
+    signal: ArrayLike | PathLike,
+    *,
+    on: str = "model",
+    offset: int = 0,
+    frames: int | None = None,
+    full_scale: float | None = None,
+    output: PathLike | None = None,
+    plot: PathLike | None = None,
+    waves: PathLike | None = None,
+    **options: Any,
+) -> RunResult:
+    """Cut a signal into frames and transform each, as ``frftgen run`` does.
+
+    Args:
+        core: ``"frft"``, ``"zoom"``, ``"point"``, ``"weighted"``, ``"search"`` or ``"fft"``.
+        signal: Samples in one dimension, or the path of a recording.
+        on: ``"golden"``, ``"model"``, ``"verilator"``, ``"icarus"`` or ``"serial:PORT"``.
+        offset: Samples to skip.
+        frames: The most frames to run.
+        full_scale: The value that maps to 2^(width−1). By default each frame's peak fills the word.
+        output: A .npy, .csv or .mat file for the results, which then stay out of memory.
+        plot: A picture of the first frame.
+        waves: A VCD file, on a simulator.
+        options: The core's options and settings, named as on the command line: ``n=1024``,
+            ``mode="unitary"``, ``order=[0.5, 0.75]``.
+
+    Raises:
+        FrftgenError: An argument, the signal or a tool is not as it should be.
+    """
+    with ExitStack() as stack:
+        samples: Samples
+        if isinstance(signal, str | os.PathLike):
+            samples = stack.enter_context(open_recording(signal))
+        else:
+            samples = ArraySamples(signal)
+        return run_samples(
+            core,
+            samples,
+            options,
+            on=on,
+            offset=offset,
+            frames=frames,
+            full_scale=full_scale,
+            output=output,
+            plot=plot,
+            waves=waves,
+            keep=output is None,
+        )
+
+
+def run_samples(
+    core: str,
+    samples: Samples,
+    keywords: Mapping[str, Any],
+    *,
+    on: str,
+    offset: int,
+    frames: int | None,
+    full_scale: float | None,
+    output: PathLike | None,
+    plot: PathLike | None,
+    waves: PathLike | None,
+    keep: bool,
+) -> RunResult:
+    """``run`` on an open signal. Unless it is to ``keep`` the values, its memory stays flat."""
+    options = {name: value for name, value in keywords.items() if name not in SETTINGS}
+    settings = {name: value for name, value in keywords.items() if name in SETTINGS}
+    check_backend(on)
+    check_full_scale(full_scale)
+    _check_destinations(samples, on, output, plot, waves)
+    with ExitStack() as stack:
+        # A board decides the options. Elsewhere, every check comes before a simulator is built.
+        backend = None
+        if serial_port(on):
+            backend = stack.enter_context(open_backend(on, core, options))
+            options = backend.plan.parameters
+        elif on == "golden":
+            check_count("n", options.get("n", 2), 2, MAX_GOLDEN_N)
+            check_count("width", options.get("width", MIN_WIDTH), MIN_WIDTH, MAX_WIDTH)
+        else:
+            options = make_plan(core, **options).parameters
+        adapter = make_adapter(core, options, settings)
+        framing = Framing(samples, adapter.n, offset=offset, frames=frames)
+        shape = (framing.count, len(adapter.rows), len(adapter.positions))
+        result = RunResult(
+            parameters=dict(adapter.options),
+            frames=framing.count,
+            shape=shape,
+            notes=[*getattr(samples, "notes", ()), *framing.notes],
+        )
+        writer = None if output is None else stack.enter_context(open_result(output, shape))
+        if backend is None and on != "golden":
+            backend = stack.enter_context(open_backend(on, core, options, waves=waves))
+
+        result.values = np.empty(shape, np.complex128) if keep else None
+        picture = None if plot is None else FirstFrame(adapter, next(framing.blocks(1))[0])
+        slow = on == "icarus" or serial_port(on)
+        blocks = _blocks(adapter, framing, _SLOW_BLOCK_POINTS if slow else _BLOCK_POINTS)
+        transform = _Transform(adapter, backend, full_scale, result)
+        with progress(shape[0] * shape[1], f"Running on {on}") as bar:
+            for first, block, rows in blocks:
+                values = transform(block, rows)
+                _find_peak(result, adapter, values, first, rows.start)
+                if result.values is not None:
+                    result.values[first : first + len(block), rows] = values
+                if writer is not None:
+                    writer.write(values)
+                if picture is not None and first == 0:
+                    picture.add(rows.start, values[0])
+                bar.update(values.shape[0] * values.shape[1])
+
+        result.clocks_per_frame = getattr(backend, "clocks_per_frame", None)
+        result.latency_clocks = getattr(backend, "latency_clocks", None)
+        if result.clipped:
+            result.notes.append(
+                f"{result.clipped} samples were clipped at full scale; raise --full-scale, "
+                "or leave it out to scale each frame to fit"
+            )
+        if picture is not None and plot is not None:
+            picture.save(plot, f"{core} on {on}: the frame at sample {offset}")
+    return result
+
+
+def _check_destinations(
+    samples: Samples,
+    on: str,
+    output: PathLike | None,
+    plot: PathLike | None,
+    waves: PathLike | None,
+) -> None:
+    if waves is not None and on not in SIMULATORS:
+        raise FrftgenError(f"--waves needs --on verilator or --on icarus, not {on}")
+    if plot is not None:
+        check_plot_path(plot)
+    if output is not None:
+        check_result_path(output)
+        source = getattr(samples, "path", None)
+        if check_writable(output).exists() and source and Path(output).samefile(source):
+            raise FrftgenError(f"{output} is the recording itself; give the result another name")
+
+
+def _blocks(
+    adapter: Adapter, framing: Framing, points: int
+) -> Iterator[tuple[int, Complex, slice]]:
+    """Yield a first frame's number, frames and the rows to run on them, in the results' order."""
+    # Several results at a time, even of the longest frames, so that a sustained rate shows.
+    results = max(points // max(adapter.n, len(adapter.positions)), 4)
+    count, first = len(adapter.rows), 0
+    for block in framing.blocks(max(results // count, 1)):
+        for row in range(0, count, results):
+            yield first, block, slice(row, row + results)
+        first += len(block)
+
+
+def _find_peak(result: RunResult, adapter: Adapter, values: Complex, first: int, row: int) -> None:
+    magnitudes = np.abs(values)
+    at = np.unravel_index(magnitudes.argmax(), values.shape)
+    if result.peak is None or magnitudes[at] > result.peak.magnitude:
+        position = float(adapter.positions[at[2]])
+        result.peak = Peak(first + int(at[0]), row + int(at[1]), position, float(magnitudes[at]))
+
+
+class _Transform:
+    """Transforms blocks of frames, and keeps the accuracy in ``result`` up to date."""
+
+    def __init__(
+        self, adapter: Adapter, backend: Backend | None, full_scale: float | None, result: RunResult
+    ) -> None:
+        self.adapter, self.backend, self.full_scale = adapter, backend, full_scale
+        self.result = result
+        # Roots of energies, which neither overflow nor vanish whatever the signal's units are.
+        self.signal = self.error = 0.0
+
+    def __call__(self, frames: Complex, rows: slice) -> Complex:
+        adapter, result, settings = self.adapter, self.result, self.adapter.rows[rows]
+        if self.backend is None:
+            return adapter.golden(frames, settings, None)
+        plan = self.backend.plan
+        words = quantise(frames, plan.width, self.full_scale)
+        result.clipped += 0 if rows.start else words.clipped
+        traffic = adapter.traffic(plan, words.samples, settings)
+        beats = self.backend.respond(traffic)
+        if not isinstance(self.backend, Model) and result.bit_exact is not False:
+            difference = first_difference(plan.respond(traffic), beats)
+            result.bit_exact = difference is None
+            if difference:
+                result.notes.append(f"the output is not the model's: in one block, {difference}")
+
+        reference = adapter.golden(frames, settings, plan)
+        values = adapter.decode(plan, beats).reshape(reference.shape) * words.lsb[:, None, None]
+        self.signal = math.hypot(self.signal, _norm(reference))
+        self.error = math.hypot(self.error, _norm(values - reference))
+        with np.errstate(divide="ignore"):
+            ratio = self.signal / self.error if self.error else math.inf
+            result.sqnr_db = float(20 * np.log10(ratio))
+        return values
+
+
+def _norm(values: Complex) -> float:
+    parts = np.ascontiguousarray(values).view(np.float64)
+    largest = float(np.abs(parts).max())
+    return largest and largest * math.sqrt(np.square(parts / largest).sum())

@@ -1,0 +1,165 @@
+// Plays blocks of beats through a core, under Verilator or Icarus. _simulation.py drives it, and
+// writes dut.vh, which defines the widths of the beats and instantiates the core.
+//
+// A request is a line on standard input: the beats in input.bin and in query.bin, the beats
+// expected, the clocks to listen for more, the clocks of silence that count as a hang, and the
+// clock on which to reset the core (0 for none). The reply is the line "REPLY", a word for the
+// outcome, and the clock of the first beat in. Beats that came out are in output.bin.
+
+// Offers each beat of a file, after the pause that is stored with it.
+module harness_source #(
+    parameter BITS = 8,
+    parameter FILE = ""
+) (
+    input clk,
+    input start,
+    input stop,
+    input [31:0] count,
+    input ready,
+    output reg valid = 0,
+    output [BITS-1:0] beat,
+    output busy
+);
+  localparam PADDED = (BITS + 7) / 8 * 8;
+  reg [PADDED+31:0] record;
+  reg [BITS-1:0] held = 0;
+  reg [31:0] left = 0, pause = 0;
+  integer file = 0, got;
+
+  assign busy = valid || pause != 0 || left != 0;
+`ifdef VERILATOR
+  assign beat = valid ? held : ~held;
+`else
+  assign beat = valid ? held : {BITS{1'bx}};
+`endif
+
+  always @(posedge clk)
+    if (start || stop) begin
+      if (file != 0) $fclose(file);
+      file = $fopen(FILE, "rb");
+      left  <= start ? count : 0;
+      pause <= 0;
+      valid <= 0;
+    end else if (pause != 0) begin
+      pause <= pause - 1;
+      valid <= pause == 1;
+    end else if (!valid || ready) begin
+      valid <= 0;
+      if (left != 0) begin
+        got = $fread(record, file);
+        left  <= left - 1;
+        held  <= record[BITS-1:0];
+        pause <= record[PADDED+:32];
+        valid <= record[PADDED+:32] == 0;
+      end
+    end
+endmodule
+
+module harness (
+`ifdef VERILATOR
+    input clk
+`endif
+);
+`ifndef VERILATOR
+  reg clk = 0;
+  always #5 clk = !clk;
+`endif
+  localparam STDIN = 32'h8000_0000, STDOUT = 32'h8000_0001;
+
+  reg aresetn = 0, start = 0, running = 0, was_reset = 0, was_stalled = 0;
+  reg [31:0] inputs = 0, queries = 0;
+  // Clocks until the sink is ready. If negative, it counts only those with tvalid high.
+  reg signed [31:0] stall = 0;
+  wire m_axis_tready = running && stall == 0;
+  wire s_axis_tvalid, s_axis_tready, s_axis_query_tvalid, s_axis_query_tready, m_axis_tvalid;
+  `include "dut.vh"
+
+  localparam PADDED = (M_AXIS_BITS + 31) / 32 * 32;
+  wire input_busy, query_busy;
+  wire [PADDED-1:0] padded = m_axis_beat;
+  reg [M_AXIS_BITS-1:0] stalled_beat;
+  reg signed [31:0] next_stall;
+  reg [31:0] asked_inputs, asked_queries, expected, listen, patience, cut, received, silent;
+  reg [63:0] clock = 0, started, first_in;
+  reg [8*8-1:0] outcome;
+  integer output_file = 0, stall_file = 0, got;
+
+  harness_source #(S_AXIS_BITS, "input.bin") samples (
+      clk, start, !aresetn, inputs, s_axis_tready, s_axis_tvalid, s_axis_beat, input_busy);
+  harness_source #(S_AXIS_QUERY_BITS, "query.bin") query (
+      clk, start, !aresetn, queries, s_axis_query_tready, s_axis_query_tvalid, s_axis_query_beat,
+      query_busy);
+
+  initial
+    if ($test$plusargs("waves")) begin
+      $dumpfile("waves.vcd");
+      $dumpvars(0, dut);
+    end
+
+  task load_stall;
+    begin
+      got = $fread(next_stall, stall_file);
+      stall <= got == 4 ? next_stall : 0;
+    end
+  endtask
+
+  always @(posedge clk) begin
+    clock <= clock + 1;
+    start <= 0;
+    aresetn <= 1;
+    was_reset <= !aresetn;
+    was_stalled <= aresetn && m_axis_tvalid && !m_axis_tready;
+    stalled_beat <= m_axis_beat;
+
+    if (running) begin
+      outcome = 0;
+      silent  = silent + 1;
+      if (s_axis_tvalid && s_axis_tready) begin
+        if (first_in == 0) first_in = clock;
+        silent = 0;
+      end
+      if (s_axis_query_tvalid && s_axis_query_tready) silent = 0;
+      if (m_axis_tvalid && m_axis_tready) begin
+        $fwrite(output_file, "%u%u", clock, padded);
+        received = received + 1;
+        if (received <= expected) silent = 0;
+        load_stall;
+      end else if (stall > 0) stall <= stall - 1;
+      else if (stall < 0 && m_axis_tvalid) stall <= stall + 1;
+
+      if (cut != 0) begin
+        if (clock == started + cut) aresetn <= 0;
+        if (was_reset) outcome = m_axis_tvalid ? "awake" : "done";
+      end else if (!start && !input_busy && !query_busy && received >= expected) begin
+        if (silent >= listen) outcome = "done";
+      end else if (silent > patience) outcome = "hang";
+      if (was_stalled && (!m_axis_tvalid || m_axis_beat !== stalled_beat)) outcome = "changed";
+`ifndef VERILATOR
+      if (^{s_axis_tready, s_axis_query_tready, m_axis_tvalid, m_axis_beat} === 1'bx) outcome = "x";
+`endif
+
+      if (outcome != 0) begin
+        running <= 0;
+        $fclose(output_file);
+        $fclose(stall_file);
+        $fwrite(STDOUT, "REPLY %0s %0d\n", outcome, first_in);
+        $fflush(STDOUT);
+      end
+    end else if (aresetn) begin
+      got = $fscanf(STDIN, "%d %d %d %d %d %d", asked_inputs, asked_queries, expected, listen,
+                    patience, cut);
+      if (got != 6) $finish;
+      else begin
+        output_file = $fopen("output.bin", "wb");
+        stall_file = $fopen("stalls.bin", "rb");
+        {received, silent, first_in} = 0;
+        started = clock;
+        load_stall;
+        inputs  <= asked_inputs;
+        queries <= asked_queries;
+        start   <= 1;
+        running <= 1;
+      end
+    end
+  end
+endmodule
