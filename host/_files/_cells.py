@@ -91,6 +91,8 @@ def number(cell: str, decimal_comma: bool) -> float | complex | None:
         return float(cell)
     except ValueError:
         pass
+    if cell.startswith("(") and cell.endswith(")") and cell[-2] not in "ijIJ":
+        return None  # a spreadsheet's way to write a negative number
     cell = _SIGN_SPACE.sub(r"\1", cell.strip("()[]' ").lower())
     if not any(map(str.isdigit, cell)) and "nan" not in cell and "inf" not in cell:
         return None

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from ._cells import DELIMITERS, is_comment, number, split
 from ._recording import Request
@@ -11,6 +12,7 @@ Line = tuple[int, str]
 
 _COMMA_NUMBER = re.compile(r"\s*[+-]?\d+(,\d+([eE][+-]?\d+)?)?")
 _GROUPED = re.compile(r"[+-]?([1-9]\d{0,2},\d{3}|\d{1,3})")
+_REFUSED = re.compile(r"[+-]?[1-9]\d{0,2}([ .,'’]\d{3})+([.,]\d+)?|\([\d.]+\)|[\d.]+[-%]")
 _DATE = re.compile(r"\d+([-/.])\d+\1\d{2}|\d:\d\d")
 
 
@@ -30,7 +32,8 @@ class Layout:
 
 
 def _is_number(cell: str) -> bool:
-    return number(cell, "," in cell) is not None
+    """Forms that are refused count too, so that their column is never dropped as mere text."""
+    return number(cell, "," in cell) is not None or bool(_REFUSED.fullmatch(cell))
 
 
 def _pattern(line: str, delimiter: str) -> tuple[bool, ...]:
@@ -51,6 +54,9 @@ def detect(request: Request, head: list[Line]) -> Layout:
         )
     usual = counts.most_common(1)[0][0]
     first = next(k for k, text in enumerate(texts) if _is_row(text, delimiter, usual))
+    # Below a header, a line with any number in it is a row.
+    if first >= 2 and len(usual) > 1 and _names(body[: first - 1], delimiter, len(usual))[0]:
+        first -= len(patterns[first - 1]) == len(usual) and any(patterns[first - 1])
     heading = [line for line in head if line[0] < body[first][0]]
     numeric = tuple(k for k, is_number in enumerate(usual) if is_number)
     rows = [split(text, delimiter) for text in texts[first:]]
@@ -66,6 +72,9 @@ def _delimiter(request: Request, texts: list[str]) -> str:
         return 2 * sum(map(all, rows)) // (len(rows) + 1), sum(map(sum, rows))
 
     sample = [text for text in texts if any(map(str.isdigit, text))][-100:]
+    for delimiter in DELIMITERS[:3]:
+        if merit(delimiter)[1] and 2 * sum(delimiter in t.strip() for t in sample) > len(sample):
+            return delimiter
     allowed = [d for d in DELIMITERS if d != "," or request.format != "decimal-comma"]
     delimiter = max(allowed, key=merit)
     if delimiter != ",":
@@ -95,10 +104,11 @@ def _is_row(text: str, delimiter: str, usual: tuple[bool, ...]) -> bool:
         return False  # the header that pandas writes for unnamed columns
     if pattern[: len(usual)] == usual:
         return True
+    if re.match(r'\s*"?(#|(n/?a|null|none)\b)', text, re.IGNORECASE):
+        return True
     if not re.search(r"[^\W\d_]{2}", text) and not _DATE.search(text):
         return any(pattern) or bool(re.match(r"\s*[-+.]?\d", text))
-    lost = re.match(r'\s*"?(#|n/?a\b|null\b|none\b)', text, re.IGNORECASE)
-    return len(cells) == len(usual) and (pattern[0] or bool(lost))
+    return len(cells) == len(usual) and pattern[0]
 
 
 def _names(heading: list[Line], delimiter: str, count: int) -> list[str]:
@@ -106,11 +116,12 @@ def _names(heading: list[Line], delimiter: str, count: int) -> list[str]:
     names = [""] * count
     for _, text in reversed(heading[-2:]):
         cells = split(text.lstrip("#% "), delimiter)
-        if len(cells) != count or any(map(_is_number, cells)):
+        fits = len(cells) == count or (len(cells) > count > 1 and delimiter != " ")
+        if not fits or any(map(_is_number, cells)):
             break
         if any(names) and not all(re.fullmatch(r"[(\[].*|[muµnk]?[sV]?", name) for name in names):
             break
-        names = [f"{cell} {unit}".strip() for cell, unit in zip(cells, names, strict=True)]
+        names = [f"{cell} {unit}".strip() for cell, unit in zip_longest(cells, names, fillvalue="")]
     return names
 
 

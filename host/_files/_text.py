@@ -49,6 +49,11 @@ def _read(request: Request) -> Recording:
         values = np.array(_values(request, layout, layout.rows[0], range(layout.cells)))
         return Recording(request, lambda k, n: values[k : k + n], len(values), np.isrealobj(values))
 
+    request.notes.extend(
+        f"column {k} holds text such as {cell[:30]!r} and is left out"
+        for k, cell in enumerate(split(layout.rows[0][1], layout.delimiter))
+        if cell and k not in layout.numeric
+    )
     columns = [_column(layout, k) for k in layout.numeric]
     chosen = choose(request, columns, "column")
     body = (line for line in lines(file) if line[0] >= first and not is_comment(line[1]))
