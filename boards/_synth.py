@@ -5,16 +5,16 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from amaranth import Elaboratable, Signal
-from amaranth.back import verilog
 
 from ..golden.fixed._core import CorePlan
+from ..hdl._verilog import core_verilog, to_verilog
 from ._devices import Device, find_device
 from ._flow import check_seed, map_cells, place_and_route, work_folder
 from ._report import SynthesisReport
 from ._yowasp import Progress, quiet
 
 _MODULE = "core"
-_PORT = re.compile(r"^\s*(input|output)\s+(?:signed\s+)?(?:\[(\d+):0\]\s+)?(\w+);", re.MULTILINE)
+_PORT = re.compile(r"^\s*(input|output)\s+(?:wire\s+)?(?:\[(\d+):0\]\s+)?(\w+)[;,\n]", re.MULTILINE)
 # Out of every core's reach, so that the placer and the router never stop trying.
 _TARGET_MHZ = 200
 
@@ -41,8 +41,6 @@ def synthesize(
         keep: A folder in which to leave the sources, the netlist, the logs and nextpnr's report.
         progress: Called with a few words as each step begins.
     """
-    from ..hdl._verilog import core_verilog
-
     part = find_device(device)
     check_seed(seed)
     progress("generating")
@@ -60,7 +58,7 @@ def synthesize_design(
     progress: Progress = quiet,
 ) -> SynthesisReport:
     """``synthesize`` for one block in the ``sync`` domain. A ``Component`` needs no ``ports``."""
-    source = verilog.convert(design, name=_MODULE, ports=ports, emit_src=False)
+    source = to_verilog(design, _MODULE, ports=ports)
     return _measure(source, find_device(device), None, route, seed, keep, progress)
 
 

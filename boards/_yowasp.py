@@ -1,5 +1,6 @@
 """Running the YoWASP builds of Yosys, nextpnr and the bitstream packers."""
 
+import os
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
@@ -56,7 +57,8 @@ def run_tool(tool: str, arguments: Sequence[str], folder: Path, progress: Progre
     """
     if tool not in _compiled:
         # YoWASP rewrites its cache of machine code in place, which crashes a concurrent reader.
-        with FileLock(user_cache_path("frftgen", ensure_exists=True) / f"{tool}.lock"):
+        cache = os.environ.get("YOWASP_CACHE_DIR") or user_cache_path("YoWASP", appauthor=False)
+        with FileLock(Path(cache) / f"frftgen-{tool}.lock"):
             _run(tool, ["--version"], folder, progress)
         _compiled.add(tool)
     status, log = _run(tool, arguments, folder, progress)
