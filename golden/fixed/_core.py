@@ -1,7 +1,9 @@
 """What every core's plan states: its parameters, its streams and its bit-exact answer."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, fields
+from math import log10
 from numbers import Integral
 from typing import Any, ClassVar
 
@@ -9,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import FrftgenError
-from ._words import Ints, NoiseSource
+from ._words import Ints, NoiseSource, noise_power
 
 MIN_N, MAX_N = 16, 16384
 MIN_WIDTH, MAX_WIDTH = 8, 24
@@ -121,6 +123,17 @@ class CorePlan(ABC):
     def noise_sources(self) -> list[NoiseSource]:
         """Return each source of error, referred to the output, for white noise at −12 dBFS."""
 
+    @property
+    def predicted_sqnr_db(self) -> float:
+        """SQNR for complex white noise at −12 dBFS, calculated from ``noise_sources``."""
+        error = sum(source.variance for source in self.noise_sources())
+        return 10 * log10(self._signal_gain * noise_power(self.width) / error)
+
+    @property
+    def _signal_gain(self) -> float:
+        """The output's power over the input's, for white noise."""
+        return 1.0
+
     def response_length(self, traffic: Traffic) -> int:
         """Return the number of beats that ``respond`` gives, without computing them."""
         return self.n * len(frame_lengths(traffic.samples["last"], self.n))
@@ -168,6 +181,16 @@ def split_frames(plan: CorePlan, beats: Beats) -> Frames:
     starts = lengths.cumsum() - lengths
     settings = {field.name: beats[field.name][starts] for field in plan.input.user}
     return Frames(samples, settings, lengths < plan.n)
+
+
+def in_blocks(transform: Callable[..., Ints], x: Ints, *each_frame: Ints) -> Ints:
+    """Apply ``transform`` to frames of shape (2, frames, n), a cache-sized block at a time."""
+    step = max(1, 16384 // x.shape[-1])
+    y = np.empty_like(x)
+    for start in range(0, x.shape[1], step):
+        block = slice(start, start + step)
+        y[:, block] = transform(x[:, block], *(values[block] for values in each_frame))
+    return y
 
 
 def frame_beats(samples: Ints, **each_frame: Ints) -> Beats:

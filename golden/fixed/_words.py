@@ -25,6 +25,8 @@ class NoiseSource:
 class Word:
     """Bounds on a complex signal that hold for every input. Its width follows from them."""
 
+    n: int
+    """Samples in a frame."""
     part: float
     """Bound on each part, which lies in [−part, part)."""
     peak: float
@@ -37,7 +39,7 @@ class Word:
     @classmethod
     def input(cls, n: int, width: int) -> "Word":
         part = 2.0 ** (width - 1)
-        return cls(part, part * sqrt(2), part * sqrt(2 * n), 1)
+        return cls(n, part, part * sqrt(2), part * sqrt(2 * n), 1)
 
     @property
     def bits(self) -> int:
@@ -55,7 +57,8 @@ class Word:
     def summed(self, *, energy_gain: float, scale_gain: float) -> "Word":
         """The word for sums and differences of two such values, with nothing rounded."""
         norm = self.norm * sqrt(energy_gain)
-        return Word(2 * self.part, 2 * self.peak, norm, self.scale * scale_gain).limited(norm)
+        doubled = Word(self.n, 2 * self.part, 2 * self.peak, norm, self.scale * scale_gain)
+        return doubled.limited(norm)
 
 
 def signed_bits(bound: float) -> int:
@@ -68,6 +71,11 @@ def round_even(x: Ints, drop: int) -> Ints:
     if drop <= 0:
         return x << -drop
     return (x + ((x >> drop) & 1) + ((1 << drop - 1) - 1)) >> drop
+
+
+def swapped(x: Ints, frames: NDArray[np.bool_]) -> Ints:
+    """Exchange the parts in the chosen frames. Done on both sides of an FFT, this inverts it."""
+    return np.where(frames[:, None], x[::-1], x) if frames.any() else x
 
 
 def rounding_variance(drop: int) -> float:

@@ -1,0 +1,36 @@
+# Every target does its own set-up, in .venv. It needs Python 3.11 or later, g++ and make.
+PYTHON ?= python3
+BIN := .venv/bin
+LAYERS := golden hdl sim boards host cli
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: demo test test-all lint bench clean
+
+demo: .venv/installed
+	$(BIN)/frftgen demo
+
+test: .venv/installed
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+test-all: .venv/installed
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m ''
+
+# mypy cannot follow an editable install, so it gets the installed layout as links.
+lint: .venv/installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	mkdir -p build/typing/frftgen
+	for layer in $(LAYERS); do ln -sfn ../../../$$layer build/typing/frftgen/$$layer; done
+	cd build/typing && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p frftgen
+
+# `make bench ROWS="fft-1024 cpu"` runs those rows alone.
+bench: .venv/installed
+	$(BIN)/python -m bench $(ROWS)
+
+.venv/installed: pyproject.toml constraints.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[test]'
+	touch $@
+
+clean:
+	rm -rf .venv build dist *.egg-info

@@ -1,0 +1,147 @@
+"""The datapath of the ``frft`` core, in both modes."""
+
+from amaranth import Const, Module, Value
+
+from ...golden.fixed._chirps import ChirpPlan
+from ...golden.fixed._frft import FixedChirps, FrftPlan
+from ...golden.fixed._order import ORDER_FRAC
+from ...golden.fixed._shears import ExactPlan, UnitaryPlan
+from .chirps import SETTLING_TIME, KernelChirps, TimeChirps
+from .datapath import Datapath, WaitingDatapath
+from .flow import Block, Chain, Combine, Flow
+from .interpolator import Interpolator, interpolator_lead
+from .order import OrderUnit
+from .pipeline import Pipeline, pipeline_lead
+from .rotator import Lane, Rotate, Source
+from .settings import Swap, push
+from .twiddles import TwiddleSource
+
+_FASTEST_ORDERS = 64
+"""A new order every this many clocks. Shorter frames leave gaps, and keep the order unit small."""
+
+_LONGEST_PIPE = 400
+"""Bound on the body's registers in series, beside the 4N samples that it stores."""
+
+
+class _Body(Chain):
+    """The three shears. ``reverse`` and ``negative`` list the ports that take those flags."""
+
+    def __init__(self, plan: FrftPlan) -> None:
+        shears, chirps = plan._shears, plan._chirps
+        self._frames = 0 if isinstance(chirps, FixedChirps) else 7 + _LONGEST_PIPE // plan.n
+        self.first, self.kernel, self.last = _sources(chirps, plan.mode == "exact", self._frames)
+        self.lead = max(self.first.latency, self.kernel.latency, pipeline_lead(shears.forward))
+        super().__init__(
+            self._exact(shears) if isinstance(shears, ExactPlan) else self._unitary(shears)
+        )
+
+    def _unitary(self, plan: UnitaryPlan) -> dict[str, Block]:
+        lead = self.lead
+        swaps = [
+            Swap(word.bits, n=word.n, frames=self._frames, lead=lead)
+            for word in (plan.first.output, plan.forward.output)
+        ]
+        self.reverse, self.negative = [swap.flag for swap in swaps], []
+        return {
+            "first": Rotate(self.first, [Lane(plan.first)], lead=lead),
+            "swap": swaps[0],
+            "forward": Pipeline(plan.forward, lead=lead),
+            "unswap": swaps[1],
+            "kernel": Rotate(self.kernel, [Lane(plan.kernel)], lead=lead),
+            "backward": Pipeline(plan.backward, lead=lead),
+            "last": Rotate(self.last, [Lane(plan.last)], lead=lead),
+        }
+
+    def _exact(self, plan: ExactPlan) -> dict[str, Block]:
+        """Of four lanes, lane 2q + p holds phase p on its way to the bins k + q/2."""
+        lead = self.lead = max(self.lead, interpolator_lead(plan.interpolator))
+        interpolator = Interpolator(plan.interpolator, lead=lead, frames=self._frames)
+        self.reverse, self.negative = [interpolator.reverse], [interpolator.negative]
+        both = (0, 1)
+        split = [Lane(plan.split.rotator, p, 0 if q else None) for q in both for p in both]
+        align = [
+            Lane(plan.align[q].rotator, 2 * q + p, q if p else None) for q in both for p in both
+        ]
+        merge = [Lane(plan.merge.rotator, q, 0 if q else None) for q in both]
+        return {
+            "interpolator": interpolator,
+            "first": Rotate(self.first, [Lane(plan.first[p], p, p) for p in both], lead=lead),
+            "split": Rotate(TwiddleSource([plan.split.twiddles]), split, lead=lead),
+            "forward": Pipeline(plan.forward, lead=lead, lanes=4),
+            "align": Rotate(TwiddleSource([q.twiddles for q in plan.align]), align, lead=lead),
+            "unfold": Combine(
+                Flow(plan.align[0].output.bits, 4),
+                plan.kernel.word.bits,
+                [(2 * q, sign, 2 * q + 1) for q in both for sign in (1, -1)],
+            ),
+            "kernel": Rotate(self.kernel, [Lane(plan.kernel, k, k) for k in range(4)], lead=lead),
+            "fold": Combine(
+                Flow(plan.kernel.output.bits, 4), plan.backward.word.bits, [(0, 1, 1), (2, 1, 3)]
+            ),
+            "backward": Pipeline(plan.backward, lead=lead, lanes=2),
+            "merge": Rotate(TwiddleSource([plan.merge.twiddles]), merge, lead=lead),
+            "join": Combine(Flow(plan.merge.output.bits, 2), plan.last.word.bits, [(0, 1, 1)]),
+            "last": Rotate(self.last, [Lane(plan.last)], lead=lead),
+        }
+
+    def push_flags(self, m: Module, valid: Value, reverse: Value, negative: Value) -> None:
+        for ports, flag in ((self.reverse, reverse), (self.negative, negative)):
+            for port in ports:
+                push(m, port, valid, flag)
+
+
+def _sources(plan: ChirpPlan | FixedChirps, exact: bool, frames: int) -> tuple[Source, ...]:
+    """The first chirp, the kernel and the last chirp."""
+    halves = (0, 1) if exact else (0,)
+    if isinstance(plan, FixedChirps):
+        return (
+            TwiddleSource([plan.chirp(half=p) for p in halves]),
+            TwiddleSource([plan.kernel(half=q, far=bool(far)) for q in halves for far in halves]),
+            TwiddleSource([plan.chirp(last=True)]),
+        )
+    return (
+        TimeChirps(plan, frames=frames, halves=halves),
+        KernelChirps(plan, frames=frames, halves=halves, far=exact),
+        TimeChirps(plan, frames=frames, offset=True),
+    )
+
+
+class _FixedDatapath(Datapath):
+    def __init__(self, plan: FrftPlan, chirps: FixedChirps) -> None:
+        self._shears, self._chirps = _Body(plan), chirps
+        super().__init__(plan, self._shears, lead=self._shears.lead)
+
+    def _feed(self, m: Module, go: Value) -> None:
+        super()._feed(m, go)
+        self._shears.push_flags(
+            m, Const(1), Const(self._chirps.reverse), Const(self._chirps.phi < 0)
+        )
+
+
+def shear_datapath(plan: FrftPlan) -> Datapath:
+    """The datapath for ``plan``. Unless the order is fixed, a first beat on ``i`` gives it."""
+    chirps = plan._chirps
+    if isinstance(chirps, FixedChirps):
+        return _FixedDatapath(plan, chirps)
+    body = _Body(plan)
+
+    def distribute(m: Module, valid: Value, shears: Value) -> None:
+        body.push_flags(m, valid, shears.reverse, shears.order < 0)
+        push(m, body.kernel.settings, valid, shears.kernel_rate)
+        for source in (body.first, body.last):
+            m.d.comb += [
+                source.settings.valid.eq(valid),
+                source.settings.p.rate.eq(shears.chirp_rate),
+            ]
+        offset = shears.order.shift_right(ORDER_FRAC + 3 - chirps.fine_bits)
+        m.d.comb += body.last.settings.p.offset.eq(offset)
+
+    return WaitingDatapath(
+        plan,
+        body,
+        lead=body.lead,
+        unit=OrderUnit(chirps.order, interval=max(plan.n, _FASTEST_ORDERS)),
+        job=lambda beat: beat.order,
+        distribute=distribute,
+        settling=SETTLING_TIME,
+    )
