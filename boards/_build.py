@@ -1,0 +1,144 @@
+"""From a plan to a bitstream."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ..golden import FrftgenError
+from ..golden.fixed._core import CorePlan
+from ..hdl._atomic import check_writable, write_files
+from ..hdl._cores import build_core
+from ..hdl._verilog import to_verilog
+from ._boards import Board, find_board
+from ._devices import ECP5, ICE40, Device, find_device
+from ._flow import check_seed, made_folder, map_cells, place_and_route, work_folder
+from ._gateware.shell import Shell
+from ._gateware.top import MODULE, LinkPlan, SerialCore
+from ._pll import Pll, choose_pll
+from ._report import SynthesisReport
+from ._yowasp import Progress, quiet, run_tool
+
+
+@dataclass(frozen=True)
+class _Backend:
+    """How a family goes from a netlist to a bitstream. ``buffer`` fills one of its block RAMs."""
+
+    pins: str
+    routed: str
+    packer: tuple[str, ...]
+    suffix: str
+    buffer: int
+
+
+_BACKENDS = {
+    ICE40: _Backend("pcf", "asc", ("icepack",), "bin", 512),
+    ECP5: _Backend("lpf", "textcfg", ("ecppack", "--compress"), "bit", 2048),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bitstream:
+    """A build that fits its board and meets timing.
+
+    Attributes:
+        path: The file.
+        board: The board that it is for.
+        clock_mhz: The clock that the PLL gives the core.
+        report: Area and timing of the whole design, the link included.
+    """
+
+    path: Path
+    board: Board
+    clock_mhz: float
+    report: SynthesisReport
+
+
+def build(
+    plan: CorePlan,
+    *,
+    board: str | Board,
+    folder: str | Path,
+    clock_mhz: float | None = None,
+    seed: int = 1,
+    keep: str | Path | None = None,
+    progress: Progress = quiet,
+) -> Bitstream:
+    """Make a bitstream of a core behind a board's serial port.
+
+    A design that does not fit or misses timing raises ``FrftgenError``. It also removes an
+    earlier bitstream of the same name, which could be taken for its own.
+
+    Args:
+        plan: The core.
+        board: A name that ``frftgen build --help`` lists, or a :class:`Board`.
+        folder: Where to write ``CORE-BOARD.bit``, or ``.bin`` on iCE40.
+        clock_mhz: The core's clock, in place of the board's usual one. It is rounded down to one
+            that both the PLL and the UART can use.
+        seed, keep, progress: As for :func:`synthesize`.
+    """
+    board = find_board(board)
+    check_seed(seed)
+    platform = board.platform()
+    device = _device_on(platform, board)
+    backend = _BACKENDS[device.family]
+    pll = board_pll(board, clock_mhz)
+    clock = float(pll.output)
+    path = check_writable(made_folder(folder) / f"{plan.core}-{board.name}.{backend.suffix}")
+
+    progress("generating")
+    sources = {"core.v": serial_verilog(plan, link_plan(board, pll))}
+    prepared = platform.prepare(Shell(board, pll), "top", emit_src=False).files
+    sources |= {name: prepared[name] for name in ("top.il", f"top.{backend.pins}")}
+    with work_folder(keep) as work:
+        write_files(work, sources)
+        map_cells(work, "read_verilog core.v; read_rtlil top.il", "top", device, progress)
+        options = [f"--{backend.pins}", f"top.{backend.pins}", f"--{backend.routed}", "routed.txt"]
+        report = place_and_route(
+            work, device, options, route=True, seed=seed, plan=plan, progress=progress
+        )
+        if problem := report.problem or _timing_problem(report, clock):
+            path.unlink(missing_ok=True)
+            raise FrftgenError(problem)
+        progress("writing the bitstream")
+        packer, *flags = backend.packer
+        run_tool(packer, [*flags, "routed.txt", "packed"], work, progress)
+        write_files(path.parent, {path.name: (work / "packed").read_bytes()})
+        (work / "packed").unlink()
+    return Bitstream(path=path, board=board, clock_mhz=clock, report=report)
+
+
+def board_pll(board: Board, clock_mhz: float | None = None) -> Pll:
+    reference = board.platform().default_clk_frequency
+    wanted = board.clock_mhz if clock_mhz is None else clock_mhz
+    return choose_pll(find_device(board.device).family, reference, wanted, board.baud)
+
+
+def link_plan(board: Board, pll: Pll) -> LinkPlan:
+    buffer = _BACKENDS[find_device(board.device).family].buffer
+    return LinkPlan.at(float(pll.output) * 1e6, board.baud, buffer)
+
+
+def serial_verilog(plan: CorePlan, link: LinkPlan) -> str:
+    """All of a board's logic. The same text is synthesised and simulated."""
+    return to_verilog(SerialCore(build_core(plan), link), MODULE)
+
+
+def _device_on(platform: Any, board: Board) -> Device:
+    device = find_device(board.device)
+    if device.family == ICE40:
+        return replace(device, package=platform.package.lower())
+    package = platform.package.replace("BG", "CABGA").replace("MG", "CSFBGA")
+    return replace(device, package=package, speed=platform.speed)
+
+
+def _timing_problem(report: SynthesisReport, clock_mhz: float) -> str | None:
+    if report.fmax_mhz is None:
+        return "nextpnr reported no clock, so the timing is unknown"
+    if report.fmax_mhz >= clock_mhz:
+        return None
+    path = report.critical_path
+    where = f", from {path.start} to {path.end}" if path else ""
+    return (
+        f"the design misses timing: it reaches {report.fmax_mhz:g} MHz of {clock_mhz:g}{where}; "
+        f"try --clock {int(0.95 * report.fmax_mhz)} or another --seed"
+    )

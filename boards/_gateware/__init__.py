@@ -1,0 +1,1 @@
+"""The hardware that joins a core to a serial line."""
