@@ -11,6 +11,7 @@ from .registers import (
     counter,
     delayed,
     inverted,
+    late_counter,
     ram,
     ram_latency,
     strobe,
@@ -29,84 +30,80 @@ class Butterfly(Block):
     """
 
     def __init__(self, plan: ButterflyPlan, *, lead: int, lanes: int = 1) -> None:
-        self._plan, self._lead = plan, lead
+        self._plan, self._lead, self._turning = plan, lead, int(bool(plan.turn))
         super().__init__(
             Flow(plan.word.bits, lanes),
             Flow(plan.output.bits, lanes),
-            latency=plan.delay + 1 + bool(plan.turn),
+            latency=plan.delay + 1 + self._turning,
             storage=plan.delay,
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        plan, valid = self._plan, self.i.valid
-        level, turning = plan.delay.bit_length() - 1, int(bool(plan.turn))
+        plan, valid, turning = self._plan, self.i.valid, self._turning
+        level = plan.delay.bit_length() - 1
 
         # Reads alternate between a run of first halves and a run of differences.
         read = Signal()
-        second_half = counter(m, level + 1, valid, name="taken")[-1]
-        draining = counter(m, level + 1, read, name="given")[-1]
-        m.d.comb += read.eq(Mux(draining, valid | self.go, valid & second_half))
+        taken = counter(m, 1 + max(level, plan.turn_bit * turning), valid, name="taken")
+        given = counter(m, 1 + level, read, name="given")
+        m.d.comb += read.eq(Mux(given[level], valid | self.go, valid & taken[level]))
         m.d.comb += self.o.valid.eq(strobe(m, read, 1 + turning))
 
         # From here on, everything runs with the data. `index` is one clock ahead of it.
-        arriving = strobe(m, valid, self._lead - 1)
-        index = counter(m, 1 + max(level, plan.turn_bit * turning), arriving, name="index")
-        second = delayed(m, index[level], 1 + turning, name="second")
+        index = late_counter(m, taken, valid, self._lead - 1, name="index")
+        entering = delayed(m, index[level], name="second")
+        second = delayed(m, entering, turning, name="second")
         turn = delayed(m, index[level] & index[plan.turn_bit], name="turn") if turning else None
 
-        layout = data.ArrayLayout(complex_layout(plan.output.bits), self.input.lanes)
-        kept = Signal(layout)
-        held = self._storage(m, kept, read, arriving, index[:level])
-        for k, result in enumerate(self.o.data):
-            for part, b, carry in self._operands(m, self.i.data[k], turn):
-                a = held[k][part]
-                total = a + b if carry is None else add(a, b, carry)
-                difference = a - b if carry is None else subtract(a, b, carry)
-                if plan.negate == "b":
-                    total, difference = difference, total
-                elif plan.negate == "difference":
-                    difference = b - a
+        kept = Signal(data.ArrayLayout(complex_layout(plan.output.bits), self.input.lanes))
+        held = self._storage(m, kept, index[:level], read, given[:level])
+        for k, (x, result) in enumerate(zip(self.i.data, self.o.data, strict=True)):
+            for part, other in (("re", "im"), ("im", "re")):
+                a, b, carry = held[k][part], x[part], None
+                if turn is None:
+                    out = Mux(second, self._first(a, b, None), a)
+                else:
+                    b = Mux(turn, x[other], b)
+                    if (part == "re") == (plan.turn > 0):
+                        b, carry = inverted(b, turn), delayed(m, turn, name="carry")
+                    # Clearing a register takes no logic, where choosing after the adder would.
+                    out = self._first(a, delayed(m, Mux(entering, b, 0), name="masked"), carry)
+                    b = delayed(m, b, name=f"turned_{part}")
                 m.d.comb += [
-                    result[part].eq(delayed(m, Mux(second, total, a), name=f"out_{part}")),
-                    kept[k][part].eq(Mux(second, difference, b)),
+                    result[part].eq(delayed(m, out, name=f"out_{part}")),
+                    kept[k][part].eq(Mux(second, self._second(a, b, carry), b)),
                 ]
         return m
 
-    def _operands(
-        self, m: Module, x: data.View, turn: Value | None
-    ) -> list[tuple[str, Value, Value | None]]:
-        """Each part of the incoming sample, with the carry that completes its negation, if any."""
-        if turn is None:
-            return [("re", x.re, None), ("im", x.im, None)]
-        negated = "re" if self._plan.turn > 0 else "im"
-        operands = []
-        for part, other in (("re", "im"), ("im", "re")):
-            b, carry = Mux(turn, x[other], x[part]), None
-            if part == negated:
-                b, carry = inverted(b, turn), delayed(m, turn, name="carry")
-            operands.append((part, delayed(m, b, name=f"turned_{part}"), carry))
-        return operands
+    def _first(self, a: Value, b: Value, carry: Value | None) -> Value:
+        """The result that leaves at once. ``carry`` completes a negation of b."""
+        return (subtract if self._plan.negate == "b" else add)(a, b, carry)
+
+    def _second(self, a: Value, b: Value, carry: Value | None) -> Value:
+        """The result that is stored."""
+        if self._plan.negate == "difference":
+            return b - a
+        return (add if self._plan.negate == "b" else subtract)(a, b, carry)
 
     def _storage(
-        self, m: Module, kept: data.View, read: Value, arriving: Value, address: Value
+        self, m: Module, kept: data.View, address: Value, read: Value, given: Value
     ) -> data.View:
         """Writes ``kept`` for each beat in, and returns the stored word for each beat out."""
-        delay, turning = self._plan.delay, int(bool(self._plan.turn))
+        delay, adding = self._plan.delay, self._lead + self._turning
         if delay == 1:
             held = Signal(kept.shape(), reset_less=True)
-            with m.If(strobe(m, arriving, 1 + turning)):
+            with m.If(strobe(m, self.i.valid, adding)):
                 m.d.sync += held.eq(kept)
             return held
         # A register before the memory fits wherever the feedback loop has a clock to spare.
         latency = ram_latency(delay)
         spare = int(delay > latency + 1)
-        reading = strobe(m, read, self._lead + turning - latency)
         return ram(
             m,
             value=delayed(m, kept, spare, name="kept"),
-            write=strobe(m, arriving, 1 + turning + spare),
-            write_address=delayed(m, address, 1 + turning + spare, name="write_address"),
-            read_address=counter(m, len(address), reading, name="read_address"),
+            write=strobe(m, self.i.valid, adding + spare),
+            write_address=delayed(m, address, 1 + self._turning + spare, name="write_address"),
+            read_address=late_counter(m, given, read, adding - latency, name="read_address"),
             latency=latency,
         )

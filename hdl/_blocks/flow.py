@@ -81,7 +81,7 @@ class Chain(Block):
 
 
 class Combine(Block):
-    """Output lane k is input lane a plus sign times lane b, for the k-th (a, sign, b) of ``sums``."""
+    """An output lane for each (a, sign, b) of ``sums``: input lane a plus sign times lane b."""
 
     def __init__(self, i: Flow, bits: int, sums: Sequence[tuple[int, int, int]]) -> None:
         self._sums = sums

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from amaranth import Cat, Const, Module, Signal, Value, signed
 from amaranth.lib import data, memory
 
-LARGEST_LOGIC_RAM = 16
+LARGEST_LOGIC_RAM = 32
 """Deeper memories go to block RAM, whose slow output needs a register of its own."""
 
 
@@ -45,6 +45,13 @@ def counter(m: Module, bits: int, step: Value, *, name: str = "count") -> Signal
     with m.If(step):
         m.d.sync += count.eq(count + 1)
     return count
+
+
+def late_counter(m: Module, count: Value, step: Value, clocks: int, *, name: str) -> Value:
+    """A ``counter``, ``clocks`` later: a delayed copy or a second counter, whichever is smaller."""
+    if clocks * len(count) <= 32:
+        return delayed(m, count, clocks, name=name)
+    return counter(m, len(count), strobe(m, step, clocks), name=name)
 
 
 @dataclass(frozen=True)
@@ -123,13 +130,17 @@ def rom(
     return [word.word_select(place, bits) for place in range(len(columns))]
 
 
-def add(a: Value, b: Value, carry: Value) -> Value:
+def add(a: Value, b: Value, carry: Value | None) -> Value:
     """a + b + carry for signed a and b, on one carry chain."""
+    if carry is None:
+        return a + b
     return (Cat(carry, a).as_signed() + Cat(carry, b).as_signed()).shift_right(1)
 
 
-def subtract(a: Value, b: Value, borrow: Value) -> Value:
+def subtract(a: Value, b: Value, borrow: Value | None) -> Value:
     """a − b − borrow for signed a and b, on one carry chain."""
+    if borrow is None:
+        return a - b
     return (Cat(Const(0, 1), a).as_signed() - Cat(borrow, b).as_signed()).shift_right(1)
 
 

@@ -1,6 +1,7 @@
 """The datapath of the ``frft`` core, in both modes."""
 
 from amaranth import Const, Module, Value
+from amaranth.lib import stream
 
 from ...golden.fixed._chirps import ChirpPlan
 from ...golden.fixed._frft import FixedChirps, FrftPlan
@@ -25,6 +26,9 @@ _LONGEST_PIPE = 400
 
 class _Body(Chain):
     """The three shears. ``reverse`` and ``negative`` list the ports that take those flags."""
+
+    reverse: list[stream.Interface]
+    negative: list[stream.Interface]
 
     def __init__(self, plan: FrftPlan) -> None:
         shears, chirps = plan._shears, plan._chirps
