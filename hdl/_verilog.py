@@ -1,8 +1,11 @@
 """Amaranth designs as one Verilog-2005 file."""
 
+import gc
 import re
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import metadata
 from typing import Any
 
@@ -24,6 +27,18 @@ from ._rtlil import tidy
 _PASSES = "proc -norom\nmemory_collect\nwrite_verilog\n"
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Scanning Amaranth's millions of objects for garbage would double the time to convert."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 def to_verilog(design: Any, name: str, *, ports: Any = None, platform: Any = None) -> str:
     """Return the Verilog of any elaboratable. The same design always gives the same text.
 
@@ -34,7 +49,7 @@ def to_verilog(design: Any, name: str, *, ports: Any = None, platform: Any = Non
         ports: As for ``amaranth.back.verilog.convert``. By default, the design's signature.
     """
     check_name(name)
-    with activity(f"Writing {name} as Verilog"):
+    with activity(f"Writing {name} as Verilog"), _no_collection():
         text = tidy(rtlil.convert(design, name, platform, ports=ports, emit_src=False))
         # Always the packaged Yosys: another version on PATH would give other bytes.
         done = subprocess.run(
@@ -46,12 +61,19 @@ def to_verilog(design: Any, name: str, *, ports: Any = None, platform: Any = Non
     if done.returncode:
         lines = done.stderr.strip().splitlines() or [f"exit status {done.returncode}"]
         raise FrftgenError(f"Yosys could not write the Verilog: {lines[-1]}")
-    return _shorten(done.stdout.partition("*/")[2].lstrip())
+    return _polish(done.stdout.partition("*/")[2].lstrip())
 
 
-def _shorten(verilog: str) -> str:
-    """Write a repeated sign bit as a replication, and drop Yosys's own note of initial values."""
+def _polish(verilog: str) -> str:
+    """Reword what Yosys writes at length, or in a form that linters report."""
     verilog = re.sub(r"^ *\(\* init = .*\n", "", verilog, flags=re.MULTILINE)
+    verilog = verilog.replace(" = ! ", " = ~| ")
+    # A one-hot multiplexer, whose casez patterns would overlap.
+    verilog = verilog.replace("    casez (s)\n", "    case (1'b1)\n")
+    verilog = re.sub(
+        r"^( +)\d+'b\?*1(\?*):$", lambda item: f"{item[1]}s[{len(item[2])}]:", verilog, flags=re.M
+    )
+    # A repeated sign bit.
     return re.sub(
         r"(?<=[{,] )((?:\\\S+ |\w+)(?:\[\d+\])?)(?:, \1(?=,| \}))+",
         lambda run: f"{{{run[0].count(', ') + 1}{{{run[1]}}}}}",

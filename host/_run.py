@@ -5,7 +5,6 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from ..golden._frames import Complex
 from ..golden.fixed._core import MAX_WIDTH, MIN_WIDTH
 from ..golden.fixed._packing import first_difference
 from ..golden.fixed._plans import make_plan
-from ..hdl._atomic import PathLike, check_writable
+from ..hdl._atomic import PathLike
 from ..hdl._progress import progress
 from ._backends import SIMULATORS, Backend, Model, check_backend, open_backend, serial_port
 from ._cores import SETTINGS, make_adapter
@@ -205,10 +204,7 @@ def _check_destinations(
     if plot is not None:
         check_plot_path(plot)
     if output is not None:
-        check_result_path(output)
-        source = getattr(samples, "path", None)
-        if check_writable(output).exists() and source and Path(output).samefile(source):
-            raise FrftgenError(f"{output} is the recording itself; give the result another name")
+        check_result_path(output, source=getattr(samples, "path", None))
 
 
 def _blocks(
@@ -260,8 +256,9 @@ class _Transform:
 
         reference = adapter.golden(frames, settings, plan)
         values = adapter.decode(plan, beats).reshape(reference.shape) * words.lsb[:, None, None]
-        self.signal = math.hypot(self.signal, _norm(reference))
-        self.error = math.hypot(self.error, _norm(values - reference))
+        wanted = adapter.compared(reference)
+        self.signal = math.hypot(self.signal, _norm(wanted))
+        self.error = math.hypot(self.error, _norm(adapter.compared(values) - wanted))
         with np.errstate(divide="ignore"):
             ratio = self.signal / self.error if self.error else math.inf
             result.sqnr_db = float(20 * np.log10(ratio))
@@ -269,6 +266,6 @@ class _Transform:
 
 
 def _norm(values: Complex) -> float:
-    parts = np.ascontiguousarray(values).view(np.float64)
+    parts = np.ascontiguousarray(values, np.complex128).view(np.float64)
     largest = float(np.abs(parts).max())
     return largest and largest * math.sqrt(np.square(parts / largest).sum())

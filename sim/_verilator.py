@@ -15,7 +15,7 @@ from ..hdl._progress import activity
 from ._cache import cached
 from ._tools import find_program, program_version, run_programs
 
-_COMMON_FLAGS = ("-std=c++17", "-w", "-faligned-new", "-pthread", "-DVL_TIME_CONTEXT")
+_COMMON_FLAGS = ("-std=c++17", "-w", "-faligned-new", "-pthread")
 _FAST, _SLOW = "-O1", "-O0"
 
 

@@ -1,6 +1,9 @@
 // Clocks harness.v under Verilator until it finishes.
 #include "Vtop.h"
 
+// The runtime is shared with cocotb's main, which keeps its own time here.
+double sc_time_stamp() { return 0; }
+
 int main(int argc, char** argv) {
     VerilatedContext context;
     context.threads(1);

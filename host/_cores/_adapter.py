@@ -65,3 +65,7 @@ class Adapter(ABC):
     def decode(self, plan: Any, beats: Beats) -> Complex:
         """Return the results in ``beats``, in input LSBs: by frame, then row, then point."""
         return beats["re"] + 1j * beats["im"]
+
+    def compared(self, values: Complex) -> Complex:
+        """Return what the SQNR is measured on, given results of shape (frames, rows, points)."""
+        return values
