@@ -42,7 +42,7 @@ _ERROR_MARGIN = 1.125
 
 
 def paired(n: int) -> Ints:
-    """The index on each beat. Positions −N/2 and 0 are their own mirrors, and make the first pair."""
+    """The index on each beat. Positions −N/2 and 0, their own mirrors, make the first pair."""
     lower = np.arange(n // 2)
     return np.stack([lower, n // 2 + -lower % (n // 2)], axis=1).ravel()
 
