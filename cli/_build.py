@@ -30,7 +30,7 @@ def configure(parser: ArgumentParser) -> None:
 def execute(args: Namespace) -> None:
     plan, board = plan_from(args), BOARDS[args.board]
     if args.program and (missing := missing_programmer(board)):
-        note(f"{missing} while this builds")
+        note(f"{missing}; building all the same")
     with steps() as progress:
         bitstream = build(
             plan,

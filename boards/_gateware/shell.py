@@ -31,7 +31,6 @@ class Shell(Elaboratable):
         else:
             m.submodules.pll = ecp5_pll(self.pll, oscillator, clock, locked)
         m.submodules.reset = FFSynchronizer(~locked, reset, init=1)
-        platform.add_clock_constraint(clock, float(self.pll.output) * 1e6)
 
         uart = platform.request("uart", dir="-")
         m.submodules.rx = rx = io.Buffer("i", uart.rx)

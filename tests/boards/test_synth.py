@@ -1,0 +1,93 @@
+"""Yosys and nextpnr, on designs whose size is known beforehand."""
+
+import json
+
+import pytest
+from amaranth import Module, Signal
+from amaranth.lib import wiring
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+
+from frftgen.boards._advice import advice
+from frftgen.boards._devices import DEVICES
+from frftgen.boards._synth import synthesize, synthesize_design
+from frftgen.cli import main
+from frftgen.golden import FrftgenError
+from frftgen.golden.fixed._plans import make_plan
+
+
+class Product(wiring.Component):
+    a: In(16)
+    o: Out(32)
+
+    def elaborate(self, platform):
+        m = Module()
+        factor = Signal(16, reset_less=True)
+        product = Signal(32, reset_less=True)
+        m.d.sync += [factor.eq(self.a), product.eq(factor * factor)]
+        m.d.comb += self.o.eq(product)
+        return m
+
+
+class Store(wiring.Component):
+    address: In(13)
+    i: In(16)
+    o: Out(16)
+
+    def elaborate(self, platform):
+        m = Module()
+        m.submodules.ram = ram = Memory(shape=16, depth=8192, init=[])
+        writer, reader = ram.write_port(), ram.read_port()
+        m.d.comb += [writer.addr.eq(self.address), writer.data.eq(self.i), writer.en.eq(1)]
+        m.d.comb += [reader.addr.eq(~self.address), self.o.eq(reader.data)]
+        return m
+
+
+def test_a_core_from_the_command_line(tmp_path, capsys):
+    folder = tmp_path / "a folder"
+    core = ["fft", "--n", 16, "--width", 8, "--bit-reversed"]
+    assert main(["synth", *core, "--device", "ecp5-25f", "--keep", folder, "--json"]) == 0
+    report = json.loads(capsys.readouterr().out)
+    assert report["fits"]
+    assert report["capacity"] == {"lut4": 24288, "ff": 24288, "dsp": 28, "bram": 56}
+    used = json.loads((folder / "report.json").read_text())["utilization"]
+    for key, name in (("lut4", "TRELLIS_COMB"), ("ff", "TRELLIS_FF"), ("dsp", "MULT18X18D")):
+        assert report[key] == used[name]["used"] > 0
+    path = report["critical_path"]
+    assert path["logic_ns"] + path["routing_ns"] == pytest.approx(1e3 / report["fmax_mhz"], 0.02)
+    assert report["fmax_mhz"] > 100
+
+
+def test_the_harness_adds_a_register_for_each_port_bit_and_removes_nothing():
+    report = synthesize_design(Product(), device="ecp5-25f")
+    own, ports_and_reset = 16 + 32, 16 + 32 + 1
+    assert (report.ff, report.dsp) == (own + ports_and_reset, 1)
+    assert report.lut4 <= 2  # The drivers of 0 and 1.
+    assert report.critical_path.start.startswith("core.factor[")
+    assert report.critical_path.end.startswith(("core.product[", "core.o["))
+
+
+@pytest.mark.parametrize("route", [False, True])
+def test_a_design_that_is_too_large_names_the_resource(route):
+    report = synthesize_design(Store(), device="ice40-up5k", route=route)
+    assert (report.fits, report.bram, report.fmax_mhz) == (False, 32, None)
+    assert "32 block RAMs of 30" in report.problem
+
+
+def test_the_advice_is_what_the_plan_still_allows():
+    small, large = DEVICES["ice40-up5k"], DEVICES["ecp5-85f"]
+    assert advice(make_plan("frft"), large, memory=True) == (
+        "; try --mode unitary or a smaller --n or a smaller --width"
+    )
+    assert advice(make_plan("fft", n=16, width=8), small, memory=False) == (
+        "; try a larger device, such as ecp5-85f"
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"device": "xc7"}, "choose one of ecp5-25f"), ({"device": "ecp5-25f", "seed": -1}, "from 0")],
+)
+def test_wrong_options_are_refused_at_once(options, message):
+    with pytest.raises(FrftgenError, match=message):
+        synthesize(make_plan("fft"), **options)
