@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from math import prod
 from os import PathLike
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, BinaryIO
 
 import numpy as np
 from numpy.lib import format as npy
@@ -101,11 +101,12 @@ class _Mat(ResultWriter):
 _WRITERS = {".npy": _Npy, ".csv": _Csv, ".mat": _Mat}
 
 
-def check_result_path(path: str | PathLike[str]) -> None:
-    """Refuse a name that tells no format, before any work is done."""
+def check_result_path(path: str | PathLike[str], *, source: Path | None = None) -> None:
+    """Refuse, before any work, a name that tells no format or is that of the ``source``."""
     if Path(path).suffix.lower() not in _WRITERS:
         raise FrftgenError(f"{path}: a result's name must end in .npy, .csv or .mat")
-    check_writable(path)
+    if check_writable(path).exists() and source and source.samefile(path):
+        raise FrftgenError(f"{path} is the recording itself; give the result another name")
 
 
 @contextmanager
@@ -140,7 +141,7 @@ def write_table(path: str | PathLike[str], table: "Table") -> None:
 class Table:
     """Records gathered in an open scratch file, so that their number costs no memory."""
 
-    def __init__(self, file: BinaryIO, dtype: np.dtype) -> None:
+    def __init__(self, file: IO[bytes], dtype: np.dtype) -> None:
         self.dtype, self._file, self._length = dtype, file, 0
 
     def __len__(self) -> int:
