@@ -1,5 +1,6 @@
 """A core's accuracy against its width: predicted from the plan, or measured on the model."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from math import isfinite, sqrt
@@ -28,8 +29,11 @@ _POINTS = 64
 
 
 def ranked_sources(plan: CorePlan) -> list[NoiseSource]:
-    """Return the plan's sources of error, the largest first."""
-    return sorted(plan.noise_sources(), key=lambda source: -source.variance)
+    """Return the error of each stage, the largest first. "FFT, 16-point twiddles" is in "FFT"."""
+    stages: dict[str, float] = defaultdict(float)
+    for source in plan.noise_sources():
+        stages[source.stage.partition(",")[0]] += source.variance
+    return [NoiseSource(*stage) for stage in sorted(stages.items(), key=lambda item: -item[1])]
 
 
 def smallest_width(plan: CorePlan, target_db: float) -> int | None:

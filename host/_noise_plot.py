@@ -12,11 +12,18 @@ from ..hdl._progress import progress
 from ._noise import WIDTHS, measure_sqnr_db, ranked_sources
 from ._plots import figure
 
-_MOST_BARS = 10
-
 
 def plot_noise(plan: CorePlan, path: PathLike, *, target_db: float | None = None) -> None:
-    """Draw predicted and measured SQNR against width, and the largest errors at the plan's."""
+    """Draw predicted and measured SQNR against width, and each stage's share at the plan's width.
+
+    Args:
+        plan: The core.
+        path: A .png, .svg or .pdf file.
+        target_db: An SQNR to mark.
+
+    Raises:
+        FrftgenError: The file cannot be written.
+    """
     with figure(path, 1, 2, size=(11, 4.6)) as (fig, (curves, bars)):
         fig.suptitle(" ".join(plan_arguments(plan)))
         _draw_widths(curves, plan, target_db)
@@ -31,9 +38,9 @@ def _draw_widths(axes: Any, plan: CorePlan, target_db: float | None) -> None:
             bar.update(1)
     predicted = np.array([each.predicted_sqnr_db for each in plans])
     gap = np.abs(predicted - measured).max()
-    within = f", within {gap:.2f} dB" if np.isfinite(gap) else "; no dot means no error"
+    within = f", within {gap:.2f} dB" if np.isfinite(gap) else " (no dot: no error)"
     axes.plot(WIDTHS, predicted, label="predicted")
-    axes.plot(WIDTHS, measured, "o", markersize=4, label=f"measured on the model{within}")
+    axes.plot(WIDTHS, measured, "o", markersize=4, label=f"measured{within}")
     if target_db is not None:
         axes.axhline(target_db, color="C3", linestyle="--", label=f"target, {target_db:g} dB")
     axes.axvline(plan.width, color="0.5", linestyle=":")
@@ -46,9 +53,6 @@ def _draw_widths(axes: Any, plan: CorePlan, target_db: float | None) -> None:
 def _draw_sources(axes: Any, plan: CorePlan) -> None:
     sources = ranked_sources(plan)
     names, variances = [s.stage for s in sources], [s.variance for s in sources]
-    if len(sources) > _MOST_BARS:
-        rest = slice(_MOST_BARS - 1, None)
-        names[rest], variances[rest] = [f"{len(names[rest])} others"], [sum(variances[rest])]
     axes.barh(range(len(names)), 100 * np.array(variances) / sum(variances), tick_label=names)
     axes.invert_yaxis()
     axes.set_title(f"At {plan.width} bits: {plan.predicted_sqnr_db:.1f} dB")
