@@ -3,13 +3,19 @@
 import os
 import pickle
 import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from amaranth import Const, Value
 from cocotb_tools import config
 from cocotb_tools.runner import get_results, get_runner
 
 from ..golden.fixed._core import CorePlan
+from ..golden.fixed._words import Ints
+from ..hdl._blocks.flow import Block
+from ..hdl._verilog import to_verilog
 from ._cache import cached_verilog
 from ._icarus import icarus
 from ._tools import check_simulator
@@ -60,7 +66,7 @@ def run_bench(module: str, verilog: str, top: str, simulator: str, job: object) 
 
 
 def current_job() -> Any:
-    """Inside the simulator, what ``run_bench`` was given a moment ago in the parent process."""
+    """Inside the simulator, the job that ``run_bench`` stored in its private folder."""
     return pickle.loads(Path(os.environ[_JOB]).read_bytes())
 
 
@@ -70,3 +76,44 @@ def bench_core(
     """Run the AXI4-Stream bench on a core's Verilog. It raises ``AssertionError`` on a mismatch."""
     verilog = cached_verilog(plan) if verilog is None else verilog
     run_bench(f"{__package__}._core_bench", verilog, plan.core, simulator, (plan, frames, seed))
+
+
+@dataclass(frozen=True)
+class FlowJob:
+    """What ``bench_block`` hands to the simulator."""
+
+    inputs: Sequence[Ints]
+    expected: Sequence[Ints]
+    settings: Mapping[str, Ints]
+    lead: int
+    latency: int
+    overrun: int
+    seed: int
+
+
+def bench_block(
+    block: Block,
+    inputs: Sequence[Ints],
+    expected: Sequence[Ints],
+    simulator: str,
+    *,
+    lead: int = 0,
+    settings: Mapping[str, Ints] | None = None,
+    seed: int = 0,
+) -> None:
+    """Run the flow bench on a block. It checks the data, ``latency`` and ``overrun``.
+
+    Args:
+        inputs: For each lane, frames of shape (2, frames, n). ``expected`` is alike.
+        lead: The clocks by which ``valid`` leads the data.
+        settings: For each port that takes a value a frame, the values. All are pushed at first.
+    """
+    job = FlowJob(inputs, expected, settings or {}, lead, block.latency, block.overrun, seed)
+    # A port that is always ready has a constant in place of that signal.
+    ports = {
+        "__".join(map(str, path)): (Value.cast(value), None)
+        for path, _, value in block.signature.flatten(block)
+        if not isinstance(value, Const)
+    }
+    verilog = to_verilog(block, "block", ports=ports)
+    run_bench(f"{__package__}._flow_bench", verilog, "block", simulator, job)

@@ -1,0 +1,120 @@
+"""The edits on the way from Amaranth to Verilog keep a design's meaning, and leave no lint."""
+
+import subprocess
+
+import numpy as np
+import pytest
+from amaranth import Cat, Module, Signal, signed
+from amaranth.lib import wiring
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+from amaranth.sim import Simulator
+
+from frftgen.hdl._verilog import to_verilog
+from frftgen.sim._icarus import icarus as compile_icarus
+from frftgen.sim._verilator import run_verilator
+
+
+class Operators(wiring.Component):
+    """Every operator, on operands of unlike widths and signs."""
+
+    x: In(24)
+    y: Out(1500)
+
+    def elaborate(self, platform):
+        m = Module()
+        a, b, c = self.x[:5].as_signed(), self.x[5:14], self.x[14:21].as_signed()
+        k = self.x[21:]
+        results = [-a, -b, b == 0, b << k, a << k, c >> k, b >> k, b.bit_select(k, 3), (a + c)[:2]]
+        for p, q in ((a, b), (b, c), (a, c), (b, k), (a, -3), (b, 5)):
+            results += [p + q, p - q, p * q, p == q, p != q, p < q, p >= q, p & q]
+        chosen = Signal(signed(12))
+        with m.Switch(k):
+            for case, value in (((0, 5), a), ((1,), b), (("01-",), c), ((7,), a + b)):
+                with m.Case(*case):
+                    m.d.comb += chosen.eq(value)
+        m.d.comb += self.y.eq(Cat(*results, chosen))
+        return m
+
+
+class Store(wiring.Component):
+    i: In(8)
+    o: Out(8)
+
+    def __init__(self, init, *, written):
+        super().__init__()
+        self.init, self.written = init, written
+
+    def elaborate(self, platform):
+        m = Module()
+        attrs = {"ram_style": "block", "no_rw_check": 1}
+        m.submodules.words = words = Memory(shape=8, depth=4, init=self.init, attrs=attrs)
+        kept = Signal(2, attrs={"keep": 1})
+        read = words.read_port()
+        m.d.comb += [kept.eq(self.i), read.addr.eq(self.i), self.o.eq(read.data)]
+        if self.written:
+            write = words.write_port()
+            m.d.comb += [write.addr.eq(self.i[2:]), write.data.eq(self.i), write.en.eq(self.i[7])]
+        return m
+
+
+class Series(wiring.Component):
+    i: In(8)
+    o: Out(8)
+
+    def __init__(self, *stores):
+        super().__init__()
+        self.stores = stores
+
+    def elaborate(self, platform):
+        m = Module()
+        value = self.i
+        for index, store in enumerate(self.stores):
+            m.submodules[f"store{index}"] = store
+            m.d.comb += store.i.eq(value + 1)
+            value = store.o
+        m.d.comb += self.o.eq(value)
+        return m
+
+
+def test_operators_equal_amaranths_own_simulation(icarus):
+    inputs = [0, 2**24 - 1, *np.random.default_rng(0).integers(0, 2**24, 200).tolist()]
+    design, expected = Operators(), []
+
+    async def record(ctx):
+        for x in inputs:
+            ctx.set(design.x, x)
+            expected.append(ctx.get(design.y))
+
+    simulator = Simulator(design)
+    simulator.add_testbench(record)
+    simulator.run()
+    steps = "".join(f'x = {x}; #1 $display("%h", y);\n' for x in inputs)
+    bench = f"module tb; reg [23:0] x; wire [1499:0] y; ops o(.x(x), .y(y)); initial begin {steps}"
+    sources = {"tb.v": bench + "end endmodule\n", "ops.v": to_verilog(Operators(), "ops")}
+    printed = subprocess.check_output(["vvp", "-n", compile_icarus(sources, "tb")], text=True)
+    assert [int(line, 16) for line in printed.split()] == expected
+
+
+def test_operators_pass_lint_with_no_waiver(tmp_path):
+    verilog = to_verilog(Operators(), "ops")
+    (tmp_path / "ops.v").write_text(verilog)
+    assert "%Warning" not in run_verilator(["--lint-only", "ops.v"], tmp_path)
+    assert "lint_off" not in verilog
+    assert "always @*" not in verilog
+
+
+@pytest.mark.parametrize(
+    ("init", "written", "inline"), [([], True, False), ([7], True, True), ([], False, True)]
+)
+def test_only_a_ram_of_zeros_loses_its_contents(init, written, inline):
+    verilog = to_verilog(Store(init, written=written), "store")
+    assert ("words[3] = 8'h00;" in verilog) == inline
+    assert all(word in verilog for word in ('ram_style = "block"', "no_rw_check", "(* keep"))
+
+
+def test_equal_modules_are_written_once_and_others_apart():
+    stores = (Store([init], written=False) for init in (1, 2, 1, 2, 3))
+    verilog = to_verilog(Series(*stores), "series")
+    assert verilog.count("\nmodule \\series.store") == 3
+    assert all(verilog.count(f"words[0] = 8'h0{init};") == 1 for init in (1, 2, 3))

@@ -1,0 +1,149 @@
+"""Each block of the datapath against its bit-exact model, under cocotb on both simulators."""
+
+import numpy as np
+import pytest
+from amaranth import Cat, Module
+from order_core import Rates, RatesPlan
+
+from frftgen.golden.fixed._chirps import ChirpPlan
+from frftgen.golden.fixed._interpolator import InterpolatorPlan
+from frftgen.golden.fixed._order import pack_order
+from frftgen.golden.fixed._phasor import PhasorPlan, unit_circle
+from frftgen.golden.fixed._pipeline import PipelinePlan
+from frftgen.golden.fixed._rotator import RotatorPlan
+from frftgen.golden.fixed._words import Word
+from frftgen.hdl._blocks.chirps import KernelChirps, TimeChirps
+from frftgen.hdl._blocks.flow import Block, Flow
+from frftgen.hdl._blocks.interpolator import Interpolator, interpolator_lead
+from frftgen.hdl._blocks.phasor import Phasor
+from frftgen.hdl._blocks.pipeline import Pipeline, pipeline_lead
+from frftgen.hdl._blocks.registers import assign, strobe
+from frftgen.hdl._blocks.rotator import Rotator
+from frftgen.hdl._blocks.settings import push, pushed
+from frftgen.hdl._verilog import wrapped_verilog
+from frftgen.sim._cocotb import bench_block, bench_core
+
+N, FRAMES = 16, 4
+
+
+def samples(width, n=N, seed=0):
+    """Full-range noise, then a frame of the most negative value."""
+    top = 2 ** (width - 1)
+    x = np.random.default_rng(seed).integers(-top, top, (2, FRAMES, n))
+    x[:, -1] = -top
+    return x
+
+
+class Around(Block):
+    """A unit of fixed latency as a block. ``wire(m, block)`` returns the unit's outputs."""
+
+    def __init__(self, unit, wire, i, o, **ports):
+        super().__init__(i, o, latency=unit.latency, **ports)
+        self.unit, self.wire = unit, wire
+
+    def elaborate(self, platform):
+        m = Module()
+        m.submodules.unit = self.unit
+        m.d.comb += self.o.valid.eq(strobe(m, self.i.valid, self.latency))
+        for lane, result in zip(self.o.data, self.wire(m, self), strict=True):
+            m.d.comb += assign(lane, result.re, result.im)
+        return m
+
+
+@pytest.mark.parametrize(
+    ("n", "lanes", "options"), [(16, 2, {}), (32, 1, {"inverse": True, "decimation": "time"})]
+)
+def test_fft_pipeline(simulator, n, lanes, options):
+    plan = PipelinePlan(word=Word.input(n, 12), frac=13, guard=1, **options)
+    lead = pipeline_lead(plan)
+    x = [samples(12, n, seed) for seed in range(lanes)]
+    block = Pipeline(plan, lead=lead, lanes=lanes)
+    bench_block(block, x, [plan.apply(lane) for lane in x], simulator, lead=lead)
+
+
+def test_rotator_with_words_wider_than_a_multiplier(simulator):
+    plan = RotatorPlan(word=Word.input(N, 20), frac=16, drop=1)
+    x = samples(20)
+    coefficients = unit_circle(np.random.default_rng(1).integers(0, 64, (FRAMES, N)) / 64, 16)
+
+    def wire(m, block):
+        for port, lane in zip((block.unit.x, block.unit.coefficient), block.i.data, strict=True):
+            m.d.comb += assign(port, lane.re, lane.im)
+        return [block.unit.o]
+
+    block = Around(Rotator(plan), wire, Flow(20, 2), Flow(plan.output.bits))
+    bench_block(block, [x, coefficients], [plan.apply(x, coefficients)], simulator)
+
+
+def test_phasor(simulator):
+    plan = PhasorPlan(frac=16, phase_bits=18)
+    x = samples(18, 64)
+    x[0, 0, :12] = (np.arange(4)[:, None] * 2**16 + [-1, 0, 1]).ravel() - 2**17
+
+    def wire(m, block):
+        m.d.comb += block.unit.phase.eq(block.i.data[0].re)
+        return [block.unit.o]
+
+    block = Around(Phasor(plan), wire, Flow(19), Flow(18))
+    bench_block(block, [x], [plan.apply(x[0])], simulator)
+
+
+@pytest.mark.parametrize("kernel", [False, True], ids=["time", "kernel"])
+def test_chirp_generators(simulator, kernel):
+    plan = ChirpPlan(n=N, width=12)
+    shears = plan.order.apply(pack_order([1, -0.3, 0.77, -1]))
+    if kernel:
+        source, rates = KernelChirps(plan, frames=8, halves=(1,), far=True), shears.kernel_rate
+        expected = [plan.kernel(rates, half=1, far=far) for far in (False, True)]
+    else:
+        source, rates = TimeChirps(plan, frames=8, halves=(0, 1)), shears.chirp_rate
+        expected = [plan.chirp(rates, half=half) for half in (0, 1)]
+
+    def wire(m, block):
+        push(m, source.settings, block.rate.valid, Cat(block.rate.payload))
+        m.d.comb += source.valid.eq(block.i.valid)
+        return source.o
+
+    block = Around(source, wire, Flow(12), Flow(plan.phasor.frac + 2, 2), rate=pushed(32))
+    bench_block(block, [samples(12)], expected, simulator, settings={"rate": rates})
+
+
+class Interpolating(Block):
+    """The interpolator with both of its flags as ports."""
+
+    def __init__(self, inner):
+        timing = {"latency": inner.latency, "storage": inner.storage}
+        super().__init__(inner.input, inner.output, **timing, flags=pushed(2))
+        self.inner, self.overrun = inner, inner.overrun
+
+    def elaborate(self, platform):
+        m = Module()
+        m.submodules.inner = inner = self.inner
+        for port, flag in zip((inner.reverse, inner.negative), self.flags.payload, strict=True):
+            push(m, port, self.flags.valid, flag)
+        for source, sink in ((self.i, inner.i), (inner.o, self.o)):
+            m.d.comb += [sink.valid.eq(source.valid), Cat(sink.data).eq(Cat(source.data))]
+        m.d.comb += inner.go.eq(self.go)
+        return m
+
+
+def test_interpolator(simulator):
+    plan = InterpolatorPlan(word=Word.input(N, 12), frac=13, guard=1)
+    lead, x, flags = interpolator_lead(plan), samples(12), np.array([3, 1, 2, 0])
+    expected = plan.apply(x, flags % 2 == 1, flags >= 2)
+    block = Interpolating(Interpolator(plan, lead=lead, frames=8))
+    bench_block(block, [x], expected, simulator, lead=lead, settings={"flags": flags})
+
+
+def test_order_unit(simulator):
+    plan = RatesPlan(n=N, frac=20)
+    bench_core(plan, simulator, verilog=wrapped_verilog(Rates(plan), plan.core))
+
+
+def test_the_flow_bench_notices_one_wrong_bit(icarus):
+    plan = PipelinePlan(word=Word.input(N, 8), frac=9, guard=1)
+    x, lead = samples(8), pipeline_lead(plan)
+    expected = plan.apply(x)
+    expected[1, 2, 5] ^= 1
+    with pytest.raises(AssertionError, match="1 of 64 beats differ; beat 37"):
+        bench_block(Pipeline(plan, lead=lead), [x], [expected], icarus, lead=lead)
