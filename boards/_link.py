@@ -69,6 +69,10 @@ class Link:
         self._line, self._timeout = line, timeout
         self._decoder = Decoder()
         self.retries = 0
+        self._sequence = 0
+        self._ready = False  # The board's input buffer is empty.
+        self._heard = False  # Something, sound or not, has come since the current request began.
+        self._in_step = False  # The core holds nothing from a call that failed.
         self._description = self._hello()
         self.plan = self._description.plan
         self._records = Records(self.plan)

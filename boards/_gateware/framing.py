@@ -24,16 +24,21 @@ class Deframer(wiring.Component):
         has_body: It has bytes between its header and its CRC.
     """
 
-    byte: In(8)
-    byte_valid: In(1)
-    tick: In(1)
-    data: Out(8)
-    header: Out(1)
-    more: Out(1)
-    end: Out(1)
-    cut: Out(1)
-    intact: Out(1)
-    has_body: Out(1)
+    def __init__(self) -> None:
+        super().__init__(
+            {
+                "byte": In(8),
+                "byte_valid": In(1),
+                "tick": In(1),
+                "data": Out(8),
+                "header": Out(1),
+                "more": Out(1),
+                "end": Out(1),
+                "cut": Out(1),
+                "intact": Out(1),
+                "has_body": Out(1),
+            }
+        )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -74,8 +79,8 @@ class Deframer(wiring.Component):
 class Framer(wiring.Component):
     """Turns the bytes of ``i``, up to each ``last``, into a packet on ``o``."""
 
-    i: In(PACKET_BYTES)
-    o: Out(stream.Signature(8))
+    def __init__(self) -> None:
+        super().__init__({"i": In(PACKET_BYTES), "o": Out(stream.Signature(8))})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -25,18 +25,20 @@ class Inbox(wiring.Component):
         empty: Every committed byte has left.
     """
 
-    data: In(8)
-    begin: In(1)
-    write: In(1)
-    commit: In(1)
-    storing: Out(1)
-    overflow: Out(1)
-    empty: Out(1, init=1)
-    o: Out(stream.Signature(8))
-
     def __init__(self, size: int) -> None:
         self.size = size
-        super().__init__()
+        super().__init__(
+            {
+                "data": In(8),
+                "begin": In(1),
+                "write": In(1),
+                "commit": In(1),
+                "storing": Out(1),
+                "overflow": Out(1),
+                "empty": Out(1, init=1),
+                "o": Out(stream.Signature(8)),
+            }
+        )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -55,17 +55,19 @@ class Responder(wiring.Component):
         tick: Ends any such wait.
     """
 
-    i: In(stream.Signature(REPLY))
-    o: Out(PACKET_BYTES)
-    byte: In(8)
-    available: In(1)
-    take: Out(1)
-    idle: In(1)
-    tick: In(1)
-
     def __init__(self, description: bytes, size: int) -> None:
         self.description, self.size = description, size
-        super().__init__()
+        super().__init__(
+            {
+                "i": In(stream.Signature(REPLY)),
+                "o": Out(PACKET_BYTES),
+                "byte": In(8),
+                "available": In(1),
+                "take": Out(1),
+                "idle": In(1),
+                "tick": In(1),
+            }
+        )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

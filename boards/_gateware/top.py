@@ -56,13 +56,9 @@ class SerialCore(wiring.Component):
     is waiting for the core.
     """
 
-    rx: In(1, init=1)
-    tx: Out(1, init=1)
-    leds: Out(LEDS)
-
     def __init__(self, core: Core, link: LinkPlan) -> None:
         self.core, self.link = core, link
-        super().__init__()
+        super().__init__({"rx": In(1, init=1), "tx": Out(1, init=1), "leds": Out(LEDS)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -17,13 +17,9 @@ class Receiver(wiring.Component):
     A byte with a low stop bit is dropped.
     """
 
-    line: In(1, init=1)
-    data: Out(8)
-    valid: Out(1)
-
     def __init__(self, divisor: int) -> None:
         self.divisor = divisor
-        super().__init__()
+        super().__init__({"line": In(1, init=1), "data": Out(8), "valid": Out(1)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -51,12 +47,9 @@ class Receiver(wiring.Component):
 class Transmitter(wiring.Component):
     """Sends straight from ``i``, and takes the byte only as its stop bit begins."""
 
-    i: In(stream.Signature(8))
-    line: Out(1, init=1)
-
     def __init__(self, divisor: int) -> None:
         self.divisor = divisor
-        super().__init__()
+        super().__init__({"i": In(stream.Signature(8)), "line": Out(1, init=1)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

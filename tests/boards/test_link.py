@@ -172,3 +172,14 @@ def test_run_needs_no_flags_to_match_the_board(board, tmp_path, capsys):
             (line,) = capsys.readouterr().err.splitlines()
             assert "holds `frft --n 16 --width 12 --mode unitary`" in line
     assert np.array_equal(np.load(model), np.load(held))
+
+
+def test_search_finds_a_chirp_on_the_board(board, tmp_path, capsys):
+    t = np.arange(-16, 16)
+    np.save(tmp_path / "chirp.npy", np.exp(1j * np.pi * (0.01 * t**2 + 2 * 0.1 * t)))
+    search = ["search", tmp_path / "chirp.npy", "--sample-rate", 1000, "--count", 1, "--json"]
+    with board(make_plan("search", n=32, width=12, mode="unitary")) as port:
+        assert main([*search, "--on", f"serial:{port.name}"]) == 0
+    (chirp,) = json.loads(capsys.readouterr().out)["chirps"]
+    assert chirp["rate_hz_per_s"] == pytest.approx(10_000, rel=0.05)
+    assert chirp["center_hz"] == pytest.approx(100, abs=2)
