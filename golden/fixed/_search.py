@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._errors import FrftgenError
 from .._frames import positions
@@ -25,10 +25,10 @@ _BLOCK_SAMPLES = 1 << 16
 class SearchPlan(CorePlan):
     """The peak of a stored frame's transform, at each order of a sweep.
 
-    A query, from :meth:`pack_query`, asks for ``count`` orders from ``order`` on, ``step`` apart.
-    Each gives one beat: the ``position`` and ``power`` of the largest output from ``low`` to
-    ``high``, the first of them in a tie. ``last`` ends a query's beats. A query that is out of
-    range gives one beat of zeros with ``error`` set.
+    A query, from :meth:`pack_queries`, asks for ``count`` orders from ``order`` on, ``step``
+    apart. Each gives one beat: the ``position`` and ``power`` of the largest output from ``low``
+    to ``high``, the first of them in a tie. ``last`` ends a query's beats. A query that is out of
+    range gives one beat of zeros with ``refused`` set.
 
     Args:
         n: Samples in a frame: a power of two from 16 to 16384.
@@ -74,36 +74,48 @@ class SearchPlan(CorePlan):
     def output(self) -> Stream:
         # No output's magnitude can pass 1/√2 of the range of one of its parts.
         power = Field("power", 2 * (self.output_width - self._drop - 1), signed=False)
-        flags = Field("short", 1, signed=False), Field("error", 1, signed=False)
+        flags = Field("short", 1, signed=False), Field("refused", 1, signed=False)
         return Stream((Field("position", POSITION_BITS), power), flags)
 
-    def pack_query(
+    def pack_queries(
         self,
-        order: float,
-        step: float = 0.0,
-        count: int = 1,
+        order: ArrayLike,
+        step: ArrayLike = 0,
+        count: ArrayLike = 1,
         *,
-        low: int | None = None,
-        high: int | None = None,
-    ) -> dict[str, int]:
-        """Return the fields of a query. By default its peak may lie anywhere in the frame."""
+        low: ArrayLike | None = None,
+        high: ArrayLike | None = None,
+    ) -> Beats:
+        """Return the beats of queries. The arguments broadcast, and the last axis is one packet.
+
+        By default a peak may lie anywhere in the frame.
+        """
         half = self.n // 2
-        low, high = -half if low is None else low, half - 1 if high is None else high
-        if not isinstance(count, Integral) or not 1 <= count <= MAX_COUNT:
-            raise FrftgenError(f"a query takes 1 to {MAX_COUNT} orders, not {count!r}")
-        whole = isinstance(low, Integral) and isinstance(high, Integral)
-        if not whole or not -half <= low <= high < half:
+        fields = {
+            "order": pack_order(order),
+            "step": pack_order(step),
+            "count": np.atleast_1d(count),
+            "low": np.asarray(-half if low is None else low),
+            "high": np.asarray(half - 1 if high is None else high),
+        }
+        try:
+            queries = dict(zip(fields, np.broadcast_arrays(*fields.values()), strict=True))
+        except ValueError:
+            raise FrftgenError("the settings of queries must broadcast to one shape") from None
+        whole = all(values.dtype.kind in "iu" for values in queries.values())
+        if not whole or (self._refused(queries) | (queries["count"] >> COUNT_BITS != 0)).any():
             raise FrftgenError(
-                f"positions must be whole and rise in {-half} to {half - 1}, not {low} to {high}"
+                f"a query needs whole numbers with 1 ≤ count ≤ {MAX_COUNT} and "
+                f"{-half} ≤ low ≤ high ≤ {half - 1}"
             )
-        words = {"order": pack_order(order), "step": pack_order(step)}
-        fields = {**words, "count": count, "low": low, "high": high}
-        return {name: int(value) for name, value in fields.items()}
+        queries["last"] = np.zeros(queries["count"].shape, np.int64)
+        queries["last"][..., -1:] = 1
+        return {name: values.astype(np.int64).ravel() for name, values in queries.items()}
 
     def respond(self, traffic: Traffic) -> Beats:
         frames = split_frames(self, traffic.samples)
         queries = self._queries(traffic, len(frames.short))
-        error, counts = self._refused(queries), self._beats(queries)
+        refused, counts = self._refused(queries), self._beats(queries)
         query = np.repeat(np.arange(len(counts)), counts)
         place = np.arange(len(query)) - (counts.cumsum() - counts)[query]
         frame = (queries["last"].cumsum() - queries["last"])[query]
@@ -111,14 +123,14 @@ class SearchPlan(CorePlan):
             (queries["order"][query] + place * queries["step"][query]) / 2**ORDER_FRAC
         )
 
-        peaks, run = np.zeros((2, len(query)), np.int64), np.flatnonzero(~error[query])
+        peaks, run = np.zeros((2, len(query)), np.int64), np.flatnonzero(~refused[query])
         size = max(1, _BLOCK_SAMPLES // self.n)
         for start in range(0, len(run), size):
             k = run[start : start + size]
             y = self._frft._transform(frames.samples[:, frame[k]], orders[k])
             peaks[:, k] = self._peaks(y, queries["low"][query[k]], queries["high"][query[k]])
         last = place == counts[query] - 1
-        flags = {"last": last, "short": last & frames.short[frame], "error": error[query]}
+        flags = {"last": last, "short": last & frames.short[frame], "refused": refused[query]}
         beats = {name: flag.astype(np.int64) for name, flag in flags.items()}
         return {"position": peaks[0], "power": peaks[1], **beats}
 

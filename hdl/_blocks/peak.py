@@ -15,7 +15,7 @@ from .settings import FrameQueue, pushed
 def window_layout(plan: SearchPlan) -> data.StructLayout:
     """The positions in which a frame's peak is sought, and the flags that its result carries."""
     ends = dict.fromkeys(("low", "high"), signed(plan.log2n))
-    return data.StructLayout({**ends, "last": 1, "short": 1, "error": 1})
+    return data.StructLayout({**ends, "last": 1, "short": 1, "refused": 1})
 
 
 class Peak(wiring.Component):
@@ -63,12 +63,12 @@ class Peak(wiring.Component):
         with m.If(take):
             m.d.sync += [best.eq(power), best_place.eq(power_place)]
 
-        flags = delayed(m, Cat(window.last, window.short, window.error), 2, name="flags")
+        flags = delayed(m, Cat(window.last, window.short, window.refused), 2, name="flags")
         m.d.comb += [
             self.o.valid.eq(strobe(m, valid & position(m, plan.n, valid).last)),
-            Cat(result.last, result.short, result.error).eq(flags),
+            Cat(result.last, result.short, result.refused).eq(flags),
         ]
-        with m.If(~result.error):
+        with m.If(~result.refused):
             m.d.comb += [result.position.eq(best_place), result.power.eq(best)]
         return m
 

@@ -22,7 +22,7 @@ def pass_layout(plan: SearchPlan) -> data.StructLayout:
 class Sweep(wiring.Component):
     """Gives a pass for each order of a query, every third clock at most.
 
-    A query that is out of range gives one pass, with ``error`` set, so that its answer keeps its
+    A query that is out of range gives one pass, with ``refused`` set, so that its answer keeps its
     place among the others.
     """
 
@@ -41,7 +41,7 @@ class Sweep(wiring.Component):
         query, idle = Signal(self.i.payload.shape(), reset_less=True), Signal(init=1)
         beyond = [end[bits - 1 :].any() & ~end[bits - 1 :].all() for end in (query.low, query.high)]
         faults = delayed(m, Cat(query.count == 0, query.high < query.low, *beyond), name="faults")
-        error = delayed(m, faults.any(), name="error")
+        refused = delayed(m, faults.any(), name="refused")
         final = delayed(m, faults.any() | delayed(m, query.count == 1, name="one"), name="final")
 
         taken = self.o.valid & self.o.ready
@@ -62,7 +62,7 @@ class Sweep(wiring.Component):
             job.window.low.eq(query.low),
             job.window.high.eq(query.high),
             job.window.last.eq(final),
-            job.window.error.eq(error),
+            job.window.refused.eq(refused),
         ]
         return m
 

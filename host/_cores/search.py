@@ -27,8 +27,8 @@ class SearchAdapter(Adapter):
 
     def golden(self, frames: Complex, rows: Real, plan: SearchPlan | None) -> Complex:
         if plan is not None:
-            words = [q["order"] + q["step"] * np.arange(q["count"]) for q in _sweeps(plan, rows)]
-            rows = unpack_order(np.concatenate(words))
+            packet = _packet(plan, rows)
+            rows = unpack_order(packet["order"] + packet["step"] * np.arange(len(rows)))
         magnitudes = np.abs(frft(frames[:, None], rows, mode=self.options["mode"]))
         return self._spread(magnitudes.argmax(axis=-1), magnitudes.max(axis=-1))
 
@@ -49,21 +49,14 @@ class SearchAdapter(Adapter):
 
 def sweep_traffic(plan: SearchPlan, samples: Ints, orders: Real, **window: int) -> Traffic:
     """Each frame, and the queries that ask for its peak at every one of ``orders``."""
-    packet = _sweeps(plan, orders, **window)
-    queries = {name: np.array([query[name] for query in packet]) for name in packet[0]}
-    queries["last"] = (np.arange(len(packet)) == len(packet) - 1).astype(np.int64)
-    tiled = {name: np.tile(values, samples.shape[1]) for name, values in queries.items()}
-    return Traffic(frame_beats(samples), tiled)
+    packet = _packet(plan, orders, **window)
+    queries = {name: np.tile(values, samples.shape[1]) for name, values in packet.items()}
+    return Traffic(frame_beats(samples), queries)
 
 
-def _sweeps(plan: SearchPlan, orders: Real, **window: int) -> list[dict[str, int]]:
+def _packet(plan: SearchPlan, orders: Real, **window: int) -> Beats:
     """One query for evenly spaced orders, and otherwise one for each."""
-    queries = []
-    for start in range(0, len(orders), MAX_COUNT):
-        run = orders[start : start + MAX_COUNT]
-        even, step = np.linspace(run[0], run[-1], len(run), retstep=True)
-        if len(run) > 1 and np.abs(run - even).max() < 2.0**-ORDER_FRAC:
-            queries.append(plan.pack_query(run[0], float(step), len(run), **window))
-        else:
-            queries += [plan.pack_query(order, **window) for order in run]
-    return queries
+    even, step = np.linspace(orders[0], orders[-1], len(orders), retstep=True)
+    if 1 < len(orders) <= MAX_COUNT and np.abs(orders - even).max() < 2.0**-ORDER_FRAC:
+        return plan.pack_queries(orders[0], step, len(orders), **window)
+    return plan.pack_queries(orders, **window)
