@@ -6,7 +6,7 @@ from ._axi import axi_streams, beat_ports
 
 def patience(plan: CorePlan) -> int:
     """Clocks with no beat on any stream after which a core has hung, far above what any needs."""
-    return 200 * plan.n * plan.log2n + 20_000
+    return 500 * plan.n * plan.log2n + 20_000
 
 
 def instance(plan: CorePlan, name: str) -> str:

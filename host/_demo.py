@@ -7,7 +7,7 @@ from ..golden._frames import Complex, positions
 N = 256
 ORDER = -0.7
 FRAMES = 4
-CHIRPS = ((1.0, -0.11), (0.8, 0.02), (0.6, 0.09))
+CHIRPS = ((1.0, -0.11), (0.8, 0.022), (0.6, 0.088))
 """Amplitude and centre frequency, in cycles a sample. Their bands overlap."""
 NOISE_RMS = 0.7
 
