@@ -144,6 +144,11 @@ def _from_array(request: Request, array: Callable[[], Any], shape: tuple[int, ..
     if prod(shape) == 0 or not shape:
         raise request.error("it holds no array of samples")
     long = [axis for axis, size in enumerate(shape) if size > 1]
+    names = array().dtype.names
+    if names in (None, ("real", "imag")):
+        names = ()
+    if names and (len(long) > 1 or request.picked == ("all",)):
+        raise request.error("records must form one row: save a flat array, and pick with --columns")
     if request.picked == ("all",):
         return from_rows(
             replace(request, picked=()),
@@ -162,7 +167,4 @@ def _from_array(request: Request, array: Callable[[], Any], shape: tuple[int, ..
         block = _plain(array()[(slice(None),) * time + (slice(start, start + count),)])
         return np.moveaxis(block, time, 0).reshape(count, -1)
 
-    names = array().dtype.names if len(long) < 2 else None
-    if names in (None, ("real", "imag")):
-        names = ()
     return from_rows(request, rows, shape[time], names=names, kind="column")

@@ -29,7 +29,8 @@ class _Chunks:
     file: IO[bytes]
     end: int
     order: str
-    format: bytes = b""
+    formats: set[bytes] = field(default_factory=set)
+    names: set[bytes] = field(default_factory=lambda: {b"data", b"RIFF"})
     data: list[tuple[int, int]] = field(default_factory=list)
     repairs: list[str] = field(default_factory=list)
 
@@ -43,7 +44,7 @@ class _Chunks:
         if len(raw) < 8 or not _NAME.fullmatch(raw[:4]):
             return None
         name, size = struct.unpack(self.order + "4sI", raw)
-        known = name == b"data" or _TRAILER.fullmatch(name)
+        known = name in self.names or _TRAILER.fullmatch(name)
         return (name, size) if known or at + 8 + size <= self.end else None
 
     def following(self, at: int, size: int) -> int | None:
@@ -70,8 +71,12 @@ class _Chunks:
         while at < self.end and (header := self.header(at)):
             name, size = header
             at += 8
+            self.names.add(name)
+            if name == b"RIFF":  # Files were joined end to end.
+                at += 4
+                continue
             if name == b"fmt ":
-                self.format = self.peek(at, min(size, 40))
+                self.formats.add(self.peek(at, min(size, 40)))
             elif name == b"ds64" and size >= 16:
                 long_size = int.from_bytes(self.peek(at + 8, 8), "little")
             elif name == b"data" and size == _UNKNOWN_SIZE and long_size is not None:
@@ -109,17 +114,18 @@ def read(request: Request) -> Recording:
         raise request.error("it does not start as a WAV file does: name its type with --format")
     chunks = _Chunks(file, request.path.stat().st_size, ">" if magic[:4] == b"RIFX" else "<")
     reached = chunks.walk()
-    if len(chunks.format) < 16 or not chunks.data:
-        missing = "whole fmt" if len(chunks.format) < 16 else "data"
+    if len(chunks.formats) > 1:
+        raise request.error("its sample format changes on the way: split it into separate files")
+    fmt = min(chunks.formats, default=b"")
+    if len(fmt) < 16 or not chunks.data:
+        missing = "whole fmt" if len(fmt) < 16 else "data"
         raise request.error(f"no {missing} chunk comes before byte {min(reached, chunks.end)}")
     if reached < chunks.end:
         request.notes.append(f"its last {chunks.end - reached} bytes form no chunk and are ignored")
 
-    tag, channels, rate, _, stride, bits = struct.unpack_from(
-        f"{chunks.order}HHIIHH", chunks.format
-    )
-    if tag == _EXTENSIBLE and len(chunks.format) >= 28:
-        (tag,) = struct.unpack_from(f"{chunks.order}I", chunks.format, 24)
+    tag, channels, rate, _, stride, bits = struct.unpack_from(f"{chunks.order}HHIIHH", fmt)
+    if tag == _EXTENSIBLE and len(fmt) >= 28:
+        (tag,) = struct.unpack_from(f"{chunks.order}I", fmt, 24)
     if tag not in (_PCM, _FLOAT, *_COMPANDED):
         if chunks.repairs or len(chunks.data) > 1:
             cause = chunks.repairs[0] if chunks.repairs else "it has several data chunks"

@@ -163,6 +163,17 @@ TAGS = chunk(b"LIST", b"INFOabcd")
 LAYOUTS = {
     "many data chunks": [fmt()]
     + [chunk(b"kiwi", bytes(10)) + chunk(b"data", PCM[k : k + 40]) for k in range(0, 200, 40)],
+    "cut between chunks": [
+        fmt(),
+        chunk(b"kiwi", bytes(10)),
+        chunk(b"data", PCM),
+        chunk(b"kiwi", b"ab", 10),
+    ],
+    "two files joined": [
+        fmt(),
+        chunk(b"data", PCM[:80]),
+        chunk(b"RIFF", b"WAVE" + fmt() + chunk(b"data", PCM[80:])),
+    ],
     "format last": [chunk(b"data", PCM), fmt()],
     "padded chunk": [chunk(b"bext", b"odd") + b"\0", fmt(), chunk(b"data", PCM), TAGS],
     "unpadded chunk": [chunk(b"bext", b"odd"), fmt(), chunk(b"data", PCM)],
@@ -186,6 +197,7 @@ def test_wav_is_read_whole_whatever_size_its_header_gives(size, trailer):
 
 def test_wav_faults():
     refused(wav(fmt(), chunk(b"data", PCM[:-1], 200)), "sample 49 is truncated")
+    refused(wav(fmt(), chunk(b"data", PCM), fmt(rate=5), chunk(b"data", PCM)), "format changes")
     refused(wav(fmt()), "no data chunk")
     refused(wav(fmt(), chunk(b"data", b"")), "no samples")
     refused(wav(fmt(channels=4, stride=8), chunk(b"data", PCM)), "4 channels")
