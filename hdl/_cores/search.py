@@ -17,8 +17,8 @@ class Search(Core):
 
     ``i`` carries ``re``, ``im`` and ``last``. ``q`` carries ``order``, ``step``, ``count``,
     ``low``, ``high`` and ``last``, which releases the frame. ``o`` carries ``position``, ``power``,
-    ``short``, ``refused`` and ``last``. An order takes N clocks, or 64 if that is more, and the next
-    frame is stored meanwhile.
+    ``short``, ``refused`` and ``last``. An order takes N clocks, or 64 if that is more, and the
+    next frame is stored meanwhile.
     """
 
     plan: SearchPlan
