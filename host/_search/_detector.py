@@ -138,8 +138,10 @@ class Detector:
             for k in range(len(frames[0].fits) if frames else 0):
                 before = [replace(f.fits[k], signal=f.without(f.fits[k])) for f in frames]
                 for index, fit in enumerate(self._step(before)):
-                    frames[index].fits[k] = fit.gated()
-                    if not _settled(before[index], frames[index].fits[k]):
+                    old, new = frames[index].fits[k], fit.gated()
+                    frames[index].fits[k] = new
+                    swelled = _matters((new.energy**0.5 - old.energy**0.5) ** 2, new)
+                    if swelled or not _settled(before[index], new):
                         moved.add(index)
             frames = [frames[index] for index in sorted(moved)]
 
@@ -232,4 +234,8 @@ def _vertex(values: Real) -> float:
 def _settled(before: Fit, after: Fit) -> bool:
     """Whether a step gained too little for another to matter: the next gains a hundredth of it."""
     same_gate = abs(before.line.length - after.line.length) <= before.line.length // 32
-    return same_gate and after.energy - before.energy < 0.3 * after.noise + 1e-7 * after.energy
+    return same_gate and not _matters(after.energy - before.energy, after)
+
+
+def _matters(change: float, fit: Fit) -> bool:
+    return change > 0.3 * fit.noise + 1e-7 * fit.energy
