@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import log, pi, sin, tan
+from math import cos, log, pi, sin, tan
 from typing import ClassVar
 
 import numpy as np
@@ -92,8 +92,14 @@ class FrftPlan(CorePlan):
 
     @property
     def _signal_gain(self) -> float:
-        # A square and its rotation share 2/(1 + |cos φ| + |sin φ|) of their area. This is the mean.
-        return 4 * log(2) / pi if self.mode == "exact" else 1.0
+        # A square and its rotation share 2/(1 + |cos φ| + |sin φ|) of their area: on average,
+        # 4·ln 2/π.
+        if self.mode == "unitary":
+            return 1.0
+        if self.fixed_order is None:
+            return 4 * log(2) / pi
+        phi = self.fixed_order * pi / 2
+        return 2 / (1 + abs(cos(phi)) + abs(sin(phi)))
 
     def respond(self, traffic: Traffic) -> Beats:
         frames = split_frames(self, traffic.samples)

@@ -27,7 +27,9 @@ class PhasorPlan:
 
     @property
     def index_bits(self) -> int:
-        return min(self.phase_bits - 2, max(self.table_bits, (self.frac + 1) // 2))
+        bits = max(self.table_bits, (self.frac + 1) // 2)
+        # A table of twice the size is smaller than a step that saves one bit.
+        return bits if self.phase_bits - 2 > bits + 1 else self.phase_bits - 2
 
     @property
     def residue_bits(self) -> int:
@@ -42,7 +44,10 @@ class PhasorPlan:
     @cached_property
     def table(self) -> Ints:
         size = 1 << self.index_bits
-        return unit_circle(np.arange(size) / (4 * size), self.frac + self.guard)
+        entries = unit_circle(np.arange(size) / (4 * size), self.frac + self.guard)
+        # The step is rounded down before it is taken from the cosine. This undoes that bias.
+        entries[0] -= self.guard
+        return entries
 
     @property
     def step_bits(self) -> int:
@@ -64,7 +69,7 @@ class PhasorPlan:
     def variance(self) -> float:
         """Mean squared error at the phases that can be given."""
         # With a step: the table, the step, the slope, the product and the last rounding.
-        return 4.0**-self.frac * (0.6 if self.residue_bits else 1 / 6)
+        return 4.0**-self.frac * (0.45 if self.residue_bits else 1 / 6)
 
     @property
     def phase_variance(self) -> float:

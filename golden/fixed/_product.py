@@ -8,6 +8,9 @@ from ._words import Ints, signed_bits
 
 MULTIPLIER_BITS = 18
 
+_MOST_LOGIC_BITS = 11
+"""A wider low part is cheaper on a second multiplier."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class ProductPlan:
@@ -28,13 +31,13 @@ class ProductPlan:
 
     @cached_property
     def low_bits(self) -> int:
-        """Bits of x in the low part. A coefficient too wide for one multiplier is tiled instead."""
+        """Bits of x in the low part. 0 if x fits, or if the product is tiled on several."""
         if self.frac + 2 > self.multiplier_bits or signed_bits(self.bound) <= self.multiplier_bits:
             return 0
         low = 1
         while (ceil(self.bound) - 1 + (1 << low - 1)) >> low >= 1 << self.multiplier_bits - 1:
             low += 1
-        return low
+        return low if low <= _MOST_LOGIC_BITS else 0
 
     @property
     def cut(self) -> int:
@@ -51,8 +54,12 @@ class ProductPlan:
 
     def apply(self, x: Ints, c: Ints) -> Ints:
         split = self.low_bits
-        if not split:
+        if not split and signed_bits(self.bound) + self.frac < 62:
             return _shifted(x * c, self.shift)
+        if not split:
+            # In two halves, to stay within 64 bits.
+            half = self.frac // 2
+            return (x * (c >> half) + (x * (c & (1 << half) - 1) >> half)) >> self.shift - half
         high = (x + (1 << split - 1)) >> split
         low = x - (high << split)
         product = _shifted(high * c, self.shift - split)

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Sources of the chirps of the three shears, for a rate that changes on every frame."""
 
 from collections.abc import Sequence

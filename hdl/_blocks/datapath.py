@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """A datapath from whole frames to a flow, and the shell that makes a core of it."""
 
 from collections.abc import Callable

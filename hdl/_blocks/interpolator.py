@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The ×2 interpolator."""
 
 from amaranth import Cat, Module, Mux, Value

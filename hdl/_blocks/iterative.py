@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Slow arithmetic for settings that change once a frame: CORDIC and division.
 
 Each unit has streams ``i`` and ``o``. Whatever is in a payload's ``tag`` passes through with it.

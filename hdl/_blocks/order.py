@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The unit that derives a frame's chirp rates from its order word."""
 
 from amaranth import Cat, Module, Signal, signed

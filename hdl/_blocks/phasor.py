@@ -5,7 +5,15 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.fixed._phasor import PhasorPlan
-from .products import Term, logic_rows, multiply, multiply_latency, pipelined_sum, sum_latency
+from .products import (
+    Term,
+    logic_latency,
+    logic_product,
+    multiply,
+    multiply_latency,
+    pipelined_sum,
+    sum_latency,
+)
 from .registers import ROM_LATENCY, complex_layout, delayed, inverted, rom
 
 _WIDEST_LOGIC_STEP = 9
@@ -24,7 +32,7 @@ def _step_latency(plan: PhasorPlan) -> int:
     if not plan.residue_bits:
         return 0
     if plan.step_bits <= _WIDEST_LOGIC_STEP:
-        return 1 + sum_latency(plan.step_bits)
+        return 1 + logic_latency(plan.step_bits)
     return 1 + multiply_latency(signed(plan.step_bits), signed(plan.slope_frac + 2))
 
 
@@ -70,15 +78,14 @@ class Phasor(wiring.Component):
         factor, shift = plan.radian
         residue, bound = self.phase[: plan.residue_bits].as_signed(), 1 << plan.residue_bits - 1
         terms = [Term(residue, bound, k) for k in range(factor.bit_length()) if factor >> k & 1]
-        step = pipelined_sum(m, [*terms, Term.constant(1 << shift - 1)], name="radians")
+        step = pipelined_sum(m, [*terms, Term(Const(1, signed(2)), 2, shift - 1)], name="radians")
         step = step.shift_right(shift)[: plan.step_bits].as_signed()
         step = delayed(m, step, _lookup_latency(plan) - _scaling_latency(plan), name="step")
 
         def change(entry: Value) -> Value:
             slope = entry.shift_right(plan.frac + plan.guard - plan.slope_frac)
             if plan.step_bits <= _WIDEST_LOGIC_STEP:
-                rows = logic_rows(step, slope, (1 << plan.slope_frac) + 1)
-                product = pipelined_sum(m, rows, name="change")
+                product = logic_product(m, step, slope, name="change")
             else:
                 product = multiply(m, step, slope)
             return product.shift_right(plan.slope_frac - plan.guard)

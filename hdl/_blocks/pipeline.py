@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The pipelined FFT."""
 
 from ...golden.fixed._pipeline import PipelinePlan, TwiddlePlan

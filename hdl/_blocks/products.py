@@ -9,23 +9,17 @@ from amaranth.utils import ceil_log2
 
 from ...golden.fixed._product import MULTIPLIER_BITS, ProductPlan
 from ...golden.fixed._words import signed_bits
-from .registers import delayed
+from .registers import add, delayed, inverted
 
 
 @dataclass(frozen=True)
 class Term:
-    """±value·2**shift, where the signed ``value`` lies in [−bound, bound)."""
+    """(value + carry)·2**shift. The signed ``value`` and that sum lie in [−bound, bound)."""
 
     value: Value
     bound: int
     shift: int = 0
-    negative: bool = False
-
-    @classmethod
-    def constant(cls, value: int) -> "Term":
-        zeros = (value & -value).bit_length() - 1
-        value >>= zeros
-        return cls(Const(value, signed(signed_bits(abs(value) + 1))), abs(value) + 1, zeros)
+    carry: Value | None = None
 
 
 def sum_latency(terms: int) -> int:
@@ -33,32 +27,55 @@ def sum_latency(terms: int) -> int:
 
 
 def pipelined_sum(m: Module, terms: list[Term], *, name: str) -> Value:
-    """The exact sum, ``sum_latency`` clocks later. Only the last term may be negative."""
+    """The exact sum, ``sum_latency`` clocks later. The term of least shift has no carry."""
+    terms = sorted(terms, key=lambda term: term.shift)
     for _ in range(sum_latency(len(terms))):
-        terms = [_added(m, terms[k : k + 2], name) for k in range(0, len(terms), 2)]
-    (total,) = terms
-    return (-total.value if total.negative else total.value).shift_left(total.shift)
+        terms = [_added(m, *terms[k : k + 2], name=name) for k in range(0, len(terms), 2)]
+    return terms[0].value.shift_left(terms[0].shift)
 
 
-def _added(m: Module, terms: list[Term], name: str) -> Term:
-    if len(terms) == 1:
-        (only,) = terms
-        return Term(delayed(m, only.value, name=name), only.bound, only.shift, only.negative)
-    a, b = terms
-    shift = min(a.shift, b.shift)
-    left, right = (term.value.shift_left(term.shift - shift) for term in terms)
-    bound = sum(term.bound << term.shift - shift for term in terms)
+def _added(m: Module, a: Term, b: Term | None = None, *, name: str) -> Term:
+    carry = None if a.carry is None else delayed(m, a.carry, name=f"{name}_carry")
+    if b is None:
+        return Term(delayed(m, a.value, name=name), a.bound, a.shift, carry)
+    # The bits of a below those of b need no adder.
+    gap = b.shift - a.shift
+    bound = a.bound + (b.bound << gap)
     total = Signal(signed(signed_bits(bound)), name=name, reset_less=True)
-    m.d.sync += total.eq(left - right if b.negative else left + right)
-    return Term(total, bound, shift)
+    passed = Signal(gap, name=f"{name}_passed")
+    m.d.comb += passed.eq(a.value)
+    m.d.sync += total.eq(Cat(passed, add(a.value.shift_right(gap), b.value, b.carry)).as_signed())
+    return Term(total, bound, a.shift, carry)
 
 
-def logic_rows(x: Value, c: Value, bound: int) -> list[Term]:
-    """The rows of x·c, one for each bit of a signed x, for a signed c in [−bound, bound)."""
-    return [
-        Term(Mux(bit, c, Const(0, c.shape())), bound, place, negative=place == len(x) - 1)
-        for place, bit in enumerate(x)
-    ]
+def logic_latency(bits: int) -> int:
+    return 1 + sum_latency(1 + max(bits, 2) // 2)
+
+
+def logic_product(m: Module, x: Value, c: Value, offset: int = 0, *, name: str) -> Value:
+    """x·c + offset for narrow, signed x and c, in logic, ``logic_latency(len(x))`` clocks later.
+
+    Above its lowest bit, x is recoded into digits of −2 to 1. Each bit of a row then depends on
+    four others, which is one LUT, and there are half as many rows to add.
+    """
+    bound, digits = 1 << len(c) - 1, max(len(x), 2) // 2
+    top = 2 * (digits - 1)
+    recoded = delayed(m, x.shift_right(1) + (2 * 4 ** (digits - 1) - 2) // 3, name=f"{name}_digits")
+    lowest = delayed(m, Mux(x[0], c, 0) + offset, name=f"{name}_lowest")
+    rows = [Term(lowest, bound + abs(offset))]
+    c = delayed(m, c, name=f"{name}_factor")
+    for place in range(0, top + 1, 2):
+        odd, high = recoded[place], recoded[place + 1]
+        if place < top:
+            negative, twice = ~high, ~high & ~odd
+        elif len(x) % 2:
+            # The top digit takes the carry, so it can be 2 as well.
+            negative, twice = recoded[place + 2], high & ~odd
+        else:
+            negative, twice = high, Const(0)
+        row = inverted(Mux(odd, c, Mux(twice, c.shift_left(1), 0)), negative)
+        rows.append(Term(row, 2 * bound + 1, place + 1, negative))
+    return pipelined_sum(m, rows, name=name)
 
 
 def _tile_count(shape: Shape, multiplier_bits: int) -> int:
@@ -91,7 +108,7 @@ def multiply(m: Module, a: Value, b: Value, multiplier_bits: int = MULTIPLIER_BI
             terms.append(Term(delayed(m, tile, name="product"), bound, left_place + right_place))
     if len(terms) == 1:
         return terms[0].value
-    return pipelined_sum(m, sorted(terms, key=lambda term: term.shift), name="tiles")
+    return pipelined_sum(m, terms, name="tiles")
 
 
 class Product(wiring.Component):
@@ -105,7 +122,7 @@ class Product(wiring.Component):
         x, c = signed(signed_bits(plan.bound)), signed(plan.frac + 2)
         high = signed(plan.multiplier_bits) if plan.low_bits else x
         self._high_latency = multiply_latency(high, c, plan.multiplier_bits)
-        self._low_latency = sum_latency(plan.low_bits + bool(offset))
+        self._low_latency = logic_latency(plan.low_bits)
         self.latency = 1 + max(self._high_latency, self._low_latency)
         super().__init__({"x": In(x), "c": In(c), "o": Out(signed(bits))})
 
@@ -130,11 +147,8 @@ class Product(wiring.Component):
     def _low_product(self, m: Module) -> Value:
         plan = self._plan
         spare = self.latency - 1 - self._low_latency
-        c, shift = self.c.shift_right(plan.cut), plan.shift - plan.cut
-        rows = logic_rows(self.x[: plan.low_bits], c, 1 << len(c) - 1)
-        if shift < 0:
-            rows = [Term(r.value, r.bound, r.shift - shift, r.negative) for r in rows]
-            shift = 0
-        if self._offset:
-            rows.insert(0, Term.constant(self._offset << shift))
-        return delayed(m, pipelined_sum(m, rows, name="low").shift_right(shift), spare, name="low")
+        shift = plan.shift - plan.cut
+        offset = self._offset << shift if shift >= 0 else self._offset >> -shift
+        x, c = self.x[: plan.low_bits].as_signed(), self.c.shift_right(plan.cut)
+        low = logic_product(m, x, c, offset, name="low").shift_right(shift)
+        return delayed(m, low, spare, name="low")

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The rotator, and the stage that applies a source of coefficients to the lanes of a flow."""
 
 from collections.abc import Sequence

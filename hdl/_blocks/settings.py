@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Settings that travel beside the frames, and reach each block when its frame does."""
 
 from amaranth import Module, Mux, Signal, Value

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The datapath of the ``frft`` core, in both modes."""
 
 from amaranth import Const, Module, Value

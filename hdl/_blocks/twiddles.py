@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The source of coefficients that depend on a sample's place in the frame alone."""
 
 from collections.abc import Sequence

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The ``fft`` core."""
 
 from ...golden.fixed._fft import FftPlan

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The ``frft`` core."""
 
 from ...golden.fixed._frft import FrftPlan
