@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module, metadata
 from typing import Any, NoReturn
@@ -73,6 +74,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line on ``arguments``, or on ``sys.argv``, and return its exit status."""
     if arguments is None:
         signal.signal(signal.SIGTERM, _terminate)
+        # After an error or Ctrl-C, Amaranth would warn of each block that it had not yet reached.
+        warnings.filterwarnings("ignore", message=".*created but never used")
     try:
         args = _parse(sys.argv[1:] if arguments is None else [str(word) for word in arguments])
         status = args.execute(args) or 0

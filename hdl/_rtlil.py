@@ -26,6 +26,8 @@ _EQUAL_PORTS = {
 def tidy(rtlil: str) -> str:
     """Return ``rtlil`` cleaned up, with one copy of each module that occurs several times."""
     rtlil = _BOOKKEEPING.sub("", re.sub(r"\n\s*\n", "\n", rtlil))
+    # Cells carry their own signs, and `condense` relies on every wire being unsigned.
+    rtlil = re.sub(r"^(  wire .*) signed ", r"\1 ", rtlil, flags=re.MULTILINE)
     first_name: dict[tuple[str, str], str] = {}
     same_as: dict[str, str] = {}
     # Amaranth writes a parent before its children, so in reverse each child is settled first.
@@ -90,7 +92,7 @@ def _top_bit(signal: str, widths: dict[str, int]) -> str:
 def _drop_unused_aliases(body: str) -> str:
     """Remove the wires that only give another name to a signal, such as a struct's fields."""
     uses = Counter(_NAME.findall(body))
-    plain = re.findall(r"^(  attribute .*\n)?  wire width \d+(?: signed)? (\S+)$", body, re.M)
+    plain = re.findall(r"^(  attribute .*\n)?  wire width \d+ (\S+)$", body, re.M)
     aliases = set(re.findall(r"^connect (\S+) ", body, re.MULTILINE))
     unused = {name for marked, name in plain if not marked and uses[name] == 1 + (name in aliases)}
 

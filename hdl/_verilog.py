@@ -16,6 +16,7 @@ from ..golden._errors import FrftgenError
 from ..golden.fixed._core import CorePlan
 from ..golden.fixed._plans import plan_arguments
 from ._axi import AxiCore, axi_ports
+from ._condense import condense
 from ._core import Core
 from ._cores import build_core
 from ._names import check_name
@@ -61,24 +62,7 @@ def to_verilog(design: Any, name: str, *, ports: Any = None, platform: Any = Non
     if done.returncode:
         lines = done.stderr.strip().splitlines() or [f"exit status {done.returncode}"]
         raise FrftgenError(f"Yosys could not write the Verilog: {lines[-1]}")
-    return _polish(done.stdout.partition("*/")[2].lstrip())
-
-
-def _polish(verilog: str) -> str:
-    """Reword what Yosys writes at length, or in a form that linters report."""
-    verilog = re.sub(r"^ *\(\* init = .*\n", "", verilog, flags=re.MULTILINE)
-    verilog = verilog.replace(" = ! ", " = ~| ")
-    # A one-hot multiplexer, whose casez patterns would overlap.
-    verilog = verilog.replace("    casez (s)\n", "    case (1'b1)\n")
-    verilog = re.sub(
-        r"^( +)\d+'b\?*1(\?*):$", lambda item: f"{item[1]}s[{len(item[2])}]:", verilog, flags=re.M
-    )
-    # A repeated sign bit.
-    return re.sub(
-        r"(?<=[{,] )((?:\\\S+ |\w+)(?:\[\d+\])?)(?:, \1(?=,| \}))+",
-        lambda run: f"{{{run[0].count(', ') + 1}{{{run[1]}}}}}",
-        verilog,
-    )
+    return condense(done.stdout.partition("*/")[2].lstrip())
 
 
 def generate_command(plan: CorePlan, name: str) -> str:

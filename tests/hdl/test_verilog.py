@@ -4,7 +4,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from amaranth import Cat, Module, Signal, signed
+from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
@@ -21,6 +21,10 @@ class Operators(wiring.Component):
     x: In(24)
     y: Out(1500)
 
+    def __init__(self, domain):
+        super().__init__()
+        self.domain = domain
+
     def elaborate(self, platform):
         m = Module()
         a, b, c = self.x[:5].as_signed(), self.x[5:14], self.x[14:21].as_signed()
@@ -33,7 +37,13 @@ class Operators(wiring.Component):
             for case, value in (((0, 5), a), ((1,), b), (("01-",), c), ((7,), a + b)):
                 with m.Case(*case):
                     m.d.comb += chosen.eq(value)
-        m.d.comb += self.y.eq(Cat(*results, chosen))
+        # Signed wires in unsigned operators, and operators inside multiplexers.
+        d, e = Signal(signed(7)), Signal(signed(7))
+        m.d.comb += [d.eq(c), e.eq(b)]
+        results += [d.as_unsigned() < e.as_unsigned(), d.as_unsigned() * e.as_unsigned(), chosen]
+        results += [Mux(k[0], d * e, a - c), Mux(d < e, ~b, Mux(k[1], -a, c >> k))]
+        results += [(d + e).as_unsigned() < (d - e).as_unsigned(), (b + k)[:9] * k]
+        m.d[self.domain] += self.y.eq(Cat(*results))
         return m
 
 
@@ -77,9 +87,10 @@ class Series(wiring.Component):
         return m
 
 
-def test_operators_equal_amaranths_own_simulation(icarus):
+@pytest.mark.parametrize("domain", ["comb", "sync"])
+def test_operators_equal_amaranths_own_simulation(icarus, domain):
     inputs = [0, 2**24 - 1, *np.random.default_rng(0).integers(0, 2**24, 200).tolist()]
-    design, expected = Operators(), []
+    design, expected = Operators("comb"), []
 
     async def record(ctx):
         for x in inputs:
@@ -89,15 +100,19 @@ def test_operators_equal_amaranths_own_simulation(icarus):
     simulator = Simulator(design)
     simulator.add_testbench(record)
     simulator.run()
-    steps = "".join(f'x = {x}; #1 $display("%h", y);\n' for x in inputs)
-    bench = f"module tb; reg [23:0] x; wire [1499:0] y; ops o(.x(x), .y(y)); initial begin {steps}"
-    sources = {"tb.v": bench + "end endmodule\n", "ops.v": to_verilog(Operators(), "ops")}
+    steps = "".join(f'x = {x}; #1 clk = 1; #1 clk = 0; $display("%h", y);\n' for x in inputs)
+    ports = ".x(x), .y(y)" + ", .clk(clk), .rst(1'b0)" * (domain == "sync")
+    bench = f"module tb; reg clk = 0; reg [23:0] x; wire [1499:0] y; ops o({ports});"
+    sources = {
+        "tb.v": f"{bench} initial begin {steps} end endmodule\n",
+        "ops.v": to_verilog(Operators(domain), "ops"),
+    }
     printed = subprocess.check_output(["vvp", "-n", compile_icarus(sources, "tb")], text=True)
     assert [int(line, 16) for line in printed.split()] == expected
 
 
 def test_operators_pass_lint_with_no_waiver(tmp_path):
-    verilog = to_verilog(Operators(), "ops")
+    verilog = to_verilog(Operators("sync"), "ops")
     (tmp_path / "ops.v").write_text(verilog)
     assert "%Warning" not in run_verilator(["--lint-only", "ops.v"], tmp_path)
     assert "lint_off" not in verilog

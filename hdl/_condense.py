@@ -1,0 +1,145 @@
+"""Rewording of Yosys's Verilog, so that it is shorter, free of lint and quicker to simulate.
+
+Yosys gives every cell a numbered wire and every register a block of its own, and an event-driven
+simulator pays for each. Every wire here is unsigned, so an expression means the same wherever it
+stands for a wire of its own width.
+"""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+_MODULE = re.compile(r"^module .*?^endmodule\n", re.MULTILINE | re.DOTALL)
+_NUMBERED = re.compile(r"(?<![\w$\\.])_\d+_\b")
+_DECLARATION = re.compile(r"^((?:  \(\*.*\n)?)  wire (\[\d+:0\] )?(_\d+_);\n", re.MULTILINE)
+_ASSIGNMENT = re.compile(r"^  assign (_\d+_) = (.*);\n", re.MULTILINE)
+_REGISTER = re.compile(r"^(?<!\*\)\n)  (always @\([^)]*\))\n(    \S+ +<= .*;\n)", re.MULTILINE)
+_NAME = re.compile(r"\\\S+ |[A-Za-z_]\w*")
+_OPERAND = re.compile(r"(?:\\\S+ |\w+)(?:\[[\d:]+\])?|\d+'\w+")
+_PART = re.compile(r"^  assign (\\\S+ |\w+)\[(\d+)(?::(\d+))?\] = (.*);\n", re.MULTILINE)
+# The result of these depends on the width or the sign of what surrounds them.
+_CONTEXTUAL = re.compile(r" (?:[*/%]|<<|>>>?) ")
+_DEEPEST_NESTING = 8
+
+
+def condense(verilog: str) -> str:
+    """Return the same modules, computing the same."""
+    return _MODULE.sub(
+        lambda module: _merge_registers(_fold_wires(_join_parts(module[0]))), _reword(verilog)
+    )
+
+
+def _reword(verilog: str) -> str:
+    verilog = re.sub(r"^ *\(\* init = .*\n", "", verilog, flags=re.MULTILINE)
+    verilog = verilog.replace(" = ! ", " = ~| ")
+    # A one-hot multiplexer, whose casez patterns would overlap.
+    verilog = verilog.replace("    casez (s)\n", "    case (1'b1)\n")
+    verilog = re.sub(
+        r"^( +)\d+'b\?*1(\?*):$", lambda item: f"{item[1]}s[{len(item[2])}]:", verilog, flags=re.M
+    )
+    # A repeated sign bit.
+    return re.sub(
+        r"(?<=[{,] )((?:\\\S+ |\w+)(?:\[\d+\])?)(?:, \1(?=,| \}))+",
+        lambda run: f"{{{run[0].count(', ') + 1}{{{run[1]}}}}}",
+        verilog,
+    )
+
+
+def _is_operand(value: str) -> bool:
+    """Whether ``value`` is a name, a slice, a constant or a concatenation."""
+    groups = 1
+    while groups:
+        value, groups = re.subn(r"\{[^{}]*\}", "group", value)
+    return _OPERAND.fullmatch(value) is not None
+
+
+def _join_parts(module: str) -> str:
+    """One concatenation for each wire that is assigned in slices."""
+    tops = {name: int(top) for top, name in re.findall(r"  wire \[(\d+):0\] (.*);\n", module)}
+    parts = defaultdict(list)
+    for name, high, low, value in _PART.findall(module):
+        parts[name].append((int(high), int(low or high), value))
+    joined = {
+        name: ", ".join(value for _, _, value in sorted(slices, reverse=True))
+        for name, slices in parts.items()
+        if sum(high - low + 1 for high, low, _ in slices) - 1 == tops.get(name)
+        and all(_is_operand(value) for _, _, value in slices)
+    }
+    rest = _PART.sub(lambda line: "" if line[1] in joined else line[0], module)
+    return _appended(rest, (f"  assign {name} = {{ {each} }};\n" for name, each in joined.items()))
+
+
+def _appended(module: str, items: Iterable[str]) -> str:
+    return module.removesuffix("endmodule\n") + "".join(items) + "endmodule\n"
+
+
+def _fold_wires(module: str) -> str:
+    """Merge the numbered wires that are equal, and write out in place those that are used once."""
+    ranges = {name: bits for marked, bits, name in _DECLARATION.findall(module) if not marked}
+    values = {name: value for name, value in _ASSIGNMENT.findall(module) if name in ranges}
+    foldable = set(values)
+    rest = _ASSIGNMENT.sub(lambda line: "" if line[1] in foldable else line[0], module)
+    rest = _DECLARATION.sub(lambda line: "" if line[3] in foldable else line[0], rest)
+
+    while same := _duplicates(values, ranges):
+        values = {name: _replaced(v, same) for name, v in values.items() if name not in same}
+        rest = _replaced(rest, same)
+
+    everything = "\n".join([rest, *values.values()])
+    uses = Counter(_NUMBERED.findall(everything))
+    sliced = set(re.findall(r"(_\d+_)\[", everything))
+    single = {name for name in values if uses[name] == 1 and name not in sliced}
+    inlined: set[str] = set()
+
+    def expanded(text: str, depth: int = 0) -> str:
+        def in_place(wire: re.Match[str]) -> str:
+            name = wire[0]
+            if name not in single or _CONTEXTUAL.search(values[name]) or depth > _DEEPEST_NESTING:
+                return name
+            inlined.add(name)
+            value = expanded(values[name], depth + 1)
+            return value if _is_operand(values[name]) else f"({value})"
+
+        # In any other operator, an expression could take on another width or sign than its wire's.
+        return _NUMBERED.sub(in_place, text) if " ? " in text or _is_operand(text) else text
+
+    def next_value(line: re.Match[str]) -> str:
+        if line[2] not in single:
+            return line[0]
+        inlined.add(line[2])
+        return f"{line[1]}{expanded(values[line[2]])};"
+
+    rest = re.sub(r"^(    \S+ +<= )(_\d+_);$", next_value, rest, flags=re.MULTILINE)
+    kept = [name for name in values if name not in inlined]
+    declarations = "".join(f"  wire {ranges[name]}{name};\n" for name in kept)
+    rest = _appended(rest, (f"  assign {name} = {values[name]};\n" for name in kept))
+    opening, _, body = rest.partition(";\n")
+    ports = re.match(r"(?:(?:  \(\*.*\n)*  (?:input|output|inout) .*\n  (?:wire|reg) .*\n)*", body)
+    split = ports.end() if ports else 0
+    return f"{opening};\n{body[:split]}{declarations}{body[split:]}"
+
+
+def _duplicates(values: dict[str, str], ranges: dict[str, str]) -> dict[str, str]:
+    """For each wire that only repeats another, the name of that other."""
+    first: dict[tuple[str, str], str] = {}
+    same = {}
+    for name, value in values.items():
+        # A memory's numbered register is declared late, so it cannot stand for an earlier wire.
+        alias = value in ranges or (_NAME.fullmatch(value) and not _NUMBERED.fullmatch(value))
+        other = value if alias else first.setdefault((ranges[name], value), name)
+        if other != name:
+            same[name] = other
+    return {name: other for name, other in same.items() if other not in same}
+
+
+def _replaced(text: str, names: dict[str, str]) -> str:
+    return _NUMBERED.sub(lambda wire: names.get(wire[0], wire[0]), text)
+
+
+def _merge_registers(module: str) -> str:
+    """One block for all the plain registers on each clock."""
+    statements = defaultdict(list)
+    for trigger, statement in _REGISTER.findall(module):
+        statements[trigger].append(statement)
+    blocks = (f"  {trigger} begin\n{''.join(each)}  end\n" for trigger, each in statements.items())
+    return _appended(_REGISTER.sub("", module), blocks)
