@@ -1,0 +1,102 @@
+"""What is measured on the cores: routed figures, clock counts, accuracy and growth."""
+
+import hashlib
+import re
+import time
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from frftgen.boards._synth import synthesize
+from frftgen.boards._yowasp import run_tool, tool_version
+from frftgen.golden.fixed import CorePlan
+from frftgen.golden.fixed._plans import make_plan
+from frftgen.hdl._verilog import core_verilog
+from frftgen.host._noise import measure_sqnr_db
+from frftgen.host._run import run
+
+BUILD = Path(__file__).resolve().parent.parent / "build" / "bench"
+Result = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Design:
+    core: str
+    options: dict[str, Any]
+    device: str = "ecp5-85f"
+    settings: dict[str, Any] = field(default_factory=lambda: {"order": 0.6875})
+
+    @property
+    def plan(self) -> CorePlan:
+        return make_plan(self.core, **self.options)
+
+    @property
+    def label(self) -> str:
+        flags = (
+            f"--{name.replace('_', '-')}" + ("" if value is True else f" {value}")
+            for name, value in self.options.items()
+        )
+        return f"`{' '.join([self.core, *flags])}`"
+
+
+DESIGNS = {
+    "fft": Design("fft", {"n": 1024, "bit_reversed": True}, settings={}),
+    "exact": Design("frft", {"n": 256}),
+    "unitary": Design("frft", {"mode": "unitary", "n": 1024}),
+    "exact-1024": Design("frft", {"n": 1024, "width": 12}),
+    "zoom": Design("zoom", {"n": 1024}, "ecp5-45f"),
+    "zoom-iterative": Design("zoom", {"engine": "iterative", "n": 256, "width": 12}, "ice40-up5k"),
+    "point": Design("point", {"n": 256}, "ecp5-25f", {"order": 0.6875, "at": np.arange(16) + 0.5}),
+    "weighted": Design("weighted", {"n": 1024}, "ecp5-45f"),
+    "search": Design("search", {"mode": "unitary", "n": 256}, settings={"order": [0.6875]}),
+}
+
+GROWTH = {
+    f"{mode}-{n}": Design("frft", {"mode": mode, "n": n})
+    for mode in ("exact", "unitary")
+    for n in (64, 256, 1024, 4096)
+}
+
+
+def digest(design: Design) -> str:
+    """Names the Verilog that a result was measured on."""
+    return hashlib.sha256(core_verilog(design.plan, name="core").encode()).hexdigest()[:12]
+
+
+def synthesis(name: str, design: Design, *, route: bool) -> Result:
+    verilog = digest(design)
+    report = synthesize(design.plan, device=design.device, route=route, keep=BUILD / name)
+    return {**asdict(report), "verilog": verilog}
+
+
+def simulation(design: Design) -> Result:
+    """Clock counts from the Verilog, which must equal the model, and the model's SQNR."""
+    plan, rng = design.plan, np.random.default_rng(0)
+    signal = rng.normal(size=(4 * plan.n, 2)) @ [1, 1j]
+    result = run(design.core, signal, on="verilator", **design.options, **design.settings)
+    if not result.bit_exact:
+        raise RuntimeError(f"{design.label} differs from its model")
+    return {
+        "clocks_per_frame": result.clocks_per_frame,
+        "latency_clocks": result.latency_clocks,
+        "sqnr_db": round(measure_sqnr_db(plan), 1),
+    }
+
+
+def xilinx() -> Result:
+    """Cell counts of the default core, mapped to a 7-series part."""
+    folder = BUILD / "xilinx"
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "frft.v").write_text(core_verilog(make_plan("frft")))
+    script = "read_verilog frft.v; synth_xilinx -flatten -top frft -run :check; tee -o cells stat"
+    run_tool("yosys", ["-q", "-p", script], folder)
+    cells = re.findall(r"^ +(\d+) +([A-Z]\w+)$", (folder / "cells").read_text(), re.MULTILINE)
+    return {"cells": {name: int(count) for count, name in cells}, "yosys": tool_version("yosys")}
+
+
+def generation_seconds() -> float:
+    start = time.perf_counter()
+    core_verilog(make_plan("frft", n=1024))
+    return round(time.perf_counter() - start, 1)
