@@ -12,6 +12,6 @@ class QueryAdapter(Adapter):
     """Each frame is sent once, with a packet of queries for all of its orders."""
 
     def decode(self, plan: Any, beats: Beats) -> Complex:
-        if beats["error"].any():
+        if beats["refused"].any():
             raise FrftgenError(f"the {plan.core} core refused a query that is within its range")
         return super().decode(plan, beats)

@@ -55,9 +55,9 @@ class KernelPlan(CorePlan):
 
     @property
     def output(self) -> Stream:
-        """The stream of results. A query out of range gets one zero beat, with ``error`` set."""
+        """The stream of results. A query out of range gets one zero beat, with ``refused`` set."""
         plain = super().output
-        return Stream(plain.data, (*plain.user, Field("error", 1, signed=False)))
+        return Stream(plain.data, (*plain.user, Field("refused", 1, signed=False)))
 
     @property
     def _frac(self) -> int:
@@ -230,7 +230,7 @@ class KernelPlan(CorePlan):
         queries = self._checked(traffic)
         short = frame_lengths(traffic.samples["last"], self.n)[_frame_of(queries)] < self.n
         beats = {"re": values[0], "im": values[1]}
-        flags = {"last": last, "short": last & short, "error": self._refused(queries)}
+        flags = {"last": last, "short": last & short, "refused": self._refused(queries)}
         for name, flag in flags.items():
             beats[name] = np.zeros(values.shape[1], np.int64)
             beats[name][lengths.cumsum() - 1] = flag

@@ -1,0 +1,1 @@
+"""The programmed machine behind the ``zoom`` and ``point`` cores."""
