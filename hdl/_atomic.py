@@ -26,6 +26,17 @@ def check_writable(path: PathLike) -> Path:
     return path
 
 
+def check_folder(folder: PathLike) -> None:
+    """Refuse, before any long work, a folder that could be neither made nor written."""
+    nearest = next(
+        path for path in (Path(folder), *Path(folder).absolute().parents) if path.exists()
+    )
+    if not nearest.is_dir():
+        raise FrftgenError(f"cannot write into {folder}: {nearest} is a file; name a folder")
+    if not os.access(nearest, os.W_OK):
+        raise FrftgenError(f"cannot write into {folder}: permission denied; choose another place")
+
+
 @contextmanager
 def atomic_path(path: PathLike) -> Iterator[Path]:
     """Give a scratch path with the same suffix, which replaces ``path`` if the block succeeds."""
@@ -44,14 +55,14 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
 
 def write_files(folder: PathLike, files: Mapping[str, str | bytes]) -> list[Path]:
     """Write ``files`` into ``folder``, which is made if need be. A failure leaves none of them."""
+    check_folder(folder)
     folder = Path(folder)
     made = [parent for parent in (folder, *folder.parents) if not parent.exists()]
     try:
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            reason = "a file has that name" if folder.exists() else error.strerror
-            raise FrftgenError(f"cannot make the folder {folder}: {reason}") from None
+            raise FrftgenError(f"cannot make the folder {folder}: {error.strerror}") from None
         with ExitStack() as stack:
             for name, content in files.items():
                 scratch = stack.enter_context(atomic_path(folder / name))

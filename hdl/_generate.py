@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In
 
 from ..golden.fixed._core import CorePlan
 from ..golden.fixed._packing import Layout
-from ._atomic import PathLike, write_files
+from ._atomic import PathLike, check_folder, write_files
 from ._axi import axi_ports, axi_streams
 from ._cores import build_core
 from ._names import check_name
@@ -35,6 +35,7 @@ def generate(plan: CorePlan, folder: PathLike, *, name: str | None = None) -> li
     """
     name = plan.core if name is None else name
     check_name(name, axi_ports(plan))
+    check_folder(folder)
     core = build_core(plan)
     files = {
         f"{name}.v": wrapped_verilog(core, name),

@@ -18,4 +18,4 @@ def demo_signal() -> Complex:
     rate = -1 / np.tan(ORDER * np.pi / 2) / N
     chirps = sum(a * np.exp(1j * np.pi * (rate * t**2 + 2 * f * t)) for a, f in CHIRPS)
     noise = np.random.default_rng(1).normal(0, NOISE_RMS / np.sqrt(2), (FRAMES, N, 2)) @ [1, 1j]
-    return (chirps + noise).ravel()
+    return np.ravel(chirps + noise).astype(np.complex128)

@@ -29,7 +29,7 @@ def verilator_root() -> Path:
 def run_verilator(arguments: Sequence[str], folder: Path) -> str:
     """Run Verilator in ``folder``, and return what it prints."""
     root = verilator_root()
-    command = [root / "bin" / "verilator_bin", *arguments]
+    command = [str(root / "bin" / "verilator_bin"), *arguments]
     return run_programs([command], folder, {"VERILATOR_ROOT": str(root)})
 
 
@@ -123,7 +123,7 @@ def _compile(work: Path, arguments: Sequence[str], link_flags: Sequence[str], qu
     units = (("fast", _SLOW if quick else _FAST, fast), ("slow", _SLOW, [*slow, "main.cpp"]))
     for unit, level, names in units:
         (work / f"{unit}.cpp").write_text("".join(f'#include "{name}"\n' for name in names))
-        options = [level, "-include", _precompiled_header(level), *(["-DVM_TRACE=1"] * trace)]
+        options = [level, "-include", str(_precompiled_header(level)), *(["-DVM_TRACE=1"] * trace)]
         commands.append([*compiler(), *options, "-c", f"{unit}.cpp"])
     run_programs(commands, work)
     run_programs([[*compiler(), "fast.o", "slow.o", *objects, *link_flags]], work)

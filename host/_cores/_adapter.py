@@ -39,11 +39,11 @@ class Adapter(ABC):
     def orders(self, order: ArrayLike | None) -> Real:
         """Return the orders to run, in one dimension: those given, or the core's fixed order."""
         fixed = self.options.get("fixed_order")
-        if order is None and fixed is None:
+        given = fixed if order is None else order
+        if given is None:
             raise FrftgenError(
                 "--order is needed: a number, a list A,B,C or a range LOW:HIGH:COUNT"
             )
-        given = fixed if order is None else order
         wrapped = wrap_order(given)
         if wrapped.size == 0 or wrapped.ndim > 1:
             raise FrftgenError("order must be one number or a list of at least one")

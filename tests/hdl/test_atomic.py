@@ -33,3 +33,10 @@ def test_new_folders_go_again_after_a_failure(tmp_path):
     with pytest.raises(FrftgenError, match="there is no folder"):
         write_files(tmp_path / "new" / "deep", {"a": "text", "missing/b": "text"})
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("folder", ["file", "file/below"])
+def test_a_file_in_place_of_the_folder_is_named(tmp_path, folder):
+    (tmp_path / "file").touch()
+    with pytest.raises(FrftgenError, match="file is a file"):
+        write_files(tmp_path / folder, {"a": "text"})
