@@ -1,0 +1,20 @@
+"""Recordings through the cores: files, scaling, chirp search and word lengths."""
+
+from ._files import Recording, open_recording
+from ._noise import measure_sqnr_db, smallest_width
+from ._run import Peak, RunResult, run
+from ._search import Chirp, chirp_to_peak, find_chirps, peak_to_chirp
+
+__all__ = [
+    "Chirp",
+    "Peak",
+    "Recording",
+    "RunResult",
+    "chirp_to_peak",
+    "find_chirps",
+    "measure_sqnr_db",
+    "open_recording",
+    "peak_to_chirp",
+    "run",
+    "smallest_width",
+]
