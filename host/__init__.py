@@ -2,6 +2,7 @@
 
 from ._files import Recording, open_recording
 from ._noise import measure_sqnr_db, smallest_width
+from ._noise_plot import plot_noise
 from ._run import Peak, RunResult, run
 from ._search import Chirp, chirp_to_peak, find_chirps, peak_to_chirp
 
@@ -15,6 +16,7 @@ __all__ = [
     "measure_sqnr_db",
     "open_recording",
     "peak_to_chirp",
+    "plot_noise",
     "run",
     "smallest_width",
 ]
