@@ -4,7 +4,7 @@ BIN := .venv/bin
 LAYERS := golden hdl sim boards host cli
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test test-all lint bench clean
+.PHONY: demo test test-all test-install lint bench clean
 
 demo: .venv/installed
 	$(BIN)/frftgen demo
@@ -14,6 +14,9 @@ test: .venv/installed
 
 test-all: .venv/installed
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m ''
+
+test-install: .venv/installed
+	$(BIN)/pytest -m 'install and not exhaustive'
 
 # mypy cannot follow an editable install, so it gets the installed layout as links.
 lint: .venv/installed

@@ -1,0 +1,65 @@
+"""The product as a user gets it: no checkout, no constraints file, a space in every path."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).parents[2]
+LAYERS = ("golden", "hdl", "sim", "boards", "host", "cli")
+
+
+def call(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_every_package_is_listed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    folders = {path.parent for layer in LAYERS for path in (ROOT / layer).rglob("*.py")}
+    assert set(listed) == {".".join(("frftgen", *f.relative_to(ROOT).parts)) for f in folders}
+
+
+def wheel(folder):
+    ignored = shutil.ignore_patterns(".*", "build", "dist", "*.egg-info", "__pycache__")
+    source = shutil.copytree(ROOT, folder / "source", ignore=ignored)
+    call(sys.executable, "-m", "build", "--outdir", folder / "dist", source)
+    shutil.rmtree(source)
+    return next((folder / "dist").glob("*.whl"))
+
+
+def git_url(folder):
+    return f"git+{ROOT.as_uri()}"
+
+
+@pytest.mark.install
+@pytest.mark.parametrize("source", [wheel, pytest.param(git_url, marks=pytest.mark.exhaustive)])
+def test_the_commands_work_in_a_clean_environment(source, tmp_path):
+    home = tmp_path / "my radar"
+    home.mkdir()
+    programs = home / "env" / "bin"
+    call(sys.executable, "-m", "venv", programs.parent)
+    call(programs / "python", "-m", "pip", "install", "--quiet", source(tmp_path))
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "VIRTUAL"))}
+    environment |= {"PATH": os.defpath, "FRFTGEN_CACHE": str(home / "cache")}
+
+    def frftgen(arguments):
+        command = (programs / "frftgen", *arguments.split(), "--json")
+        return json.loads(call(*command, cwd=home, env=environment))
+
+    assert frftgen("demo")["bit_exact"]
+    assert (home / "demo.png").stat().st_size > 10_000
+    frftgen("generate fft --n 16 -o ip")
+    assert "module fft" in (home / "ip" / "fft.v").read_text()
+    np.save(home / "in.npy", np.exp(0.01j * np.arange(512) ** 2))
+    assert frftgen("run frft in.npy --order -0.5 --on verilator -o out.npy")["bit_exact"]
+    assert frftgen("synth fft --n 16 --width 8 --device ecp5-25f")["fmax_mhz"] > 50
+    frftgen("build fft --n 16 --width 8 --board icebreaker -o board")
+    assert next((home / "board").glob("*.bin")).stat().st_size > 100_000
