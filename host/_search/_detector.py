@@ -24,7 +24,7 @@ _EDGE_PHASE = 1.2
 _POSITION_STEP = 0.3
 
 
-@dataclass
+@dataclass(eq=False)
 class _Frame:
     samples: Complex
     span: tuple[int, int]
@@ -135,15 +135,16 @@ class Detector:
         """Fit each line again with the others taken out, until none of them moves."""
         for _ in range(2 * _STEPS):
             moved = set()
-            for k in range(len(frames[0].fits) if frames else 0):
-                before = [replace(f.fits[k], signal=f.without(f.fits[k])) for f in frames]
-                for index, fit in enumerate(self._step(before)):
-                    old, new = frames[index].fits[k], fit.gated()
-                    frames[index].fits[k] = new
+            for k in range(max((len(frame.fits) for frame in frames), default=0)):
+                holders = [frame for frame in frames if k < len(frame.fits)]
+                starts = [replace(f.fits[k], signal=f.without(f.fits[k])) for f in holders]
+                for frame, start, fit in zip(holders, starts, self._step(starts), strict=True):
+                    old, new = frame.fits[k], fit.gated()
+                    frame.fits[k] = new
                     swelled = _matters((new.energy**0.5 - old.energy**0.5) ** 2, new)
-                    if swelled or not _settled(before[index], new):
-                        moved.add(index)
-            frames = [frames[index] for index in sorted(moved)]
+                    if swelled or not _settled(start, new):
+                        moved.add(frame)
+            frames = [frame for frame in frames if frame in moved]
 
     def _step(self, fits: Sequence[Fit]) -> list[Fit]:
         """One fine sweep of three orders by three positions, about each line."""

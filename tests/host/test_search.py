@@ -140,6 +140,15 @@ def test_silence_clicks_bursts_and_padded_noise_hold_no_chirp():
     assert find(np.concatenate(frames)) == []
 
 
+def test_frames_of_any_signal_are_searched_alike_together_or_alone():
+    wander = np.random.default_rng(2).standard_normal((3, 16 * 64)).cumsum(axis=1).cumsum(axis=1)
+    x = [1, 0.3, 0.02] @ np.exp(0.01j * wander)
+    together = find(x, n=64)
+    alone = [c for frame in x.reshape(-1, 64) for c in find(frame, n=64)]
+    assert len(together) > 16
+    np.testing.assert_allclose(lines(together), lines(alone), atol=1e-6)
+
+
 TWO = [(0.5, 0.1, 1), (-0.3, -0.2, 0.5)]
 TWO_SHORT_FRAMES = np.tile(sum(chirp(*line, n=64) for line in TWO), 2)
 
