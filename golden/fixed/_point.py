@@ -22,7 +22,7 @@ from ._order import pack_order, unpack_order
 from ._phasor import PhasorPlan
 from ._rotator import coefficient_frac
 from ._twiddles import Listed
-from ._words import Ints, NoiseSource, rounding_variance
+from ._words import Ints, NoiseSource, noise_power, rounding_variance
 
 CHIRPS = ("phase", "recursive", "rom")
 _GUARD = 3
@@ -192,12 +192,12 @@ class PointPlan(KernelPlan):
 
     def noise_sources(self) -> list[NoiseSource]:
         engine, horner, spread = self._engine, self._horner, self._spread_power
-        unit = engine.level**2 * 4**_GUARD
+        unit, signal = engine.level**2 * 4**_GUARD, self._signal_gain * noise_power(self.width)
         return [
             *self._setup_noise(),
             NoiseSource("chirp coefficients", spread * self._source.variance),
             NoiseSource("chirp product", engine.rotator.variance() / unit),
-            NoiseSource("powers of z", spread * horner.coefficient_variance),
+            NoiseSource("powers of z", horner.coefficient_variance(spread, signal)),
             NoiseSource("Horner products", horner.rotator.variance() / unit),
             NoiseSource("output rounding", rounding_variance(horner.drop)),
         ]

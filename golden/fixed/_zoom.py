@@ -1,7 +1,7 @@
 """Plan and bit-exact model of the ``zoom`` core."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
@@ -136,9 +136,7 @@ class ZoomPlan(KernelPlan):
         rate = −csc·step/2.
         """
         n, when = self.n, Case.ORDINARY
-
-        def step(*operands: str | float) -> Step:
-            return Step(*operands, when=when)  # type: ignore[arg-type, misc]
+        step = partial(Step, when=when)
 
         def transform(source: Vector, start: int, span: Span, factor: Factor, to: Vector) -> Pass:
             return Pass(
@@ -248,7 +246,7 @@ class ZoomPlan(KernelPlan):
         # The kernel's words are so much larger than the noise's that only its twiddles count.
         kernel = engine.transform_variance(spread * 4**lost) / 4**lost
         return [
-            *self._setup_noise(),
+            *self._setup_noise(later_transforms=3),
             NoiseSource("kernel FFT", kernel),
             NoiseSource("FFT", 2 * engine.transform_variance(spread / 2)),
             NoiseSource("inverse FFT", 2 * engine.transform_variance(spread / 2, lost=lost)),

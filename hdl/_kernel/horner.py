@@ -17,7 +17,7 @@ _PARTS = ("re", "im")
 
 
 class Horner(wiring.Component):
-    """Sums a pass whose terms come in ``i``, ``lead`` clocks after ``valid``, and gives it on ``o``.
+    """Sums a pass whose terms come in ``i``, ``lead`` clocks after ``valid``.
 
     Attributes:
         load: High between passes, while ``registers`` are read.

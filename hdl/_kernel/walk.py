@@ -40,7 +40,7 @@ class Engine(wiring.Component):
 
     Attributes:
         level, registers: The program's, read on the clock that takes a pass.
-        idle: A pass may be taken. From then until ``done``, ``job`` holds it.
+        idle: A pass may be taken. ``job`` then holds it until its last beat has left ``o``.
         go: Lets a pass that emits go on.
         valid, last: Announce an emitted beat, ``lead`` clocks before it is in ``o``.
     """

@@ -10,8 +10,9 @@ from math import log2, sqrt
 
 import numpy as np
 
+from ..._frames import Complex, Real
 from .._phasor import PhasorPlan
-from .._pipeline import PipelinePlan
+from .._pipeline import PipelinePlan, TwiddlePlan
 from .._product import ProductPlan
 from .._rotator import ROUNDING_BITS, RotatorPlan, coefficient_frac
 from .._words import Ints, Word, bit_reversed, round_even, rounding_variance
@@ -81,6 +82,15 @@ class PipelinedPlan:
         twiddles = sum(source.variance for source in self.fft.noise_sources("", power * unit))
         return (twiddles + rounding_variance(self.fft_drop) + self.rotator.variance() / 2) / unit
 
+    @property
+    def transform_bias(self) -> complex:
+        """Mean relative error of a transform."""
+        stages = (stage.twiddles for stage in self.fft.stages if isinstance(stage, TwiddlePlan))
+        return sum(
+            complex(_errors(each.values / (each.gain * 2**each.frac), each.turns).mean())
+            for each in stages
+        )
+
     def load(self, state: State, x: Ints) -> None:
         state[Vector.FRAME.name] = x << self.guard
 
@@ -100,6 +110,10 @@ class PipelinedPlan:
                 words = spectrum[..., np.roll(bit_reversed(2 * n), n)]
             state[job.target.name] = words
         return beats
+
+
+def _errors(twiddles: Real, turns: Real) -> Complex:
+    return (twiddles[0] + 1j * twiddles[1]) * np.exp(-2j * np.pi * turns) - 1
 
 
 def _ones(state: State, one: int) -> Ints:
@@ -183,11 +197,19 @@ class IterativePlan:
         phases = -np.arange(self.n) << self.phasor.phase_bits - self.stages
         return self.phasor.apply(phases) << self.frac - self.phasor.frac
 
+    @property
+    def _stage_errors(self) -> list[Complex]:
+        errors = _errors(self._twiddles / 2**self.frac, -np.arange(self.n) / (2 * self.n))
+        return [errors[:: self.n >> stage] for stage in range(self.stages)]
+
+    @property
+    def transform_bias(self) -> complex:
+        """Mean relative error of a transform. Half of a stage's words meet a twiddle."""
+        return sum(complex(errors.mean()) / 2 for errors in self._stage_errors)
+
     def transform_variance(self, power: float, *, lost: int = 0) -> float:
         """Error of a pass with a transform. With an exponent, no guard bit is ever ``lost``."""
-        turned = (self._twiddles[0] + 1j * self._twiddles[1]) / 2**self.frac
-        errors = np.abs(turned - np.exp(-1j * np.pi * np.arange(self.n) / self.n)) ** 2
-        twiddles = sum(errors[:: self.n >> stage].mean() / 2 for stage in range(self.stages))
+        twiddles = sum(np.mean(np.abs(errors) ** 2) / 2 for errors in self._stage_errors)
         # Noise peaks at about 2.5 times its RMS, and the peak is near a quarter of full scale.
         roundings = (self.stages + 1) / 6 * (10 * 2.0 ** (1 - self.bits)) ** 2
         return power * float(twiddles + roundings)

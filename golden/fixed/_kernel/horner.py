@@ -52,19 +52,19 @@ class HornerPlan:
         peak = self.word.norm * self.depth**0.5
         return RotatorPlan(word=Word(self.word.n, peak + 1, peak, peak, 1), frac=self.frac, drop=0)
 
-    @property
-    def coefficient_variance(self) -> float:
-        """Mean squared relative error of a term's factor."""
+    def coefficient_variance(self, term_power: float, sum_power: float) -> float:
+        """Error of the sum. Every chain has the same z, so the mean power's error is coherent."""
         phasor = self.phases.phasor
         z = 4.0**-self.frac * (1 + 2 * 4.0**-PHASOR_GUARD) / 6
         z += phasor.variance + phasor.phase_variance
-        return z * (1 + float(np.mean(np.arange(self.depth) ** 2)))
+        powers = np.arange(self.depth)
+        return z * float(term_power * (1 + powers.var()) + sum_power * powers.mean() ** 2)
 
     def _factors(self, start: Ints | int, slope: Ints, i: Ints) -> Ints:
         return round_even(self.phases.apply(start, slope, 0, i), PHASOR_GUARD)
 
     def apply(self, terms: Ints, state: State, *, plain: bool) -> Ints:
-        """The rounded sums. A ``plain`` sum has z = 1, and takes each term as a chain of its own."""
+        """The rounded sums. A ``plain`` sum has z = 1, and each term is a chain of its own."""
         start, slope, ends = state["start"], state["slope"], np.arange(self.word.n)
         if not plain:
             z = self._factors(0, slope, np.array([-LANES]))[..., None]

@@ -8,7 +8,7 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from math import cos, log, pi, sqrt, tan
+from math import cos, log, pi, sin, sqrt, tan
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +22,7 @@ from .engines import IterativePlan, PipelinedPlan
 from .program import Case, Factor, Instruction, Pass, Program, Span, State, Step, Vector, polynomial
 from .series import cosine, economised, power, sine
 
-MEAN_SECANT = 4 / pi * log(1 + sqrt(2))
+_MEAN_SECANT = 4 / pi * log(1 + sqrt(2))
 """The kernel's squared amplitude, averaged over the orders."""
 
 TOKEN = Pass(source=Vector.ONES, span=Span.TOKEN, emit=True, when=Case.CENTRE | Case.REFUSED)
@@ -75,8 +75,10 @@ class KernelPlan(CorePlan):
 
     @property
     def _signal_gain(self) -> float:
-        # As for `frft`: the mean share of the time-frequency square that its rotation keeps.
-        return 4 * log(2) / pi
+        # Two corners of the time-frequency square rotate out of the frame. The other two alias.
+        if self._order is None:
+            return 1 / 2 + 2 * log(2) / pi
+        return 1 / 2 + 1 / (1 + cos(self._fixed_angle) + abs(sin(self._fixed_angle)))
 
     @property
     @abstractmethod
@@ -109,17 +111,18 @@ class KernelPlan(CorePlan):
     def _setup(self) -> tuple[Instruction, ...]:
         """Leaves the interpolated frame times the amplitude in ``SAMPLES``.
 
-        It also sets ``cot``, ``minus_csc``, and ``offset``, which is the phase δ/2.
+        It also sets ``cot``, ``minus_csc``, and ``offset``, which is the phase δ/2. The setting
+        ``rest`` is order − q, and ``y`` and ``t`` are scratch.
         """
         n, engine = self.n, self._engine
         if self._order is None:
-            root, rest = self._series("root", power(cosine(pi / 2), -0.5)), "rest"
-            amplitude = [Step("y", rest, rest), Step("y", "y", 2.0), *root]
+            root = self._series("root", power(cosine(pi / 2), -0.5))
+            amplitude = [Step("y", "rest", "rest"), Step("y", "y", 2.0), *root]
             slope = [
                 *self._series("t", sine(pi / 2)),
-                Step("t", "t", rest),
+                Step("t", "t", "rest"),
                 Step("cot", "t", "minus_csc"),
-                Step("offset", rest, 1 / (4 * n)),
+                Step("offset", "rest", 1 / (4 * n)),
             ]
         else:
             angle = self._fixed_angle
@@ -162,17 +165,24 @@ class KernelPlan(CorePlan):
         whole, _ = split_order(pack_order(order))
         return float((order - whole + 2) % 4 - 2) * pi / 2
 
-    def _setup_noise(self) -> list[NoiseSource]:
+    def _setup_noise(self, *, later_transforms: int = 0) -> list[NoiseSource]:
         engine, signal = self._engine, noise_power(self.width)
         transform = engine.transform_variance(self._spread_power * engine.level**2)
         level = self._signal_gain * signal * 4.0**-engine.frac / 12
-        # Half of all orders take a second transform.
-        return [NoiseSource("interpolation", (1.5 * transform + level) / engine.level**2)]
+        # The orders near an odd one take a second transform.
+        count = 1.5 if self._order is None else 1 + int(split_order(pack_order(self._order))[0]) % 2
+        # Every transform has the same twiddles, so their mean errors add in amplitude.
+        bias = abs((count + later_transforms) * engine.transform_bias) ** 2
+        return [
+            NoiseSource("interpolation", (count * transform + level) / engine.level**2),
+            NoiseSource("mean twiddle error", self._signal_gain * signal * bias),
+        ]
 
     @property
     def _spread_power(self) -> float:
         """The power of ``SAMPLES``, and so of any error in proportion to each of its words."""
-        return MEAN_SECANT * noise_power(self.width) / 2
+        secant = _MEAN_SECANT if self._order is None else 1 / cos(self._fixed_angle)
+        return secant * noise_power(self.width) / 2
 
     def _run(self, instructions: Iterable[Instruction], state: State, case: Case) -> Iterator[Ints]:
         """Run what applies to ``case``, and yield the beats of each pass that emits."""

@@ -67,7 +67,7 @@ class Factor(IntEnum):
     LEVEL = 0
     """The real number in the register ``level``."""
     CHIRP = 1
-    """N/2·(constant + linear·x + square·x²) turns, from those registers. Live beat i has x = i/N."""
+    """N/2·(constant + linear·x + square·x²) turns, from those registers. x counts live beats/N."""
     KERNEL = 2
     """The word of that buffer at the source's address."""
 

@@ -57,7 +57,7 @@ class RecursionPlan:
         return (4.0**-self.frac + 0.8 * self.n**4 * 4.0**-self.wide_frac) / 6
 
     def seeding(self) -> list[Step]:
-        """From ``cot``: the chirp turns by −(π/2)·(1 − 1/2N)·cot at first, and bends by π·cot/2N."""
+        """The first D turns by −(π/2)·(1 − 1/2N)·cot, and W by π·cot/2N."""
         n, half = self.n, 2.0 ** (self.bend_drop - 1 - self.seed_frac)
         turn, bend = -pi / 2 * (1 - 1 / (2 * n)), pi / (2 * n)
 
