@@ -53,6 +53,9 @@ DESIGNS = {
     "search": Design("search", {"mode": "unitary", "n": 256}, settings={"order": [0.6875]}),
 }
 
+STATIC = ("exact", "unitary", "exact-1024")
+"""The rows that are also placed with ``--placer static``."""
+
 GROWTH = {
     f"{mode}-{n}": Design("frft", {"mode": mode, "n": n})
     for mode in ("exact", "unitary")
@@ -65,9 +68,11 @@ def digest(design: Design) -> str:
     return hashlib.sha256(core_verilog(design.plan, name="core").encode()).hexdigest()[:12]
 
 
-def synthesis(name: str, design: Design, *, route: bool) -> Result:
+def synthesis(name: str, design: Design, *, route: bool = True, placer: str = "heap") -> Result:
     verilog = digest(design)
-    report = synthesize(design.plan, device=design.device, route=route, keep=BUILD / name)
+    report = synthesize(
+        design.plan, device=design.device, route=route, placer=placer, keep=BUILD / name
+    )
     return {**asdict(report), "verilog": verilog}
 
 

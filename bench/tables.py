@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from .designs import DESIGNS, GROWTH, Result
+from .designs import DESIGNS, GROWTH, STATIC, Result
 
 _NONE = "not measured"
 _RESOURCES = ("lut4", "ff", "dsp", "bram")
@@ -27,14 +27,16 @@ def _versions(results: Iterable[Result]) -> str:
 def _cores(results: Result) -> str:
     rows, routed = [], []
     for name, design in DESIGNS.items():
-        both = {**results.get(f"route:{name}", {}), **results.get(f"run:{name}", {})}
+        heap, static = (results.get(f"{kind}:{name}", {}) for kind in ("route", "static"))
+        both = {**static, **heap, **results.get(f"run:{name}", {})}
         routed += [both] if "tools" in both else []
         rows.append(
             [
                 name,
                 design.label,
                 design.device,
-                "does not fit" if both.get("fits") is False else _number(both, "fmax_mhz", ".1f"),
+                "does not fit" if both.get("fits") is False else _number(heap, "fmax_mhz", ".1f"),
+                _number(static, "fmax_mhz", ".1f") if name in STATIC else "",
                 *(
                     _number(both, key)
                     for key in (*_RESOURCES, "clocks_per_frame", "latency_clocks")
@@ -42,7 +44,7 @@ def _cores(results: Result) -> str:
                 _number(both, "sqnr_db", ".1f"),
             ]
         )
-    head = ["Row", "Design", "Device", "MHz", "LUT4", "FF", "DSP", "BRAM"]
+    head = ["Row", "Design", "Device", "MHz", "MHz, static", "LUT4", "FF", "DSP", "BRAM"]
     head += ["Clocks a frame", "Latency", "SQNR, dB"]
     return f"{_table(head, rows)}\n\n{_versions(routed)}"
 
@@ -52,11 +54,19 @@ def _paths(results: Result) -> str:
         return f"`{re.sub(r'^(core[.])*(datapath[.])?(body[.])?', '', end)}`"
 
     rows = [
-        [name, short(path["start"]), short(path["end"]), path["logic_ns"], path["routing_ns"]]
+        [
+            name,
+            placer,
+            short(path["start"]),
+            short(path["end"]),
+            path["logic_ns"],
+            path["routing_ns"],
+        ]
         for name in DESIGNS
-        if (path := results.get(f"route:{name}", {}).get("critical_path"))
+        for kind, placer in (("route", "heap"), ("static", "static"))
+        if (path := results.get(f"{kind}:{name}", {}).get("critical_path"))
     ]
-    return _table(["Row", "From", "To", "Logic, ns", "Routing, ns"], rows)
+    return _table(["Row", "Placer", "From", "To", "Logic, ns", "Routing, ns"], rows)
 
 
 def _growth(results: Result) -> str:
@@ -93,7 +103,8 @@ def _software(results: Result) -> str:
     for key, label in programs.items():
         row = [label]
         for name, rates in software["rates"].items():
-            mhz = results.get(f"route:{name}", {}).get("fmax_mhz")
+            routed = (results.get(f"{kind}:{name}", {}) for kind in ("route", "static"))
+            mhz = max(result.get("fmax_mhz") or 0 for result in routed)
             row.append(f"{rates[key]:.3g}" if key in rates else "not installed")
             row.append(f"{mhz / rates[key]:,.1f}" if mhz and key in rates else "")
         rows.append(row)

@@ -11,7 +11,7 @@ from ..hdl._cores import build_core
 from ..hdl._verilog import to_verilog
 from ._boards import Board, find_board
 from ._devices import ECP5, ICE40, Device, find_device
-from ._flow import check_seed, made_folder, map_cells, place_and_route, work_folder
+from ._flow import check_placement, made_folder, map_cells, place_and_route, work_folder
 from ._gateware.shell import Shell
 from ._gateware.top import MODULE, LinkPlan, SerialCore
 from ._pll import Pll, choose_pll
@@ -59,6 +59,7 @@ def build(
     board: str | Board,
     folder: str | Path,
     clock_mhz: float | None = None,
+    placer: str = "heap",
     seed: int = 1,
     keep: str | Path | None = None,
     progress: Progress = quiet,
@@ -74,10 +75,10 @@ def build(
         folder: Where to write ``CORE-BOARD.bit``, or ``.bin`` on iCE40.
         clock_mhz: The core's clock, in place of the board's usual one. It is rounded down to one
             that both the PLL and the UART can use.
-        seed, keep, progress: As for :func:`synthesize`.
+        placer, seed, keep, progress: As for :func:`synthesize`.
     """
     board = find_board(board)
-    check_seed(seed)
+    check_placement(placer, seed)
     platform = board.platform()
     device = _device_on(platform, board)
     backend = _BACKENDS[device.family]
@@ -94,7 +95,14 @@ def build(
         map_cells(work, "read_verilog core.v; read_rtlil top.il", "top", device, progress)
         options = [f"--{backend.pins}", f"top.{backend.pins}", f"--{backend.routed}", "routed.txt"]
         report = place_and_route(
-            work, device, options, route=True, seed=seed, plan=plan, progress=progress
+            work,
+            device,
+            options,
+            route=True,
+            placer=placer,
+            seed=seed,
+            plan=plan,
+            progress=progress,
         )
         if problem := report.problem or _timing_problem(report, clock):
             path.unlink(missing_ok=True)
@@ -140,5 +148,5 @@ def _timing_problem(report: SynthesisReport, clock_mhz: float) -> str | None:
     where = f", from {path.start} to {path.end}" if path else ""
     return (
         f"the design misses timing: it reaches {report.fmax_mhz:g} MHz of {clock_mhz:g}{where}; "
-        f"try --clock {int(0.95 * report.fmax_mhz)} or another --seed"
+        f"try --clock {int(0.95 * report.fmax_mhz)} or another --seed or --placer"
     )

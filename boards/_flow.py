@@ -18,6 +18,7 @@ from ._yowasp import Progress, ToolError, run_tool, tool_version
 
 NETLIST = "netlist.json"
 _REPORT = "report.json"
+PLACERS = ("heap", "static")
 _MAX_SEED = 2**31 - 1
 
 
@@ -39,7 +40,9 @@ def made_folder(path: str | Path) -> Path:
     return Path(path)
 
 
-def check_seed(seed: int) -> None:
+def check_placement(placer: str, seed: int) -> None:
+    if placer not in PLACERS:
+        raise FrftgenError(f"the placer must be {' or '.join(PLACERS)}, not {placer!r}")
     if not isinstance(seed, Integral) or not 0 <= seed <= _MAX_SEED:
         raise FrftgenError(f"the seed must be a whole number from 0 to {_MAX_SEED}, not {seed!r}")
 
@@ -68,12 +71,14 @@ def place_and_route(
     options: Sequence[str],
     *,
     route: bool,
+    placer: str,
     seed: int,
     plan: CorePlan | None,
     progress: Progress,
 ) -> SynthesisReport:
     """Run nextpnr on ``NETLIST``. ``plan`` is for the advice on a design that does not fit."""
     arguments = [*device.options, *options, "--json", NETLIST, "--seed", str(seed)]
+    arguments += ["--placer", placer]
     arguments += ["--timing-allow-fail", "--report", _REPORT] if route else ["--pack-only"]
     progress("packing")
     failure = None
@@ -109,6 +114,7 @@ def place_and_route(
         problem=problem,
         fmax_mhz=fmax,
         critical_path=path,
+        placer=placer,
         seed=seed,
         tools={tool: tool_version(tool) for tool in ("yosys", device.nextpnr)},
     )

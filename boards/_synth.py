@@ -9,7 +9,7 @@ from amaranth import Elaboratable, Signal
 from ..golden.fixed._core import CorePlan
 from ..hdl._verilog import core_verilog, to_verilog
 from ._devices import Device, find_device
-from ._flow import check_seed, map_cells, place_and_route, work_folder
+from ._flow import check_placement, map_cells, place_and_route, work_folder
 from ._report import SynthesisReport
 from ._yowasp import Progress, quiet
 
@@ -24,6 +24,7 @@ def synthesize(
     *,
     device: str,
     route: bool = True,
+    placer: str = "heap",
     seed: int = 1,
     keep: str | Path | None = None,
     progress: Progress = quiet,
@@ -37,14 +38,17 @@ def synthesize(
         plan: The core.
         device: ``ecp5-25f``, ``ecp5-45f``, ``ecp5-85f``, ``ice40-up5k`` or ``ice40-hx8k``.
         route: If false, stop after packing: the same counts much sooner, and no clock.
+        placer: nextpnr's ``heap`` or ``static``. The second gives large ECP5 cores a higher clock.
         seed: The placer's seed.
         keep: A folder in which to leave the sources, the netlist, the logs and nextpnr's report.
         progress: Called with a few words as each step begins.
     """
     part = find_device(device)
-    check_seed(seed)
+    check_placement(placer, seed)
     progress("generating")
-    return _measure(core_verilog(plan, name=_MODULE), part, plan, route, seed, keep, progress)
+    return _measure(
+        core_verilog(plan, name=_MODULE), part, plan, route, placer, seed, keep, progress
+    )
 
 
 def synthesize_design(
@@ -53,13 +57,14 @@ def synthesize_design(
     ports: Iterable[Signal] | None = None,
     device: str = "ecp5-85f",
     route: bool = True,
+    placer: str = "heap",
     seed: int = 1,
     keep: str | Path | None = None,
     progress: Progress = quiet,
 ) -> SynthesisReport:
     """``synthesize`` for one block in the ``sync`` domain. A ``Component`` needs no ``ports``."""
     source = to_verilog(design, _MODULE, ports=ports)
-    return _measure(source, find_device(device), None, route, seed, keep, progress)
+    return _measure(source, find_device(device), None, route, placer, seed, keep, progress)
 
 
 def _measure(
@@ -67,6 +72,7 @@ def _measure(
     device: Device,
     plan: CorePlan | None,
     route: bool,
+    placer: str,
     seed: int,
     keep: str | Path | None,
     progress: Progress,
@@ -77,7 +83,14 @@ def _measure(
         map_cells(folder, "read_verilog core.v harness.v", "harness", device, progress)
         options = ["--freq", str(_TARGET_MHZ)]
         return place_and_route(
-            folder, device, options, route=route, seed=seed, plan=plan, progress=progress
+            folder,
+            device,
+            options,
+            route=route,
+            placer=placer,
+            seed=seed,
+            plan=plan,
+            progress=progress,
         )
 
 

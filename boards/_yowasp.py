@@ -26,6 +26,7 @@ FIRST_RUN = "for this machine, once: about a minute"
 _STEPS = {
     "Preparing to run": "compiling {tool} " + FIRST_RUN,
     "Info: Creating initial analytic placement": "placing",
+    "Info: Running Static placer": "placing",
     "Info: Running simulated annealing placer": "refining the placement",
     "Info: Routing..": "routing",
 }

@@ -4,6 +4,7 @@ from argparse import ArgumentParser
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+from ..boards._flow import PLACERS
 from ..boards._report import SynthesisReport
 from ..boards._yowasp import FIRST_RUN, Progress
 from ..hdl._progress import activity
@@ -12,6 +13,12 @@ from ._output import note
 
 
 def add_tool_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--placer",
+        choices=PLACERS,
+        default="heap",
+        help="nextpnr's placer (default heap); static gives large ECP5 cores a higher clock",
+    )
     parser.add_argument(
         "--seed", type=whole_number, default=1, metavar="S", help="the placer's seed (default 1)"
     )
@@ -42,7 +49,9 @@ def report_rows(report: SynthesisReport) -> list[tuple[str, object]]:
         share = f" ({used / capacity:.0%})" if capacity else ""
         rows.append((name.upper(), f"{used:,} of {capacity:,}{share}"))
     if report.fmax_mhz is not None:
-        rows.append(("Fmax", f"{report.fmax_mhz:.1f} MHz (seed {report.seed})"))
+        rows.append(
+            ("Fmax", f"{report.fmax_mhz:.1f} MHz ({report.placer} placer, seed {report.seed})")
+        )
     if path := report.critical_path:
         rows.append(("critical path", f"from {path.start}"))
         rows.append(("", f"to {path.end}"))
