@@ -1,0 +1,99 @@
+"""Every option of every core at every size, and the traffic that is hardest for each."""
+
+import numpy as np
+import pytest
+from signals import extremes
+
+from frftgen.golden.fixed import Traffic
+from frftgen.golden.fixed._core import MAX_N, MAX_WIDTH, MIN_N, MIN_WIDTH
+from frftgen.golden.fixed._plans import make_plan, plan_arguments
+from frftgen.host._cores import make_adapter
+
+FIXED = {"fixed_order": True}
+"""Stands for one of ``FIXED_ORDERS``."""
+
+OPTIONS = {
+    "fft": [
+        {},
+        {"inverse": True},
+        {"inverse": True, "bit_reversed": True},
+        {"bit_reversed": True},
+    ],
+    "weighted": [{}],
+    "frft": [{}, {"mode": "unitary"}, {"mode": "unitary", **FIXED}, FIXED],
+    "search": [{}, {"mode": "unitary"}],
+    "zoom": [{}, {"engine": "iterative"}],
+    "point": [
+        {},
+        {"chirp": "recursive"},
+        {"chirp": "rom", **FIXED},
+        FIXED,
+        {"chirp": "recursive", **FIXED},
+    ],
+}
+SIZES = [1 << bits for bits in range(MIN_N.bit_length() - 1, MAX_N.bit_length())]
+FIXED_ORDERS = [0.5, -1.25, 1, 0.25, 2, -0.6376, 1.5, -1, 0.01, 0, 1.75]
+INNER_WIDTHS = [17, 9, 18, 23, 16, 11, 19, 14, 21]
+
+# Rows of `extremes`, each with the order at which it drives some word furthest.
+HARDEST = [(1, 0.5), (6, 1), (4, 0), (0, -0.75), (8, 0.25), (7, 2), (2, 1.5), (3, -1), (9, -1.25)]
+
+
+def all_plans():
+    """One plan for each option and size. Each option meets both extreme widths and nine others."""
+    for core, choices in OPTIONS.items():
+        for k, options in enumerate(choices):
+            ends = [MIN_WIDTH, MAX_WIDTH][:: -1 if k % 2 else 1]
+            widths = [ends[0], *np.roll(INNER_WIDTHS, 2 * k + len(core)), ends[1]]
+            for n, width, order in zip(SIZES, widths, np.roll(FIXED_ORDERS, 3 * k), strict=True):
+                fixed = {"fixed_order": order} if "fixed_order" in options else {}
+                yield make_plan(core, n=n, width=width, **options | fixed)
+
+
+def label(plan):
+    return "-".join(word.removeprefix("--") for word in plan_arguments(plan))
+
+
+def sampled(plans, count, affordable):
+    """``plans`` as parameters, smallest first. All but a seeded sample are marked exhaustive."""
+    plans = sorted(plans, key=lambda plan: plan.n)
+    pool = [plan for plan in plans if affordable(plan)]
+    sample = [pool[k] for k in np.random.default_rng(0).choice(len(pool), count, replace=False)]
+    return [
+        pytest.param(plan, id=label(plan), marks=[] if plan in sample else pytest.mark.exhaustive)
+        for plan in plans
+    ]
+
+
+def order_for(plan, wanted):
+    """``wanted``, unless the plan fixes its order."""
+    fixed = plan.parameters.get("fixed_order")
+    return wanted if fixed is None else fixed
+
+
+def ask(plan, frames, order, **settings):
+    """The traffic that transforms ``frames`` at one order, and the adapter that made it."""
+    if plan.core != "fft":
+        settings["order"] = order_for(plan, order)
+    adapter = make_adapter(plan.core, plan.parameters, settings)
+    samples = np.array([frames.real, frames.imag]).astype(np.int64)
+    return adapter.traffic(plan, samples, adapter.rows), adapter
+
+
+def hardest(plan, count=None):
+    """Yield frames at the ends of the input range, each with its traffic and adapter."""
+    for k, (row, wanted) in enumerate(HARDEST[:count]):
+        order = order_for(plan, wanted)
+        focus = order if order % 2 else 0.75
+        frame = extremes(np.random.default_rng(0), plan.n, plan.width, focus)[[row]]
+        # A zoom on the peak makes the kernel's spectrum, too, as large as it can be.
+        windows = {"zoom": {"zoom": (1024, 1)[k % 2]}, "point": {"at": [0, 0.01, plan.n / 8]}}
+        yield frame, *ask(plan, frame, order, **windows.get(plan.core, {}))
+
+
+def joined(traffics):
+    def join(runs):
+        return runs[0] and {name: np.concatenate([run[name] for run in runs]) for name in runs[0]}
+
+    pairs = [(each.samples, each.queries) for each in traffics]
+    return Traffic(*map(join, zip(*pairs, strict=True)))

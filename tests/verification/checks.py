@@ -1,0 +1,52 @@
+"""The runs of the sweep and of the soak. The mutations must fail these same runs."""
+
+import numpy as np
+from verification.cases import hardest, joined
+
+from frftgen.golden.fixed._core import frame_lengths
+from frftgen.sim._checks import expect_beats
+
+
+def frame_clocks(plan):
+    """Roughly what a frame of random traffic costs to simulate."""
+    if plan.parameters.get("engine") == "iterative":
+        return 100 * plan.n * plan.log2n
+    return plan.n * (1 if plan.query is None else 4 if plan.core == "search" else 30)
+
+
+def with_a_short_frame(plan, rng, frames):
+    while True:
+        traffic = plan.random_traffic(rng, frames)
+        if (frame_lengths(traffic.samples["last"], plan.n)[:-1] < plan.n).any():
+            return traffic
+
+
+def exercise(simulation):
+    """Extreme input at full rate, a reset, then random traffic under stalls, then silence.
+
+    The model's words have no width, so a word that is too narrow shows as a difference.
+    """
+    plan = simulation.plan
+    rng, cost = np.random.default_rng([plan.n, plan.width]), frame_clocks(plan)
+    extreme = joined(traffic for _, traffic, _ in hardest(plan, 3 if cost > 10**6 else None))
+    # Small frames need a long run to fill the FIFOs.
+    random = with_a_short_frame(plan, rng, max(2 if cost > 10**6 else 4, 4096 // cost))
+    expect_beats(plan.respond(extreme), simulation.respond(extreme), "on extreme input")
+    wanted, clock = plan.respond(random), rng.integers(1, 2 * simulation.latency_clocks)
+    expect_beats(wanted, simulation.interrupt(random, clock), "before a reset", cut=True)
+    expect_beats(wanted, simulation.respond(random, stalls=rng), "under stalls")
+    assert not len(simulation.idle(plan.n + 400)["last"]), "after the last beat: more came"
+
+
+def soak(simulation, rng, traffics):
+    """Run each traffic up to a reset and then whole, mostly under stalls. Yield what came out."""
+    plan = simulation.plan
+    for traffic in traffics:
+        wanted = plan.respond(traffic)
+        clock = rng.integers(1, min(2 * len(traffic.samples["last"]), 20 * plan.n + 2000))
+        first, second = (rng if rng.random() < 0.8 else None for _ in range(2))
+        cut = simulation.interrupt(traffic, clock, stalls=first)
+        expect_beats(wanted, cut, f"before a reset on clock {clock}", cut=True)
+        beats = simulation.respond(traffic, stalls=second)
+        expect_beats(wanted, beats, f"after a reset on clock {clock}")
+        yield traffic, beats

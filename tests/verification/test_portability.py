@@ -1,0 +1,52 @@
+"""Every core and option, in each tool that reads Verilog."""
+
+import subprocess
+
+import pyslang
+import pytest
+from verification.cases import all_plans, label
+
+from frftgen.hdl._testbench import self_checking_bench
+from frftgen.sim._cache import cached_verilog
+from frftgen.sim._checks import check_core
+from frftgen.sim._icarus import icarus as build_with_icarus
+from frftgen.sim._icarus import vvp
+from frftgen.sim._verilator import run_verilator
+
+SMALLEST = [plan for plan in all_plans() if plan.n == 16]
+FIRST = {plan.core: plan for plan in reversed(SMALLEST)}
+every_option = pytest.mark.parametrize(
+    "plan",
+    [
+        pytest.param(plan, marks=[] if plan is FIRST[plan.core] else pytest.mark.exhaustive)
+        for plan in SMALLEST
+    ],
+    ids=label,
+)
+
+
+@every_option
+def test_verilator_and_slang_find_nothing(plan, tmp_path):
+    verilog = cached_verilog(plan)
+    assert "lint_off" not in verilog
+    (tmp_path / "core.v").write_text(verilog)
+    assert "%Warning" not in run_verilator(["--lint-only", "core.v"], tmp_path)
+
+    compilation = pyslang.ast.Compilation()
+    compilation.addSyntaxTree(pyslang.syntax.SyntaxTree.fromText(verilog))
+    assert not [found for found in compilation.getAllDiagnostics() if found.isError()]
+    assert [top.name for top in compilation.getRoot().topInstances] == [plan.core]
+
+
+@every_option
+def test_the_testbench_passes_as_verilog_2005(icarus, plan):
+    sources = {"bench.v": self_checking_bench(plan, plan.core), "core.v": cached_verilog(plan)}
+    program = build_with_icarus(sources, f"{plan.core}_tb", flags=["-g2005"])
+    assert subprocess.check_output([vvp(), "-n", program], text=True).startswith("PASS")
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("plan", SMALLEST, ids=label)
+def test_no_output_is_x_as_systemverilog_2012(icarus, plan):
+    """The cores' own tests do this for some of their options."""
+    check_core(plan, icarus, frames=2, resets=1)
