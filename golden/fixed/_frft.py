@@ -93,13 +93,13 @@ class FrftPlan(CorePlan):
     @property
     def _signal_gain(self) -> float:
         # A square and its rotation share 2/(1 + |cos φ| + |sin φ|) of their area: on average,
-        # 4·ln 2/π.
+        # 4·ln 2/π. Half of the rest leaves the frame in time; the other half aliases, and stays.
         if self.mode == "unitary":
             return 1.0
         if self.fixed_order is None:
-            return 4 * log(2) / pi
+            return 1 / 2 + 2 * log(2) / pi
         phi = self.fixed_order * pi / 2
-        return 2 / (1 + abs(cos(phi)) + abs(sin(phi)))
+        return 1 / 2 + 1 / (1 + abs(cos(phi)) + abs(sin(phi)))
 
     def respond(self, traffic: Traffic) -> Beats:
         frames = split_frames(self, traffic.samples)
