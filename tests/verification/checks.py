@@ -1,9 +1,12 @@
 """The runs of the sweep and of the soak. The mutations must fail these same runs."""
 
+from unittest import mock
+
 import numpy as np
 from verification.cases import hardest, joined
 
 from frftgen.golden.fixed._core import frame_lengths
+from frftgen.sim import _simulation
 from frftgen.sim._checks import expect_beats
 
 
@@ -21,8 +24,21 @@ def with_a_short_frame(plan, rng, frames):
             return traffic
 
 
+def jammed(simulation, traffic, clocks):
+    """Respond with the sources at full rate, while the sink twice stops for ``clocks``."""
+
+    def stalls(rng, count, n):
+        return -clocks * np.isin(np.arange(count), [0, count // 3])
+
+    def pauses(rng, count, n):
+        return np.zeros(count)
+
+    with mock.patch.multiple(_simulation, random_stalls=stalls, random_pauses=pauses):
+        return simulation.respond(traffic, stalls=np.random.default_rng(0))
+
+
 def exercise(simulation):
-    """Extreme input at full rate, a reset, then random traffic under stalls, then silence.
+    """Extreme input at full rate, a reset, random stalls, a jam that fills the FIFOs, and silence.
 
     The model's words have no width, so a word that is too narrow shows as a difference.
     """
@@ -35,6 +51,12 @@ def exercise(simulation):
     wanted, clock = plan.respond(random), rng.integers(1, 2 * simulation.latency_clocks)
     expect_beats(wanted, simulation.interrupt(random, clock), "before a reset", cut=True)
     expect_beats(wanted, simulation.respond(random, stalls=rng), "under stalls")
+    if plan.query is None:
+        expect_beats(wanted, jammed(simulation, random, 1500), "in a jam")
+    elif cost < 2000:
+        # An answer may be a single beat, so it takes many to fill the outlet.
+        many = plan.random_traffic(rng, 20)
+        expect_beats(plan.respond(many), jammed(simulation, many, 20 * cost), "in a jam")
     assert not len(simulation.idle(plan.n + 400)["last"]), "after the last beat: more came"
 
 

@@ -129,8 +129,17 @@ def test_core(plan, tmp_path):
     assert verdict == "PASS", log
 
 
+def expect_no_proof(design, folder):
+    verdict, log = sby(design, folder)
+    assert verdict in ("FAIL", "UNKNOWN") and "Assert failed" in log, log
+
+
+def test_an_outlet_that_simulation_does_not_overflow_has_no_proof(monkeypatch, tmp_path):
+    mutate(monkeypatch, "_blocks.fifo:Outlet.__init__", "overrun - 3", "overrun + 2")
+    expect_no_proof(Properties(build_core(FftPlan(n=16, width=8))), tmp_path)
+
+
 BREAKS = [
-    ("_blocks.fifo:Outlet.__init__", "- overrun - 3", "- overrun + 1"),
     ("_blocks.fifo:Outlet.elaborate", "read=advance", "read=1"),
     ("_blocks.fifo:Inlet.elaborate", "self._lead - 3", "self._lead - 2"),
     ("_blocks.framer:Framer.elaborate", "room & ~filling", "room"),
@@ -139,12 +148,8 @@ BREAKS = [
 ]
 
 
-@pytest.mark.parametrize(
-    "edit",
-    [BREAKS[0], *(pytest.param(edit, marks=pytest.mark.exhaustive) for edit in BREAKS[1:])],
-    ids=lambda edit: edit[0],
-)
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("edit", BREAKS, ids=lambda edit: edit[0])
 def test_a_broken_core_has_no_proof(edit, monkeypatch, tmp_path):
     mutate(monkeypatch, *edit)
-    verdict, log = sby(small_core(), tmp_path)
-    assert verdict in ("FAIL", "UNKNOWN") and "Assert failed" in log, log
+    expect_no_proof(small_core(), tmp_path)

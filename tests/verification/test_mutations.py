@@ -32,8 +32,8 @@ FAULTS = {
         "no drain": ("_blocks.reorder:Reorder.elaborate", "valid | self.go", "valid"),
         "short frame not cleared": (FRAMER, "with m.If(filling)", "with m.If(0)"),
         "short flag of the next frame": (CORE, "short.current", "short.head"),
-        "short queue too small": (CORE, "frames=frames", "frames=frames // 2"),
-        "outlet overflows": ("_blocks.fifo:Outlet.__init__", "overrun - 3", "overrun + 2"),
+        "short queue too small": (CORE, "frames=frames", "frames=2"),
+        "outlet overflows": ("_blocks.fifo:Outlet.__init__", "overrun - 3", "overrun + 6"),
         "beat lost in a stall": (OUTLET, "read=advance", "read=1"),
         "X while tvalid is low": (OUTLET, "with m.If(fetched)", "with m.If(1)"),
         "strobes outlive a reset": (f"{REGISTERS}:strobe", "reset_less=False", "reset_less=True"),
@@ -93,6 +93,6 @@ def test_the_sound_core_passes(icarus, plan):
 def test_a_fault_is_caught(icarus, monkeypatch, plan, edit):
     mutate(monkeypatch, *edit)
     simulation = Simulation(plan, icarus, verilog=core_verilog(plan))
-    symptom = "^(on extreme|under stalls|before a reset|after a reset|in icarus, the)"
+    symptom = "^(on extreme|under stalls|in a jam|before a reset|after a reset|in icarus, the)"
     with pytest.raises((AssertionError, FrftgenError), match=symptom), simulation:
         check(simulation)
