@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from ..golden import FrftgenError
 from ..golden.fixed._core import CorePlan
 from ._advice import advice
-from ._devices import Device
+from ._devices import ICE40, Device
 from ._paths import critical_path
 from ._report import Resources, SynthesisReport
 from ._yowasp import Progress, ToolError, run_tool, tool_version
@@ -53,7 +53,7 @@ def map_cells(folder: Path, read: str, top: str, device: Device, progress: Progr
     # takes longer than all the rest on a large design.
     script = [
         read,
-        f"{device.synth} -top {top} -run :check",
+        *_synth_commands(device, top),
         "delete t:$scopeinfo",
         "hierarchy -check -purge_lib",
         "stat",
@@ -63,6 +63,21 @@ def map_cells(folder: Path, read: str, top: str, device: Device, progress: Progr
     (folder / "synth.ys").write_text("\n".join(script) + "\n")
     progress("synthesising")
     run_tool("yosys", ["-q", "-l", "synth.log", "synth.ys"], folder, progress)
+
+
+def _synth_commands(device: Device, top: str) -> list[str]:
+    synth = f"{device.synth} -top {top}"
+    if device.family != ICE40:
+        return [f"{synth} -run :check"]
+    # Yosys 0.71 reorders a block RAM's contents with XORs, through which the undefined bits that
+    # pad a narrow word spread to real ones. So the padding is made zero before that step.
+    huge = "" if "-spram" in synth else " -no-auto-huge"
+    return [
+        f"{synth} -run :map_ram",
+        f"memory_libmap -lib +/ice40/brams.txt -lib +/ice40/spram.txt{huge}",
+        "setundef -zero -params t:$__ICE40_RAM4K_",
+        f"{synth} -run map_ram:check",
+    ]
 
 
 def place_and_route(

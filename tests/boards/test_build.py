@@ -58,7 +58,7 @@ def check_on_icebreaker(plan, folder, frames):
     assert bitstream.report.fmax_mhz >= bitstream.clock_mhz == 24
     assert b"\x7e\xaa\x99\x7e" in bitstream.path.read_bytes()[:200]  # iCE40's preamble
     traffic = plan.random_traffic(np.random.default_rng(1), frames)
-    with netlist_board(folder / "work") as port, connect(port.name, timeout=120) as link:
+    with netlist_board(folder / "work") as port, connect(port.name, timeout=10) as link:
         assert link.plan == plan
         assert first_difference(plan.respond(traffic), link.respond(traffic)) is None
 

@@ -43,6 +43,19 @@ class Store(wiring.Component):
         return m
 
 
+class Table(wiring.Component):
+    address: In(8)
+    o: Out(11)
+
+    def elaborate(self, platform):
+        m = Module()
+        rows = [number**3 // 7 % 2**11 for number in range(256)]
+        m.submodules.rom = rom = Memory(shape=11, depth=256, init=rows)
+        reader = rom.read_port()
+        m.d.comb += [reader.addr.eq(self.address), self.o.eq(reader.data)]
+        return m
+
+
 def test_a_core_from_the_command_line(tmp_path, capsys):
     folder = tmp_path / "a folder"
     core = ["fft", "--n", 16, "--width", 8, "--bit-reversed"]
@@ -72,6 +85,15 @@ def test_a_design_that_is_too_large_names_the_resource(route):
     report = synthesize_design(Store(), device="ice40-up5k", route=route)
     assert (report.fits, report.bram, report.fmax_mhz) == (False, 32, None)
     assert "32 block RAMs of 30" in report.problem
+
+
+@pytest.mark.parametrize("device", ["ice40-up5k", "ice40-hx8k"])
+def test_a_narrow_rom_keeps_all_its_bits_on_ice40(device, tmp_path):
+    synthesize_design(Table(), device=device, route=False, keep=tmp_path)
+    cells = json.loads((tmp_path / "netlist.json").read_text())["modules"]["harness"]["cells"]
+    (ram,) = (cell for cell in cells.values() if cell["type"] == "SB_RAM40_4K")
+    contents = "".join(bits for name, bits in ram["parameters"].items() if name.startswith("INIT"))
+    assert contents.count("1") == sum((number**3 // 7 % 2**11).bit_count() for number in range(256))
 
 
 def test_the_advice_is_what_the_plan_still_allows():
