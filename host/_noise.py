@@ -25,7 +25,7 @@ _TRIALS = 16
 _SAMPLES = 1024
 """The least input of a trial. With 16 of them, a measurement scatters by under 0.1 dB."""
 _POINTS = 64
-"""Positions that a trial asks of the ``point`` core, whose cost for each is a whole frame's."""
+"""Positions in a trial of ``point``. Each costs a whole frame, so 0.3 dB of scatter is accepted."""
 
 
 def ranked_sources(plan: CorePlan) -> list[NoiseSource]:

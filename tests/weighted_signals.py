@@ -3,7 +3,7 @@
 import numpy as np
 from signals import EDGE_ORDERS, extremes, quantised
 
-from frftgen.golden._weighted import four_parameter
+from frftgen.golden import four_parameter
 from frftgen.golden.fixed import pack_order, unpack_order
 from frftgen.host._cores import make_adapter
 

@@ -5,9 +5,8 @@ import pytest
 from signals import noise, sqnr_floor
 from weighted_signals import some_parameters, weighted_traffic, worst_frames
 
-from frftgen.golden import sqnr_db
-from frftgen.golden._weighted import four_parameter
-from frftgen.golden.fixed._weighted import WeightedPlan
+from frftgen.golden import four_parameter, sqnr_db
+from frftgen.golden.fixed import WeightedPlan
 
 SIZES = [(16, 8), (16, 16), (32, 9), (256, 16), (512, 17), (1024, 16), (2048, 24), (16384, 16)]
 

@@ -2,8 +2,7 @@
 
 import pytest
 
-from frftgen.golden import FrftgenError
-from frftgen.golden._published_noise import published_noise
+from frftgen.golden import FrftgenError, published_noise
 
 
 def ratio(n):

@@ -3,8 +3,16 @@
 import numpy as np
 import pytest
 
-from frftgen.golden import FrftgenError, dft, frft, positions
-from frftgen.golden._weighted import four_parameter, hartley, projectors, weighted
+from frftgen.golden import (
+    FrftgenError,
+    dft,
+    four_parameter,
+    frft,
+    hartley,
+    positions,
+    projectors,
+    weighted,
+)
 
 SIZES = [2, 3, 4, 5, 16, 30, 31, 101]
 

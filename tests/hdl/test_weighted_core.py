@@ -5,8 +5,8 @@ import pytest
 from signals import noise
 from weighted_signals import some_parameters, weighted_traffic, worst_frames
 
+from frftgen.golden.fixed import WeightedPlan
 from frftgen.golden.fixed._packing import Layout
-from frftgen.golden.fixed._weighted import WeightedPlan
 from frftgen.hdl._cores import build_core
 from frftgen.sim._checks import check_core, expect_beats
 from frftgen.sim._cocotb import bench_core

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from signals import noise
 
-from frftgen.golden import FrftgenError, sqnr_db
-from frftgen.golden._weighted import four_parameter, weighted
-from frftgen.host._run import run
+from frftgen.golden import FrftgenError, four_parameter, sqnr_db, weighted
+from frftgen.host import run
 
 
 @pytest.mark.parametrize(("on", "n", "floor"), [("golden", 15, 250), ("verilator", 16, 78)])
