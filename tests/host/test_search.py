@@ -140,12 +140,12 @@ def test_silence_clicks_bursts_and_padded_noise_hold_no_chirp():
     assert find(np.concatenate(frames)) == []
 
 
-def test_frames_of_any_signal_are_searched_alike_together_or_alone():
-    wander = np.random.default_rng(2).standard_normal((3, 16 * 64)).cumsum(axis=1).cumsum(axis=1)
-    x = [1, 0.3, 0.02] @ np.exp(0.01j * wander)
-    together = find(x, n=64)
-    alone = [c for frame in x.reshape(-1, 64) for c in find(frame, n=64)]
-    assert len(together) > 16
+def test_frames_with_different_numbers_of_chirps_in_one_block():
+    curved = chirp(0.4, 0.1) * np.exp(1.2j * (positions(N) / (N / 2)) ** 3) + chirp(0, -0.3, 0.1)
+    five = sum(chirp(0.1 * k, 0.15 * k - 0.3, 0.7**k) for k in range(5))
+    together = find([curved, five], count=5)
+    assert [c.frame for c in together] == 2 * [0] + 5 * [1]
+    alone = find(curved, count=5) + find(five, count=5)
     np.testing.assert_allclose(lines(together), lines(alone), atol=1e-6)
 
 
