@@ -77,6 +77,7 @@ class Weights(Source):
         with m.Else():
             for place, k in enumerate((0, 2, 1, 3)):
                 # Shifts and one sum: a product here would take a multiplier.
-                angle = sum(words[k].shift_left(b) for b in range(3) if QUARTER_TURNS[k] >> b & 1)
+                rows = (words[k].shift_left(b) for b in range(3) if QUARTER_TURNS[k] >> b & 1)
+                angle: Value = sum(rows)
                 m.d.sync += angles.word_select(place, bits).eq(angle[cut:])
         return angles[:bits]
