@@ -34,4 +34,4 @@ class Analytic:
         real, hilbert = real[before:][:count], hilbert[before + self._reach :][:count]
         # The filter's tails and round-off would otherwise stand alone in digital silence.
         sounding = np.convolve(real != 0, np.ones(_SILENCE), "full")[_SILENCE // 2 :][:count] > 0
-        return real + 1j * hilbert * sounding
+        return np.asarray(real + 1j * hilbert * sounding, np.complex128)

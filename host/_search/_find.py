@@ -158,6 +158,7 @@ class Search:
     def chirps(self) -> Iterator[Chirp]:
         """Search every frame, and then save the plot if there is to be one."""
         picture, first, sweep = None, 0, len(self._detector.orders)
+        due = 0
         with progress(self.framing.count * sweep, f"Searching on {self._on}", unit="order") as bar:
 
             def advance(transforms: int) -> None:
