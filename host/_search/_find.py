@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -136,7 +135,7 @@ class Search:
         defaults = with_defaults("search", options)
         check_count("n", defaults["n"], MIN_N, MAX_N)
         check_count("width", defaults["width"], MIN_WIDTH, MAX_WIDTH)
-        if not isinstance(false_alarm, Real) or not 0 < float(false_alarm) < 1:
+        if not isinstance(false_alarm, float | np.floating) or not 0 < false_alarm < 1:
             raise FrftgenError(
                 f"the false-alarm rate must lie between 0 and 1, such as 0.01, not {false_alarm!r}"
             )
