@@ -14,6 +14,7 @@ from .flow import Block, Flow, link
 from .framer import Framer, framed_layout
 from .registers import assign, delayed, position, strobe
 from .settings import FrameQueue, push
+from .spread import Spread
 
 
 class Datapath(wiring.Component):
@@ -30,9 +31,11 @@ class Datapath(wiring.Component):
     """
 
     def __init__(self, plan: CorePlan, body: Block, *, lead: int) -> None:
+        # The two ends of a body that is spread out may lie far apart.
+        self._go_hops = 3 if isinstance(body, Spread) else 1
         self.plan, self.lead, self._body = plan, lead, body
         self.latency = self.capacity = 1 + body.latency
-        self.overrun = 2 + body.overrun + lead
+        self.overrun = 1 + self._go_hops + body.overrun + lead
         super().__init__(
             {
                 "i": In(stream.Signature(framed_layout(plan))),
@@ -46,7 +49,7 @@ class Datapath(wiring.Component):
         m.submodules.body = body = self._body
         m.d.comb += body.go.eq(self.go)
         link(m, body.o, self.o)
-        self._feed(m, strobe(m, self.go, name="go"))
+        self._feed(m, strobe(m, self.go, self._go_hops, name="go"))
         return m
 
     def _feed(self, m: Module, go: Value) -> None:

@@ -13,7 +13,7 @@ A datapath has no clock enable and no ready signal, so nothing in it has a high 
 
 from collections.abc import Mapping, Sequence
 
-from amaranth import Module
+from amaranth import Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -45,9 +45,15 @@ class Block(wiring.Component):
         super().__init__({"i": In(i), "o": Out(o), "go": In(1), **ports})
 
 
-def link(m: Module, source: wiring.PureInterface, sink: wiring.PureInterface) -> None:
+def link(
+    m: Module,
+    source: wiring.PureInterface,
+    sink: wiring.PureInterface,
+    *,
+    valid: Value | None = None,
+) -> None:
     """Join two flows. The plans' bounds make any difference in width harmless."""
-    m.d.comb += sink.valid.eq(source.valid)
+    m.d.comb += sink.valid.eq(source.valid if valid is None else valid)
     for given, taken in zip(source.data, sink.data, strict=True):
         m.d.comb += assign(taken, given.re, given.im)
 
@@ -56,7 +62,7 @@ class Chain(Block):
     """Named blocks in series. ``go`` travels backwards, with a register at each that stores."""
 
     def __init__(self, blocks: Mapping[str, Block]) -> None:
-        self._blocks = blocks
+        self.blocks = blocks
         series = list(blocks.values())
         super().__init__(
             series[0].input,
@@ -68,16 +74,23 @@ class Chain(Block):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        self._place(m)
         flow, go = self.i, self.go
-        for name, block in self._blocks.items():
-            m.submodules[name] = block
+        for block in self.blocks.values():
             link(m, flow, block.i)
             flow = block.o
-        link(m, flow, self.o)
-        for block in reversed(list(self._blocks.values())):
+        link(m, flow, self.o, valid=self._valid(m, flow))
+        for block in reversed(list(self.blocks.values())):
             go = delayed(m, go, bool(block.storage), name="go")
             m.d.comb += block.go.eq(go)
         return m
+
+    def _place(self, m: Module) -> None:
+        for name, block in self.blocks.items():
+            m.submodules[name] = block
+
+    def _valid(self, m: Module, flow: wiring.PureInterface) -> Value:
+        return flow.valid
 
 
 class Combine(Block):

@@ -14,20 +14,26 @@ from .flow import Block, Chain, Combine, Flow
 from .interpolator import Interpolator, interpolator_lead
 from .order import OrderUnit
 from .pipeline import Pipeline, pipeline_lead
+from .registers import delayed, strobe
 from .rotator import Lane, Rotate, Source
 from .settings import Swap, push
+from .spread import Spread
 from .twiddles import TwiddleSource
 
 _FASTEST_ORDERS = 64
 """A new order every this many clocks. Shorter frames leave gaps, and keep the order unit small."""
 
+_SETTINGS_HOPS = 3
+"""Registers on a rate's way across an ``exact`` body, while its frame is interpolated."""
+
 _LONGEST_PIPE = 400
 """Bound on the body's registers in series, beside the 4N samples that it stores."""
 
 
-class _Body(Chain):
+class _Shears:
     """The three shears. ``reverse`` and ``negative`` list the ports that take those flags."""
 
+    body: Chain
     reverse: list[stream.Interface]
     negative: list[stream.Interface]
 
@@ -36,9 +42,10 @@ class _Body(Chain):
         self._frames = 0 if isinstance(chirps, FixedChirps) else 7 + _LONGEST_PIPE // plan.n
         self.first, self.kernel, self.last = _sources(chirps, plan.mode == "exact", self._frames)
         self.lead = max(self.first.latency, self.kernel.latency, pipeline_lead(shears.forward))
-        super().__init__(
-            self._exact(shears) if isinstance(shears, ExactPlan) else self._unitary(shears)
-        )
+        if isinstance(shears, ExactPlan):
+            self.body, self.hops = Spread(self._exact(shears)), _SETTINGS_HOPS
+        else:
+            self.body, self.hops = Chain(self._unitary(shears)), 0
 
     def _unitary(self, plan: UnitaryPlan) -> dict[str, Block]:
         lead = self.lead
@@ -113,8 +120,8 @@ def _sources(plan: ChirpPlan | FixedChirps, exact: bool, frames: int) -> tuple[S
 
 class _FixedDatapath(Datapath):
     def __init__(self, plan: FrftPlan, chirps: FixedChirps) -> None:
-        self._shears, self._chirps = _Body(plan), chirps
-        super().__init__(plan, self._shears, lead=self._shears.lead)
+        self._shears, self._chirps = _Shears(plan), chirps
+        super().__init__(plan, self._shears.body, lead=self._shears.lead)
 
     def _feed(self, m: Module, go: Value) -> None:
         super()._feed(m, go)
@@ -128,23 +135,25 @@ def shear_datapath(plan: FrftPlan) -> Datapath:
     chirps = plan._chirps
     if isinstance(chirps, FixedChirps):
         return _FixedDatapath(plan, chirps)
-    body = _Body(plan)
+    shears = _Shears(plan)
 
-    def distribute(m: Module, valid: Value, shears: Value) -> None:
-        body.push_flags(m, valid, shears.reverse, shears.order < 0)
-        push(m, body.kernel.settings, valid, shears.kernel_rate)
-        for source in (body.first, body.last):
+    def distribute(m: Module, valid: Value, settings: Value) -> None:
+        shears.push_flags(m, valid, settings.reverse, settings.order < 0)
+        valid = strobe(m, valid, shears.hops, name="rates_valid")
+        settings = delayed(m, settings, shears.hops, name="rates")
+        push(m, shears.kernel.settings, valid, settings.kernel_rate)
+        for source in (shears.first, shears.last):
             m.d.comb += [
                 source.settings.valid.eq(valid),
-                source.settings.p.rate.eq(shears.chirp_rate),
+                source.settings.p.rate.eq(settings.chirp_rate),
             ]
-        offset = shears.order.shift_right(ORDER_FRAC + 3 - chirps.fine_bits)
-        m.d.comb += body.last.settings.p.offset.eq(offset)
+        offset = settings.order.shift_right(ORDER_FRAC + 3 - chirps.fine_bits)
+        m.d.comb += shears.last.settings.p.offset.eq(offset)
 
     return WaitingDatapath(
         plan,
-        body,
-        lead=body.lead,
+        shears.body,
+        lead=shears.lead,
         unit=OrderUnit(chirps.order, interval=max(plan.n, _FASTEST_ORDERS)),
         job=lambda beat: beat.order,
         distribute=distribute,
