@@ -5,9 +5,13 @@ from unittest import mock
 import numpy as np
 from verification.cases import hardest, joined
 
+from frftgen.golden.fixed import pack_order
 from frftgen.golden.fixed._core import frame_lengths
 from frftgen.sim import _simulation
 from frftgen.sim._checks import expect_beats
+
+# A bias turns with the chirps, so random orders alone would average it away.
+FREQUENT = pack_order([0, 1, -0.6376, 1.5])
 
 
 def frame_clocks(plan):
@@ -58,6 +62,18 @@ def exercise(simulation):
         many = plan.random_traffic(rng, 20)
         expect_beats(plan.respond(many), jammed(simulation, many, 20 * cost), "in a jam")
     assert not len(simulation.idle(plan.n + 400)["last"]), "after the last beat: more came"
+
+
+def traffics(plan, rng, samples, frames):
+    """Random traffic of ``samples`` input beats or more. Half of its orders are frequent ones."""
+    while samples > 0:
+        traffic = plan.random_traffic(rng, rng.integers(1, frames))
+        orders = traffic.samples["order"]
+        orders[:] = np.where(
+            rng.random(len(orders)) < 0.5, orders, rng.choice(FREQUENT, len(orders))
+        )
+        samples -= len(orders)
+        yield traffic
 
 
 def soak(simulation, rng, traffics):

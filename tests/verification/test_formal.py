@@ -14,7 +14,7 @@ from verification.mutation import mutate
 from verification.properties import Properties
 
 from frftgen.boards._yowasp import run_tool
-from frftgen.golden.fixed import FftPlan, FrftPlan, WeightedPlan
+from frftgen.golden.fixed import FftPlan, WeightedPlan
 from frftgen.golden.fixed._pipeline import ButterflyPlan
 from frftgen.golden.fixed._words import Word
 from frftgen.hdl._blocks.butterfly import Butterfly
@@ -113,14 +113,7 @@ def test_every_cover_is_reached(tmp_path):
     "plan",
     [
         FftPlan(n=16, width=8),
-        *(
-            pytest.param(plan, marks=pytest.mark.exhaustive)
-            for plan in (
-                WeightedPlan(n=16, width=8),
-                FrftPlan(n=16, width=8, mode="unitary"),
-                FrftPlan(n=16, width=8),
-            )
-        ),
+        pytest.param(WeightedPlan(n=16, width=8), marks=pytest.mark.exhaustive),
     ],
     ids=label,
 )

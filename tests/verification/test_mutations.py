@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from verification.cases import label
-from verification.checks import exercise, soak
+from verification.checks import exercise, soak, traffics
 from verification.mutation import mutate
 
 from frftgen.golden import FrftgenError
@@ -12,7 +12,10 @@ from frftgen.hdl._verilog import core_verilog
 from frftgen.sim._simulation import Simulation
 
 FFT = make_plan("fft", n=16, width=8)
-FRFT, SEARCH = (make_plan(core, n=16, width=8, mode="unitary") for core in ("frft", "search"))
+EXACT = make_plan("frft", n=16, width=8, fixed_order=0.5)
+# Shorter frames wait for the order unit, and so never fill the inlet.
+FRFT = make_plan("frft", n=64, width=8, mode="unitary")
+SEARCH = make_plan("search", n=16, width=8, mode="unitary")
 WEIGHTED, ZOOM, POINT = (make_plan(core, n=16, width=8) for core in ("weighted", "zoom", "point"))
 
 ROTATOR, BUTTERFLY = "_blocks.rotator:Rotator.elaborate", "_blocks.butterfly:Butterfly.elaborate"
@@ -32,7 +35,6 @@ FAULTS = {
         "no drain": ("_blocks.reorder:Reorder.elaborate", "valid | self.go", "valid"),
         "short frame not cleared": (FRAMER, "with m.If(filling)", "with m.If(0)"),
         "short flag of the next frame": (CORE, "short.current", "short.head"),
-        "short queue too small": (CORE, "frames=frames", "frames=2"),
         "outlet overflows": ("_blocks.fifo:Outlet.__init__", "overrun - 3", "overrun + 6"),
         "beat lost in a stall": (OUTLET, "read=advance", "read=1"),
         "X while tvalid is low": (OUTLET, "with m.If(fetched)", "with m.If(1)"),
@@ -41,6 +43,7 @@ FAULTS = {
         "tvalid high in reset": ("_axi:AxiCore.elaborate", "o.valid & ~in_reset", "o.valid"),
     },
     FRFT: {
+        "short queue too small": (CORE, "frames=frames", "frames=frames // 4"),
         "inlet overflows": ("_blocks.fifo:Inlet.elaborate", "self._lead - 3", "2"),
         "order 1 is reversed": (
             "_blocks.order:OrderUnit.elaborate",
@@ -48,10 +51,13 @@ FAULTS = {
             "",
         ),
         "rate queues too small": (
-            "_blocks.shears:_Body.__init__",
+            "_blocks.shears:_Shears.__init__",
             "7 + _LONGEST_PIPE // plan.n",
             "2",
         ),
+    },
+    EXACT: {
+        "old beats outrun the reset": ("_blocks.spread:Spread._valid", " & passed", ""),
     },
     WEIGHTED: {
         "frame overwritten": ("_blocks.gather:Beside.elaborate", "self._n + 2", "self._n"),
@@ -76,8 +82,11 @@ def check(simulation):
     """The sweep's run, and a short soak."""
     exercise(simulation)
     plan, rng = simulation.plan, np.random.default_rng(0)
-    if plan is FFT:
-        list(soak(simulation, rng, (plan.random_traffic(rng, 3) for _ in range(40))))
+    if plan in (FFT, EXACT):
+        rounds, frames = (40, 3) if plan is FFT else (4, 20)
+        list(soak(simulation, rng, (plan.random_traffic(rng, frames) for _ in range(rounds))))
+    elif plan is FRFT:
+        list(soak(simulation, rng, traffics(plan, rng, 1500, 30)))
 
 
 @pytest.mark.parametrize("plan", [case(plan, id=label(plan)) for plan in FAULTS])

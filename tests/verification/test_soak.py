@@ -3,27 +3,12 @@
 import numpy as np
 import pytest
 from verification.cases import label
-from verification.checks import soak
+from verification.checks import FREQUENT, soak, traffics
 
 from frftgen.golden import frft
-from frftgen.golden.fixed import FrftPlan, pack_order, unpack_order
+from frftgen.golden.fixed import FrftPlan, unpack_order
 from frftgen.golden.fixed._core import split_frames
 from frftgen.sim._simulation import Simulation
-
-# A bias turns with the chirps, so random orders alone would average it away.
-FREQUENT = pack_order([0, 1, -0.6376, 1.5])
-
-
-def traffics(plan, rng, samples, frames):
-    """Random traffic of ``samples`` input beats or more. Half of its orders are frequent ones."""
-    while samples > 0:
-        traffic = plan.random_traffic(rng, rng.integers(1, frames))
-        orders = traffic.samples["order"]
-        orders[:] = np.where(
-            rng.random(len(orders)) < 0.5, orders, rng.choice(FREQUENT, len(orders))
-        )
-        samples -= len(orders)
-        yield traffic
 
 
 @pytest.mark.parametrize(
