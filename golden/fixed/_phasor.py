@@ -65,11 +65,14 @@ class PhasorPlan:
         """Fraction bits of a table entry that multiply the step."""
         return self.step_bits - 1
 
-    @property
+    @cached_property
     def variance(self) -> float:
         """Mean squared error at the phases that can be given."""
-        # With a step: the table, the step, the slope, the product and the last rounding.
-        return 4.0**-self.frac * (0.45 if self.residue_bits else 1 / 6)
+        # An odd stride visits every residue, and entries all over the table.
+        phase = np.arange(4096) * (round(0.618 * 2**self.phase_bits) | 1) % (1 << self.phase_bits)
+        cos, sin = self._compute(phase) / 2**self.frac
+        exact = np.exp(2j * pi * phase / 2**self.phase_bits)
+        return float(np.mean(np.abs(cos + 1j * sin - exact) ** 2))
 
     @property
     def phase_variance(self) -> float:

@@ -31,11 +31,10 @@ class Datapath(wiring.Component):
     """
 
     def __init__(self, plan: CorePlan, body: Block, *, lead: int) -> None:
-        # The two ends of a body that is spread out may lie far apart.
-        self._go_hops = 3 if isinstance(body, Spread) else 1
+        self._go_hops = 1
         self.plan, self.lead, self._body = plan, lead, body
         self.latency = self.capacity = 1 + body.latency
-        self.overrun = 1 + self._go_hops + body.overrun + lead
+        self.overrun = 2 + body.overrun + lead
         super().__init__(
             {
                 "i": In(stream.Signature(framed_layout(plan))),
@@ -84,6 +83,10 @@ class WaitingDatapath(Datapath):
         wait = unit.latency + 1 + settling
         self._inlet = Inlet(plan.width, n=plan.n, wait=wait, lead=lead)
         self.latency += wait
+        if isinstance(body, Spread):
+            # Its two ends may lie far apart. The wait hides that `go` rises later after a reset.
+            self._go_hops += 2
+            self.overrun += 2
         self.capacity += self._inlet.capacity
 
     def _feed(self, m: Module, go: Value) -> None:

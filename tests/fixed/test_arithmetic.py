@@ -55,7 +55,8 @@ def test_phasor(frac, phase_bits):
     cos, sin = plan.apply(phase)
     error = (cos + 1j * sin) / 2**frac - np.exp(2j * np.pi * phase / 2**phase_bits)
     assert np.abs(error).max() < 3 * 2.0**-frac
-    assert np.mean(np.abs(error) ** 2) == pytest.approx(plan.variance, rel=0.5)
+    assert np.mean(np.abs(error) ** 2) == pytest.approx(plan.variance, rel=0.1)
+    assert plan.variance < 4.0**-frac
     quarters = plan.apply(np.arange(4) << phase_bits - 2)
     assert (quarters == np.array([[1, 0, -1, 0], [0, 1, 0, -1]]) << frac).all()
 
