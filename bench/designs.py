@@ -60,7 +60,7 @@ GROWTH = {
     f"{mode}-{n}": Design("frft", {"mode": mode, "n": n})
     for mode in ("exact", "unitary")
     for n in (64, 256, 1024, 4096)
-}
+} | {"exact-1024-12": DESIGNS["exact-1024"]}
 
 
 def digest(design: Design) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from .designs import DESIGNS, GROWTH, STATIC, Result
+from .designs import DESIGNS, GROWTH, STATIC, Design, Result
 
 _NONE = "not measured"
 _RESOURCES = ("lut4", "ff", "dsp", "bram")
@@ -28,7 +28,7 @@ def _cores(results: Result) -> str:
     rows, routed = [], []
     for name, design in DESIGNS.items():
         heap, static = (results.get(f"{kind}:{name}", {}) for kind in ("route", "static"))
-        both = {**static, **heap, **results.get(f"run:{name}", {})}
+        both = {**_size(results, design), **results.get(f"run:{name}", {})}
         routed += [both] if "tools" in both else []
         rows.append(
             [
@@ -69,13 +69,25 @@ def _paths(results: Result) -> str:
     return _table(["Row", "Placer", "From", "To", "Logic, ns", "Routing, ns"], rows)
 
 
+def _size(results: Result, design: Design) -> Result:
+    """The counts of a design, from any job that packed it."""
+    jobs = [
+        f"{kind}:{name}"
+        for name in DESIGNS
+        if DESIGNS[name].plan == design.plan
+        for kind in ("route", "static")
+    ]
+    jobs += [f"size:{name}" for name in GROWTH if GROWTH[name].plan == design.plan]
+    return next((results[job] for job in jobs if job in results), {})
+
+
 def _growth(results: Result) -> str:
     rows = [
-        [*design.options.values(), *(_number(results[f"size:{name}"], key) for key in _RESOURCES)]
-        for name, design in GROWTH.items()
-        if f"size:{name}" in results
+        [design.label, *(_number(_size(results, design), key) for key in _RESOURCES)]
+        for design in GROWTH.values()
+        if design.plan.width == 16
     ]
-    return _table(["Mode", "N", "LUT4", "FF", "DSP", "BRAM"], rows)
+    return _table(["Design", "LUT4", "FF", "DSP", "BRAM"], rows)
 
 
 def _xilinx(results: Result) -> str:
