@@ -53,7 +53,7 @@ DESIGNS = {
     "search": Design("search", {"mode": "unitary", "n": 256}, settings={"order": [0.6875]}),
 }
 
-STATIC = ("exact", "unitary", "exact-1024")
+STATIC = ("unitary",)
 """The rows that are also placed with ``--placer static``."""
 
 GROWTH = {

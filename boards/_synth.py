@@ -38,7 +38,7 @@ def synthesize(
         plan: The core.
         device: ``ecp5-25f``, ``ecp5-45f``, ``ecp5-85f``, ``ice40-up5k`` or ``ice40-hx8k``.
         route: If false, stop after packing: the same counts much sooner, and no clock.
-        placer: nextpnr's ``heap`` or ``static``. The second gives large ECP5 cores a higher clock.
+        placer: nextpnr's ``heap`` or ``static``. The second can give an ECP5 core a higher clock.
         seed: The placer's seed.
         keep: A folder in which to leave the sources, the netlist, the logs and nextpnr's report.
         progress: Called with a few words as each step begins.

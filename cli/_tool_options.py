@@ -17,7 +17,7 @@ def add_tool_options(parser: ArgumentParser) -> None:
         "--placer",
         choices=PLACERS,
         default="heap",
-        help="nextpnr's placer (default heap); static gives large ECP5 cores a higher clock",
+        help="nextpnr's placer (default heap); static can give an ECP5 core a higher clock",
     )
     parser.add_argument(
         "--seed", type=whole_number, default=1, metavar="S", help="the placer's seed (default 1)"

@@ -1,4 +1,4 @@
-"""A chain for a datapath that covers much of a chip, which no one reset net can cross in time."""
+"""A chain for a datapath that covers much of a chip, where one reset net would be very long."""
 
 from collections.abc import Iterator, Mapping
 
