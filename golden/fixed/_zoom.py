@@ -98,7 +98,9 @@ class ZoomPlan(KernelPlan):
         if self.engine == "iterative":
             return IterativePlan(n=n, width=width, bits=self.output_width + OUTPUT_GUARD)
         drop = PipelinedPlan.kernel_drop(n)
-        return PipelinedPlan(n=n, width=width, guard=OUTPUT_GUARD + drop, frac=width + drop + 1)
+        # The skirts of a narrow kernel spectrum round to zero together, and N of them add up.
+        frac = width + drop + 1 + max(0, self.log2n - 12)
+        return PipelinedPlan(n=n, width=width, guard=OUTPUT_GUARD + drop, frac=frac)
 
     @cached_property
     def _phases(self) -> PhasePlan:
