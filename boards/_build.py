@@ -11,7 +11,14 @@ from ..hdl._cores import build_core
 from ..hdl._verilog import to_verilog
 from ._boards import Board, find_board
 from ._devices import ECP5, ICE40, Device, find_device
-from ._flow import check_placement, made_folder, map_cells, place_and_route, work_folder
+from ._flow import (
+    check_family,
+    check_placement,
+    made_folder,
+    map_cells,
+    place_and_route,
+    work_folder,
+)
 from ._gateware.shell import Shell
 from ._gateware.top import MODULE, LinkPlan, SerialCore
 from ._pll import Pll, choose_pll
@@ -59,6 +66,7 @@ def build(
     board: str | Board,
     folder: str | Path,
     clock_mhz: float | None = None,
+    primitives: str | None = None,
     placer: str = "heap",
     seed: int = 1,
     keep: str | Path | None = None,
@@ -75,19 +83,20 @@ def build(
         folder: Where to write ``CORE-BOARD.bit``, or ``.bin`` on iCE40.
         clock_mhz: The core's clock, in place of the board's usual one. It is rounded down to one
             that both the PLL and the UART can use.
-        placer, seed, keep, progress: As for :func:`synthesize`.
+        primitives, placer, seed, keep, progress: As for :func:`synthesize`.
     """
     board = find_board(board)
     check_placement(placer, seed)
     platform = board.platform()
     device = _device_on(platform, board)
+    check_family(primitives, device)
     backend = _BACKENDS[device.family]
     pll = board_pll(board, clock_mhz)
     clock = float(pll.output)
     path = check_writable(made_folder(folder) / f"{plan.core}-{board.name}.{backend.suffix}")
 
     progress("generating")
-    sources = {"core.v": serial_verilog(plan, link_plan(board, pll))}
+    sources = {"core.v": serial_verilog(plan, link_plan(board, pll), primitives)}
     prepared = platform.prepare(Shell(board, pll), "top", emit_src=False).files
     sources |= {name: prepared[name] for name in ("top.il", f"top.{backend.pins}")}
     with work_folder(keep) as work:
@@ -112,6 +121,7 @@ def build(
         run_tool(packer, [*flags, "routed.txt", "packed"], work, progress)
         write_files(path.parent, {path.name: (work / "packed").read_bytes()})
         (work / "packed").unlink()
+    report = replace(report, primitives=primitives)
     return Bitstream(path=path, board=board, clock_mhz=clock, report=report)
 
 
@@ -126,9 +136,9 @@ def link_plan(board: Board, pll: Pll) -> LinkPlan:
     return LinkPlan.at(float(pll.output) * 1e6, board.baud, buffer)
 
 
-def serial_verilog(plan: CorePlan, link: LinkPlan) -> str:
+def serial_verilog(plan: CorePlan, link: LinkPlan, primitives: str | None = None) -> str:
     """All of a board's logic. The same text is synthesised and simulated."""
-    return to_verilog(SerialCore(build_core(plan), link), MODULE)
+    return to_verilog(SerialCore(build_core(plan), link), MODULE, primitives=primitives)
 
 
 def _device_on(platform: Any, board: Board) -> Device:

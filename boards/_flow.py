@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 from ..golden import FrftgenError
 from ..golden.fixed._core import CorePlan
+from ..hdl._ecp5 import check_primitives
 from ._advice import advice
 from ._devices import ICE40, Device
 from ._paths import critical_path
@@ -45,6 +46,12 @@ def check_placement(placer: str, seed: int) -> None:
         raise FrftgenError(f"the placer must be {' or '.join(PLACERS)}, not {placer!r}")
     if not isinstance(seed, Integral) or not 0 <= seed <= _MAX_SEED:
         raise FrftgenError(f"the seed must be a whole number from 0 to {_MAX_SEED}, not {seed!r}")
+
+
+def check_family(primitives: str | None, device: Device) -> None:
+    check_primitives(primitives)
+    if primitives not in (None, device.family.name):
+        raise FrftgenError(f"{device.name} has no {primitives} primitives: leave that option out")
 
 
 def map_cells(folder: Path, read: str, top: str, device: Device, progress: Progress) -> None:

@@ -38,6 +38,7 @@ class SynthesisReport(Resources):
         problem: If it does not, one line that says why and what would help.
         fmax_mhz: The highest clock; None unless the design was routed.
         critical_path: The path that sets it; None unless the design was routed.
+        primitives: The family whose primitives the Verilog named, or None if it was portable.
         placer: nextpnr's placer.
         seed: The placer's seed.
         tools: The version of each tool.
@@ -49,6 +50,7 @@ class SynthesisReport(Resources):
     problem: str | None
     fmax_mhz: float | None
     critical_path: CriticalPath | None
+    primitives: str | None = None
     placer: str
     seed: int
     tools: dict[str, str]

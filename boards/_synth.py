@@ -1,19 +1,17 @@
 """Measuring the size and the clock of a core."""
 
 import re
-from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
-from amaranth import Elaboratable, Signal
-
 from ..golden.fixed._core import CorePlan
-from ..hdl._verilog import core_verilog, to_verilog
+from ..hdl._verilog import core_verilog
 from ._devices import Device, find_device
-from ._flow import check_placement, map_cells, place_and_route, work_folder
+from ._flow import check_family, check_placement, map_cells, place_and_route, work_folder
 from ._report import SynthesisReport
 from ._yowasp import Progress, quiet
 
-_MODULE = "core"
+MODULE = "core"
 _PORT = re.compile(r"^\s*(input|output)\s+(?:wire\s+)?(?:\[(\d+):0\]\s+)?(\w+)[;,\n]", re.MULTILINE)
 # Out of every core's reach, so that the placer and the router never stop trying.
 _TARGET_MHZ = 200
@@ -23,6 +21,7 @@ def synthesize(
     plan: CorePlan,
     *,
     device: str,
+    primitives: str | None = None,
     route: bool = True,
     placer: str = "heap",
     seed: int = 1,
@@ -37,6 +36,7 @@ def synthesize(
     Args:
         plan: The core.
         device: ``ecp5-25f``, ``ecp5-45f``, ``ecp5-85f``, ``ice40-up5k`` or ``ice40-hx8k``.
+        primitives: As for :func:`frftgen.hdl.generate`. It must be the device's family.
         route: If false, stop after packing: the same counts much sooner, and no clock.
         placer: nextpnr's ``heap`` or ``static``. The second can give an ECP5 core a higher clock.
         seed: The placer's seed.
@@ -44,39 +44,28 @@ def synthesize(
         progress: Called with a few words as each step begins.
     """
     part = find_device(device)
+    check_family(primitives, part)
     check_placement(placer, seed)
     progress("generating")
-    return _measure(
-        core_verilog(plan, name=_MODULE), part, plan, route, placer, seed, keep, progress
+    source = core_verilog(plan, MODULE, primitives)
+    report = measure(
+        source, part, plan=plan, route=route, placer=placer, seed=seed, keep=keep, progress=progress
     )
+    return replace(report, primitives=primitives)
 
 
-def synthesize_design(
-    design: Elaboratable,
+def measure(
+    source: str,
+    device: Device,
     *,
-    ports: Iterable[Signal] | None = None,
-    device: str = "ecp5-85f",
+    plan: CorePlan | None = None,
     route: bool = True,
     placer: str = "heap",
     seed: int = 1,
     keep: str | Path | None = None,
     progress: Progress = quiet,
 ) -> SynthesisReport:
-    """``synthesize`` for one block in the ``sync`` domain. A ``Component`` needs no ``ports``."""
-    source = to_verilog(design, _MODULE, ports=ports)
-    return _measure(source, find_device(device), None, route, placer, seed, keep, progress)
-
-
-def _measure(
-    source: str,
-    device: Device,
-    plan: CorePlan | None,
-    route: bool,
-    placer: str,
-    seed: int,
-    keep: str | Path | None,
-    progress: Progress,
-) -> SynthesisReport:
+    """``synthesize`` for any Verilog whose top module is ``MODULE``."""
     with work_folder(keep) as folder:
         (folder / "core.v").write_text(source, encoding="utf-8")
         (folder / "harness.v").write_text(_harness(source), encoding="utf-8")
@@ -100,7 +89,7 @@ def _harness(source: str) -> str:
     The inputs form a shift register. Its enable tells its stages apart from the core's own input
     registers, which Yosys would otherwise merge with them. The outputs are kept by attribute.
     """
-    top = re.split(rf"\bmodule {_MODULE}\s*\(", source)[1].partition("endmodule")[0]
+    top = re.split(rf"\bmodule {MODULE}\s*\(", source)[1].partition("endmodule")[0]
     lines, connections, previous = [], [], "serial"
     for direction, high, name in _PORT.findall(top):
         high = high or "0"
@@ -117,6 +106,6 @@ def _harness(source: str) -> str:
             lines.append(f"(* keep *) reg [{high}:0] {name}_port;")
             lines.append(f"always @(posedge clk) {name}_port <= {name}_port_d;")
             connections.append(f".{name}({name}_port_d)")
-    lines.append(f"{_MODULE} core({', '.join(connections)});")
+    lines.append(f"{MODULE} core({', '.join(connections)});")
     body = "".join(f"  {line}\n" for line in lines)
     return f"module harness(input clk, input shift, input serial);\n{body}endmodule\n"

@@ -37,6 +37,7 @@ def execute(args: Namespace) -> None:
             board=board,
             folder=args.output,
             clock_mhz=args.clock,
+            primitives=args.primitives,
             placer=args.placer,
             seed=args.seed,
             keep=args.keep,

@@ -123,5 +123,13 @@ def add_backend_option(parser: argparse.ArgumentParser, *, default: str = "model
     )
 
 
+def add_primitives_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--primitives",
+        metavar="FAMILY",
+        help="ecp5: use the registers inside its multipliers and block RAMs, for a higher clock",
+    )
+
+
 def add_json_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object, and no more")

@@ -30,6 +30,7 @@ def execute(args: Namespace) -> None:
             plan,
             device=args.device,
             route=not args.no_route,
+            primitives=args.primitives,
             placer=args.placer,
             seed=args.seed,
             keep=args.keep,

@@ -8,11 +8,12 @@ from ..boards._flow import PLACERS
 from ..boards._report import SynthesisReport
 from ..boards._yowasp import FIRST_RUN, Progress
 from ..hdl._progress import activity
-from ._options import add_json_option, whole_number
+from ._options import add_json_option, add_primitives_option, whole_number
 from ._output import note
 
 
 def add_tool_options(parser: ArgumentParser) -> None:
+    add_primitives_option(parser)
     parser.add_argument(
         "--placer",
         choices=PLACERS,
@@ -44,6 +45,8 @@ def steps() -> Iterator[Progress]:
 
 def report_rows(report: SynthesisReport) -> list[tuple[str, object]]:
     rows: list[tuple[str, object]] = [("device", report.device)]
+    if report.primitives:
+        rows.append(("primitives", report.primitives))
     for name, capacity in vars(report.capacity).items():
         used = getattr(report, name)
         share = f" ({used / capacity:.0%})" if capacity else ""

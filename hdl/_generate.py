@@ -12,6 +12,7 @@ from ..golden.fixed._packing import Layout
 from ._atomic import PathLike, check_folder, write_files
 from ._axi import axi_ports, axi_streams
 from ._cores import build_core
+from ._ecp5 import check_primitives
 from ._names import check_name
 from ._testbench import self_checking_bench
 from ._verilog import generate_command, header, wrapped_verilog
@@ -19,7 +20,9 @@ from ._verilog import generate_command, header, wrapped_verilog
 MANIFEST_VERSION = 1
 
 
-def generate(plan: CorePlan, folder: PathLike, *, name: str | None = None) -> list[Path]:
+def generate(
+    plan: CorePlan, folder: PathLike, *, name: str | None = None, primitives: str | None = None
+) -> list[Path]:
     """Write a core's Verilog, manifest, testbench and FuseSoC file, and return their paths.
 
     The files are ``NAME.v``, ``NAME.json``, ``NAME_tb.v`` and ``NAME.core``. All are written or
@@ -29,31 +32,39 @@ def generate(plan: CorePlan, folder: PathLike, *, name: str | None = None) -> li
         plan: The core, such as ``FrftPlan(n=1024, mode="unitary")``.
         folder: Where to write. It is made if it does not exist.
         name: The top module. By default, the core's own name.
+        primitives: ``"ecp5"`` has Yosys use the registers inside that family's multipliers and
+            block RAMs, for a higher clock. By default the Verilog names no vendor's cells.
 
     Raises:
-        FrftgenError: ``name`` is not a free Verilog identifier, or ``folder`` cannot be written.
+        FrftgenError: ``name`` is not a free Verilog identifier, ``primitives`` is unknown, or
+            ``folder`` cannot be written.
     """
     name = plan.core if name is None else name
     check_name(name, axi_ports(plan))
+    check_primitives(primitives)
     check_folder(folder)
     core = build_core(plan)
+    manifest = _manifest(plan, name, primitives, core.latency)
     files = {
-        f"{name}.v": wrapped_verilog(core, name),
-        f"{name}.json": json.dumps(_manifest(plan, name, core.latency), indent=2) + "\n",
-        f"{name}_tb.v": self_checking_bench(plan, name),
-        f"{name}.core": _fusesoc_core(plan, name),
+        f"{name}.v": wrapped_verilog(core, name, primitives),
+        f"{name}.json": json.dumps(manifest, indent=2) + "\n",
+        f"{name}_tb.v": self_checking_bench(plan, name, primitives),
+        f"{name}.core": _fusesoc_core(plan, name, primitives),
     }
     return write_files(folder, files)
 
 
-def _manifest(plan: CorePlan, name: str, latency: int | None) -> dict[str, Any]:
+def _manifest(
+    plan: CorePlan, name: str, primitives: str | None, latency: int | None
+) -> dict[str, Any]:
     return {
         "format_version": MANIFEST_VERSION,
         "generator": f"frftgen {metadata.version('frftgen')}",
-        "command": generate_command(plan, name),
+        "command": generate_command(plan, name, primitives),
         "core": plan.core,
         "module": name,
         "parameters": plan.parameters,
+        "primitives": primitives,
         "latency_clocks": latency,
         "predicted_db": round(plan.predicted_sqnr_db, 2),
         "ports": {
@@ -79,12 +90,12 @@ def _fields(prefix: str, layout: Layout) -> dict[str, Any]:
     }
 
 
-def _fusesoc_core(plan: CorePlan, name: str) -> str:
+def _fusesoc_core(plan: CorePlan, name: str, primitives: str | None) -> str:
     return f"""\
 CAPI=2:
-{header(plan, name, "#")}
+{header(plan, name, primitives, "#")}
 name: "::{name}:{metadata.version("frftgen")}"
-description: "{generate_command(plan, name)}"
+description: "{generate_command(plan, name, primitives)}"
 
 filesets:
   rtl:

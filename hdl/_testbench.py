@@ -11,7 +11,7 @@ from ._instance import instance, patience
 from ._verilog import header
 
 
-def self_checking_bench(plan: CorePlan, name: str) -> str:
+def self_checking_bench(plan: CorePlan, name: str, primitives: str | None = None) -> str:
     """Return the module ``name_tb``, with its stimulus and the model's response inline."""
     traffic = plan.random_traffic(np.random.default_rng(0), 4 if plan.n <= 1024 else 2)
     beats: dict[str, Beats] = {
@@ -26,7 +26,7 @@ def self_checking_bench(plan: CorePlan, name: str) -> str:
     ]
     inputs, queries, outputs = (len(each["last"]) for each in beats.values())
     template = Template((resources.files(__package__) / "testbench.v").read_text())
-    return f"{header(plan, name)}\n" + template.substitute(
+    return f"{header(plan, name, primitives)}\n" + template.substitute(
         name=name,
         inputs=inputs,
         queries=queries,

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
 from .flow import Flow
-from .registers import add, complex_layout, counter, position, ram, strobe
+from .registers import add, complex_layout, counter, position, ram, ram_primitives, strobe
 
 
 def _occupancy(m: Module, bits: int, push: Value, pop: Value, limit: int) -> tuple[Value, Value]:
@@ -43,21 +43,24 @@ class Outlet(wiring.Component):
         advance = ~self.o.valid | self.o.ready
         filled, room = _occupancy(m, self._bits, self.i.valid, pop, self._limit)
         m.d.comb += [pop.eq(filled & advance), self.go.eq(room)]
-        word = ram(
-            m,
-            value=self.i.payload,
-            write=self.i.valid,
-            write_address=counter(m, self._bits, self.i.valid, name="write_address"),
-            read=advance,
-            read_address=counter(m, self._bits, pop, name="read_address"),
-            latency=1,
-        )
-        beat = Signal(self.o.payload.shape(), reset_less=True)
+        ports = {
+            "value": self.i.payload,
+            "write": self.i.valid,
+            "write_address": counter(m, self._bits, self.i.valid, name="write_address"),
+            "read": advance,
+            "read_address": counter(m, self._bits, pop, name="read_address"),
+        }
+        if primitives := ram_primitives(1 << self._bits):
+            beat = primitives.ram(m, **ports, take=advance & fetched)
+        else:
+            word = ram(m, **ports, latency=1)
+            beat = Signal(self.o.payload.shape(), reset_less=True)
         m.d.comb += self.o.payload.eq(beat)
         with m.If(advance):
             m.d.sync += [fetched.eq(filled), self.o.valid.eq(fetched)]
-            with m.If(fetched):
-                m.d.sync += beat.eq(word)
+            if not primitives:
+                with m.If(fetched):
+                    m.d.sync += beat.eq(word)
         return m
 
 

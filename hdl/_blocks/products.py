@@ -9,6 +9,7 @@ from amaranth.utils import ceil_log2
 
 from ...golden.fixed._product import MULTIPLIER_BITS, ProductPlan
 from ...golden.fixed._words import signed_bits
+from .primitives import active_primitives
 from .registers import add, delayed, inverted
 
 
@@ -95,6 +96,12 @@ def multiply_latency(a: Shape, b: Shape, multiplier_bits: int = MULTIPLIER_BITS)
     return 2 + ceil_log2(_tile_count(a, multiplier_bits) * _tile_count(b, multiplier_bits))
 
 
+def _tile_product(m: Module, a: Value, b: Value) -> Value:
+    if primitives := active_primitives():
+        return primitives.product(m, a, b)
+    return delayed(m, delayed(m, a, name="factor") * delayed(m, b, name="factor"), name="product")
+
+
 def multiply(m: Module, a: Value, b: Value, multiplier_bits: int = MULTIPLIER_BITS) -> Value:
     """The exact, signed product, ``multiply_latency`` clocks later.
 
@@ -103,9 +110,8 @@ def multiply(m: Module, a: Value, b: Value, multiplier_bits: int = MULTIPLIER_BI
     terms = []
     for left, left_place in _tiles(a, multiplier_bits):
         for right, right_place in _tiles(b, multiplier_bits):
-            tile = delayed(m, left, name="factor") * delayed(m, right, name="factor")
-            bound = (1 << len(tile) - 2) + 1
-            terms.append(Term(delayed(m, tile, name="product"), bound, left_place + right_place))
+            tile = _tile_product(m, left, right)
+            terms.append(Term(tile, (1 << len(tile) - 2) + 1, left_place + right_place))
     if len(terms) == 1:
         return terms[0].value
     return pipelined_sum(m, terms, name="tiles")

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from amaranth import Cat, Const, Module, Signal, Value, signed
 from amaranth.lib import data, memory
 
+from .primitives import Primitives, active_primitives
+
 LARGEST_LOGIC_RAM = 32
 """Deeper memories go to block RAM, whose slow output needs a register of its own."""
 
@@ -76,6 +78,13 @@ def ram_latency(depth: int) -> int:
     return 1 if depth <= LARGEST_LOGIC_RAM else 2
 
 
+def ram_primitives(depth: int) -> Primitives | None:
+    """The primitives for a RAM of this depth, if they are asked for and it suits them."""
+    return (
+        active_primitives() if depth > LARGEST_LOGIC_RAM and Primitives.holds_ram(depth) else None
+    )
+
+
 def ram(
     m: Module,
     *,
@@ -93,6 +102,17 @@ def ram(
     otherwise settle it.
     """
     bits, depth = len(Value.cast(value)), 1 << len(write_address)
+    if latency > 1 and (primitives := ram_primitives(depth)):
+        word = primitives.ram(
+            m,
+            value=value,
+            write=write,
+            write_address=write_address,
+            read_address=read_address,
+            read=read,
+            name=name,
+        )
+        return delayed(m, word, latency - 2, name=f"{name}_word")
     m.submodules[name] = store = memory.Memory(
         shape=bits, depth=depth, init=[], attrs={"no_rw_check": 1}
     )
@@ -121,12 +141,14 @@ def rom(
         sum((int(entry) & mask) << bits * place for place, entry in enumerate(row))
         for row in zip(*columns, strict=True)
     ]
-    m.submodules[name] = store = memory.Memory(
-        shape=bits * len(columns), depth=len(rows), init=rows
-    )
-    reader = store.read_port()
-    m.d.comb += reader.addr.eq(address)
-    word = delayed(m, reader.data, ROM_LATENCY - 1, name=f"{name}_word")
+    width, primitives = bits * len(columns), active_primitives()
+    if primitives and primitives.holds_rom(len(rows), width):
+        word = primitives.rom(m, rows, width, address, name)
+    else:
+        m.submodules[name] = store = memory.Memory(shape=width, depth=len(rows), init=rows)
+        reader = store.read_port()
+        m.d.comb += reader.addr.eq(address)
+        word = delayed(m, reader.data, ROM_LATENCY - 1, name=f"{name}_word")
     return [word.word_select(place, bits) for place in range(len(columns))]
 
 

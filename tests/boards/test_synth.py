@@ -10,10 +10,15 @@ from amaranth.lib.wiring import In, Out
 
 from frftgen.boards._advice import advice
 from frftgen.boards._devices import DEVICES
-from frftgen.boards._synth import synthesize, synthesize_design
+from frftgen.boards._synth import MODULE, measure, synthesize
 from frftgen.cli import main
 from frftgen.golden import FrftgenError
 from frftgen.golden.fixed._plans import make_plan
+from frftgen.hdl._verilog import to_verilog
+
+
+def synthesize_design(design, device, **options):
+    return measure(to_verilog(design, MODULE), DEVICES[device], **options)
 
 
 class Product(wiring.Component):
