@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from full_rate import expect_full_rate
 from signals import EDGE_ORDERS, extremes, noise, traffic
 
 from frftgen.golden.fixed import FftPlan, FrftPlan
@@ -39,10 +40,7 @@ def test_one_sample_per_clock_with_a_new_order_on_every_frame(plan):
     rng = np.random.default_rng(0)
     orders = [*EDGE_ORDERS, *rng.uniform(-2, 2, 40)]
     sent = traffic(noise(rng, (len(orders), plan.n)), orders)
-    with Simulation(plan) as simulation:
-        expect_beats(plan.respond(sent), simulation.respond(sent), "at full rate")
-    assert (np.diff(simulation.output_clocks) == 1).all()
-    assert simulation.latency_clocks == build_core(plan).latency
+    expect_full_rate(plan, sent)
 
 
 @pytest.mark.parametrize("plan", FULL_RATE, ids=repr)

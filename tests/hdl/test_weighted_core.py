@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from full_rate import expect_full_rate
 from signals import noise
 from weighted_signals import some_parameters, weighted_traffic, worst_frames
 
@@ -37,10 +38,7 @@ def test_other_sizes(n, width, icarus):
 def test_one_sample_per_clock_with_new_parameters_on_every_frame(plan):
     rng = np.random.default_rng(0)
     sent = weighted_traffic(plan, noise(rng, (2, plan.n), plan.width), some_parameters(rng, 20))
-    with Simulation(plan) as simulation:
-        expect_beats(plan.respond(sent), simulation.respond(sent), "at full rate")
-    assert (np.diff(simulation.output_clocks) == 1).all()
-    assert simulation.latency_clocks == build_core(plan).latency
+    expect_full_rate(plan, sent)
 
 
 @pytest.mark.parametrize("plan", PLANS, ids=repr)
