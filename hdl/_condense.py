@@ -14,6 +14,7 @@ _NUMBERED = re.compile(r"(?<![\w$\\.])_\d+_\b")
 _DECLARATION = re.compile(r"^((?:  \(\*.*\n)?)  wire (\[\d+:0\] )?(_\d+_);\n", re.MULTILINE)
 _ASSIGNMENT = re.compile(r"^  assign (_\d+_) = (.*);\n", re.MULTILINE)
 _REGISTER = re.compile(r"^(?<!\*\)\n)  (always @\([^)]*\))\n(    \S+ +<= .*;\n)", re.MULTILINE)
+_COPY = re.compile(r"^  \(\* own_copy = 1 \*\)\n(?=  reg (?:\[\d+:0\] )?(\S+))", re.MULTILINE)
 _NAME = re.compile(r"\\\S+ |[A-Za-z_]\w*")
 _OPERAND = re.compile(r"(?:\\\S+ |\w+)(?:\[[\d:]+\])?|\d+'\w+")
 _PART = re.compile(r"^  assign (\\\S+ |\w+)\[(\d+)(?::(\d+))?\] = (.*);\n", re.MULTILINE)
@@ -24,9 +25,11 @@ _DEEPEST_NESTING = 8
 
 def condense(verilog: str) -> str:
     """Return the same modules, computing the same."""
-    return _MODULE.sub(
-        lambda module: _merge_registers(_fold_wires(_join_parts(module[0]))), _reword(verilog)
-    )
+
+    def condensed(module: re.Match[str]) -> str:
+        return _merge_registers(_keep_copies(_fold_wires(_join_parts(module[0]))))
+
+    return _MODULE.sub(condensed, _reword(verilog))
 
 
 def _reword(verilog: str) -> str:
@@ -134,6 +137,21 @@ def _duplicates(values: dict[str, str], ranges: dict[str, str]) -> dict[str, str
 
 def _replaced(text: str, names: dict[str, str]) -> str:
     return _NUMBERED.sub(lambda wire: names.get(wire[0], wire[0]), text)
+
+
+def _keep_copies(module: str) -> str:
+    """Turn the mark of a register that must stay a copy into ``keep`` on its ``always`` block.
+
+    Yosys merges equal registers whatever their wires' attributes say. Other tools, which copy
+    registers as they need, would be hindered by a ``keep`` on the wire and ignore this one.
+    """
+    marked = set(_COPY.findall(module))
+
+    def kept(block: re.Match[str]) -> str:
+        target = block[2].split()[0]
+        return f"  (* keep *)\n{block[0]}" if target in marked else block[0]
+
+    return _REGISTER.sub(kept, _COPY.sub("", module))
 
 
 def _merge_registers(module: str) -> str:

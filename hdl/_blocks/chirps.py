@@ -129,12 +129,13 @@ class KernelChirps(_ChirpSource):
         first, second = self._clocks
         bin_ = self._queue.index[::-1]
         negative = ~bin_[-1]
-        phases = []
+        phases, shared = [], len(self._halves) > 1
         for half in self._halves:
             folded = inverted(Cat(Const(half, 1), bin_[:-1]), negative).as_unsigned()
             u = delayed(m, folded + negative, name="u")
-            slope = multiply(m, rate, u).shift_right(plan.slope_cut)[: self._slope_bits].as_signed()
-            square = multiply(m, slope, delayed(m, u, first, name="u"))
+            slope = multiply(m, rate, u, shared=shared).shift_right(plan.slope_cut)
+            slope = slope[: self._slope_bits].as_signed()
+            square = multiply(m, slope, delayed(m, u, first, name="u"), shared=shared)
             fine = square.shift_right(plan.turn_bits - plan.slope_cut - plan.fine_bits)
             offsets = [Const(half_lsb)]
             if self._far:

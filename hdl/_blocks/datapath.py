@@ -11,10 +11,9 @@ from ...golden.fixed._core import CorePlan
 from .._core import Core
 from .fifo import Inlet, Outlet
 from .flow import Block, Flow, link
-from .framer import Framer, framed_layout
+from .framer import BareFramer, Framer, framed_layout
 from .registers import assign, delayed, position, strobe
 from .settings import FrameQueue, push
-from .spread import Spread
 
 
 class Datapath(wiring.Component):
@@ -28,13 +27,16 @@ class Datapath(wiring.Component):
         latency: Clocks from a frame's first beat on ``i`` to its first on ``o.valid``.
         overrun: The most beats whose data is still to come once ``go`` has fallen.
         capacity: The most beats between ``i`` and ``o``.
+        framer: The kind of framer to put before it.
     """
 
+    framer: type[Framer | BareFramer] = Framer
+    _go_hops = 1
+
     def __init__(self, plan: CorePlan, body: Block, *, lead: int) -> None:
-        self._go_hops = 1
         self.plan, self.lead, self._body = plan, lead, body
         self.latency = self.capacity = 1 + body.latency
-        self.overrun = 2 + body.overrun + lead
+        self.overrun = 1 + self._go_hops + body.overrun + lead
         super().__init__(
             {
                 "i": In(stream.Signature(framed_layout(plan))),
@@ -67,6 +69,9 @@ class WaitingDatapath(Datapath):
     ``settling`` clocks or more before the frame starts, and after the frame before has started.
     """
 
+    _lag = 0
+    """Clocks from a beat's handshake on ``i`` until it enters the FIFO."""
+
     def __init__(
         self,
         plan: CorePlan,
@@ -81,28 +86,18 @@ class WaitingDatapath(Datapath):
         super().__init__(plan, body, lead=lead)
         self._unit, self._job, self._distribute, self._settling = unit, job, distribute, settling
         wait = unit.latency + 1 + settling
-        self._inlet = Inlet(plan.width, n=plan.n, wait=wait, lead=lead)
-        self.latency += wait
-        if isinstance(body, Spread):
-            # Its two ends may lie far apart. The wait hides that `go` rises later after a reset.
-            self._go_hops += 2
-            self.overrun += 2
+        # A lagging handshake also learns of the FIFO's room a clock late.
+        slack = self._lag + 1 if self._lag else 0
+        self._inlet = Inlet(plan.width, n=plan.n, wait=wait, lead=lead, slack=slack)
+        self.latency += self._lag + wait
         self.capacity += self._inlet.capacity
 
     def _feed(self, m: Module, go: Value) -> None:
         m.submodules.unit = unit = self._unit
         m.submodules.inlet = inlet = self._inlet
         link(m, inlet.o, self._body.i)
-        beat = self.i.payload
-        passable = ~beat.first | unit.i.ready
-        m.d.comb += [
-            self.i.ready.eq(inlet.i.ready & passable),
-            inlet.i.valid.eq(self.i.valid & passable),
-            *assign(inlet.i.payload, beat.re, beat.im),
-            unit.i.valid.eq(self.i.valid & beat.first & inlet.i.ready),
-            unit.i.payload.eq(self._job(beat)),
-            inlet.go.eq(go),
-        ]
+        self._admit(m, inlet.i, unit.i)
+        m.d.comb += inlet.go.eq(go)
 
         vacant = Signal(init=1)
         taken = strobe(m, unit.o.valid & vacant, name="taken")
@@ -112,6 +107,18 @@ class WaitingDatapath(Datapath):
         m.d.sync += [
             vacant.eq(vacant & ~unit.o.valid | inlet.started),
             inlet.armed.eq(inlet.armed & ~inlet.started | settled),
+        ]
+
+    def _admit(self, m: Module, samples: stream.Interface, jobs: stream.Interface) -> None:
+        """Pass the beats of ``i`` to the FIFO, and each first beat's job to the unit."""
+        beat = self.i.payload
+        passable = ~beat.first | jobs.ready
+        m.d.comb += [
+            self.i.ready.eq(samples.ready & passable),
+            samples.valid.eq(self.i.valid & passable),
+            *assign(samples.payload, beat.re, beat.im),
+            jobs.valid.eq(self.i.valid & beat.first & samples.ready),
+            jobs.payload.eq(self._job(beat)),
         ]
 
 
@@ -125,12 +132,13 @@ class StreamingCore(Core):
     @property
     def latency(self) -> int:
         """Clocks from a frame's first beat in to its first beat out, if nothing stalls."""
-        return Framer.latency + self._datapath.latency + self._datapath.lead + Outlet.latency
+        datapath = self._datapath
+        return datapath.framer.latency + datapath.latency + datapath.lead + Outlet.latency
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         n = self.plan.n
-        m.submodules.framer = framer = Framer(self.plan)
+        m.submodules.framer = framer = self._datapath.framer(self.plan)
         m.submodules.datapath = datapath = self._datapath
         m.submodules.outlet = outlet = Outlet(self.o.payload.shape(), overrun=datapath.overrun)
         wiring.connect(m, wiring.flipped(self.i), framer.i)

@@ -68,14 +68,15 @@ class Inlet(wiring.Component):
     """A FIFO from a stream to a flow, in which a frame can ``wait`` clocks for its settings.
 
     A frame starts only while ``armed`` is high, and ``started`` marks that clock. ``capacity``
-    is the most beats that it holds.
+    is the most beats that it holds. With ``slack``, it takes every beat that is offered, and
+    ``i.ready`` falls while there is still room for that many.
     """
 
     latency = 2
 
-    def __init__(self, bits: int, *, n: int, wait: int, lead: int) -> None:
-        self._n, self._lead = n, lead
-        self._bits = ceil_log2(wait + lead + 8)
+    def __init__(self, bits: int, *, n: int, wait: int, lead: int, slack: int = 0) -> None:
+        self._n, self._lead, self._slack = n, lead, slack
+        self._bits = ceil_log2(wait + lead + slack + 8)
         self.capacity = 1 << self._bits
         super().__init__(
             {
@@ -89,9 +90,10 @@ class Inlet(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        push, pop = self.i.valid & self.i.ready, Signal()
+        push, pop = self.i.valid if self._slack else self.i.valid & self.i.ready, Signal()
         # A word stays in the memory for `lead` clocks after it is announced.
-        filled, room = _occupancy(m, self._bits, push, pop, self.capacity - self._lead - 3)
+        limit = self.capacity - self._slack - self._lead - 3
+        filled, room = _occupancy(m, self._bits, push, pop, limit)
         first = position(m, self._n, pop).first
         m.d.comb += [
             self.i.ready.eq(room),

@@ -14,6 +14,13 @@ def framed_layout(plan: CorePlan) -> data.StructLayout:
     return data.StructLayout({**payload_layout(plan.input).members, "first": 1, "short": 1})
 
 
+def _ports(plan: CorePlan) -> dict[str, wiring.Member]:
+    return {
+        "i": In(stream.Signature(payload_layout(plan.input))),
+        "o": Out(stream.Signature(framed_layout(plan))),
+    }
+
+
 class Framer(wiring.Component):
     """One register stage. After an early ``last`` it holds ``i`` off and fills with zeros.
 
@@ -24,12 +31,7 @@ class Framer(wiring.Component):
 
     def __init__(self, plan: CorePlan) -> None:
         self._plan = plan
-        super().__init__(
-            {
-                "i": In(stream.Signature(payload_layout(plan.input))),
-                "o": Out(stream.Signature(framed_layout(plan))),
-            }
-        )
+        super().__init__(_ports(plan))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -49,4 +51,33 @@ class Framer(wiring.Component):
                 m.d.sync += [beat[field.name].eq(0) for field in self._plan.input.data]
             with m.If(present):
                 m.d.sync += filling.eq(~place.last & (filling | self.i.p.last))
+        return m
+
+
+class BareFramer(wiring.Component):
+    """A framer with no register on the samples, so that its handshake enables nothing wide.
+
+    The beats that fill a frame are marked ``short``, and the receiver must take them as zeros.
+    """
+
+    latency = 0
+
+    def __init__(self, plan: CorePlan) -> None:
+        self._plan = plan
+        super().__init__(_ports(plan))
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        filling, step = Signal(), self.o.valid & self.o.ready
+        place = position(m, self._plan.n, step)
+        m.d.comb += [
+            self.i.ready.eq(self.o.ready & ~filling),
+            self.o.valid.eq(self.i.valid | filling),
+            self.o.payload.eq(self.i.payload),
+            self.o.p.first.eq(place.first),
+            self.o.p.last.eq(place.last),
+            self.o.p.short.eq(filling),
+        ]
+        with m.If(step):
+            m.d.sync += filling.eq(~place.last & (filling | self.i.p.last))
         return m

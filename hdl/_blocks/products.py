@@ -10,7 +10,7 @@ from amaranth.utils import ceil_log2
 from ...golden.fixed._product import MULTIPLIER_BITS, ProductPlan
 from ...golden.fixed._words import signed_bits
 from .primitives import active_primitives
-from .registers import add, delayed, inverted
+from .registers import add, delayed, inverted, own_copy
 
 
 @dataclass(frozen=True)
@@ -96,21 +96,25 @@ def multiply_latency(a: Shape, b: Shape, multiplier_bits: int = MULTIPLIER_BITS)
     return 2 + ceil_log2(_tile_count(a, multiplier_bits) * _tile_count(b, multiplier_bits))
 
 
-def _tile_product(m: Module, a: Value, b: Value) -> Value:
+def _tile_product(m: Module, a: Value, b: Value, shared: bool) -> Value:
     if primitives := active_primitives():
         return primitives.product(m, a, b)
-    return delayed(m, delayed(m, a, name="factor") * delayed(m, b, name="factor"), name="product")
+    register = own_copy if shared else delayed
+    return delayed(m, register(m, a, name="factor") * register(m, b, name="factor"), name="product")
 
 
-def multiply(m: Module, a: Value, b: Value, multiplier_bits: int = MULTIPLIER_BITS) -> Value:
+def multiply(
+    m: Module, a: Value, b: Value, multiplier_bits: int = MULTIPLIER_BITS, *, shared: bool = False
+) -> Value:
     """The exact, signed product, ``multiply_latency`` clocks later.
 
-    Each multiplier has a register directly on both inputs and on its output.
+    Each multiplier has a register directly on both inputs and on its output. ``shared`` says that
+    other multipliers take one of these operands too: one register could not be near them all.
     """
     terms = []
     for left, left_place in _tiles(a, multiplier_bits):
         for right, right_place in _tiles(b, multiplier_bits):
-            tile = _tile_product(m, left, right)
+            tile = _tile_product(m, left, right, shared)
             terms.append(Term(tile, (1 << len(tile) - 2) + 1, left_place + right_place))
     if len(terms) == 1:
         return terms[0].value
@@ -121,10 +125,11 @@ class Product(wiring.Component):
     """``o`` is the plan's product of ``x`` and ``c``, plus ``offset``, in ``bits`` bits.
 
     ``latency`` is at least 3. A parent may raise it, which gives the placer more freedom.
+    ``shared`` is as for ``multiply``.
     """
 
-    def __init__(self, plan: ProductPlan, bits: int, offset: int = 0) -> None:
-        self._plan, self._offset = plan, offset
+    def __init__(self, plan: ProductPlan, bits: int, offset: int = 0, shared: bool = False) -> None:
+        self._plan, self._offset, self._shared = plan, offset, shared
         x, c = signed(signed_bits(plan.bound)), signed(plan.frac + 2)
         high = signed(plan.multiplier_bits) if plan.low_bits else x
         self._high_latency = multiply_latency(high, c, plan.multiplier_bits)
@@ -142,7 +147,8 @@ class Product(wiring.Component):
             ].as_signed()
         spare = self.latency - 1 - self._high_latency
         high, c = delayed(m, high, spare, name="high"), delayed(m, self.c, spare, name="c")
-        total = multiply(m, high, c, plan.multiplier_bits).shift_right(plan.shift - split)
+        total = multiply(m, high, c, plan.multiplier_bits, shared=self._shared)
+        total = total.shift_right(plan.shift - split)
         if split:
             total = total + self._low_product(m)
         elif self._offset:

@@ -31,6 +31,13 @@ def strobe(m: Module, value: Value, clocks: int = 1, *, name: str = "strobe") ->
     return _delay_line(m, value, clocks, name, reset_less=False)
 
 
+def own_copy(m: Module, value: Value, *, name: str) -> Value:
+    """``value``, a clock later, in a register that synthesis will not share with its equals."""
+    register = Signal(value.shape(), name=name, reset_less=True, attrs={"own_copy": 1})
+    m.d.sync += register.eq(value)
+    return register
+
+
 def _delay_line(m: Module, value: Value, clocks: int, name: str, reset_less: bool) -> Value:
     if clocks < 0:
         raise ValueError(f"{name} would have to come {-clocks} clocks early")

@@ -1,6 +1,7 @@
 # amaranth: UnusedElaboratable=no
 """The rotator, and the stage that applies a source of coefficients to the lanes of a flow."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,15 +18,18 @@ from .registers import assign, complex_layout, cut_tie, delayed, round_even, str
 class Rotator(wiring.Component):
     """``o`` is ``x`` times ``coefficient``, ``latency`` clocks later, on three multipliers.
 
-    The latency is 2 more than the slowest product's. A parent may raise it.
+    The latency is 2 more than the slowest product's. A parent may raise it. ``shared`` says that
+    other rotators take the same coefficient.
     """
 
-    def __init__(self, plan: RotatorPlan) -> None:
+    def __init__(self, plan: RotatorPlan, *, shared: bool = False) -> None:
         bits, half = plan.output.bits + ROUNDING_BITS, 1 << ROUNDING_BITS - 1
         # Half an LSB is added wherever a narrow adder can take it.
         in_parts = plan.part_product.low_bits > 0
-        self._common = Product(plan.pair_product, bits, 0 if in_parts else half)
-        self._own = [Product(plan.part_product, bits, -half if in_parts else 0) for _ in range(2)]
+        self._common = Product(plan.pair_product, bits, 0 if in_parts else half, shared)
+        self._own = [
+            Product(plan.part_product, bits, -half if in_parts else 0, shared) for _ in range(2)
+        ]
         self.latency = 2 + max(self._common.latency, self._own[0].latency)
         super().__init__(
             {
@@ -78,8 +82,11 @@ class Rotate(Block):
 
     def __init__(self, source: Source, lanes: Sequence[Lane], *, lead: int) -> None:
         self._source, self._lanes, self._lead = source, lanes, lead
+        uses = Counter(lane.coefficient for lane in lanes)
         self._rotators = {
-            k: Rotator(lane.plan) for k, lane in enumerate(lanes) if lane.coefficient is not None
+            k: Rotator(lane.plan, shared=uses[lane.coefficient] > 1)
+            for k, lane in enumerate(lanes)
+            if lane.coefficient is not None
         }
         super().__init__(
             Flow(max(lane.plan.word.bits for lane in lanes), 1 + max(lane.input for lane in lanes)),

@@ -17,7 +17,7 @@ from .pipeline import Pipeline, pipeline_lead
 from .registers import delayed, strobe
 from .rotator import Lane, Rotate, Source
 from .settings import Swap, push
-from .spread import Spread
+from .spread import Spread, SpreadDatapath
 from .twiddles import TwiddleSource
 
 _FASTEST_ORDERS = 64
@@ -150,7 +150,8 @@ def shear_datapath(plan: FrftPlan) -> Datapath:
         offset = settings.order.shift_right(ORDER_FRAC + 3 - chirps.fine_bits)
         m.d.comb += shears.last.settings.p.offset.eq(offset)
 
-    return WaitingDatapath(
+    kind = SpreadDatapath if plan.mode == "exact" else WaitingDatapath
+    return kind(
         plan,
         shears.body,
         lead=shears.lead,

@@ -1,12 +1,14 @@
-"""A chain for a datapath that covers much of a chip, where one reset net would be very long."""
+"""What a datapath needs when it covers much of a chip, and any net may have to cross it."""
 
 from collections.abc import Iterator, Mapping
 
-from amaranth import ClockDomain, ClockSignal, DomainRenamer, Module, Signal, Value
-from amaranth.lib import wiring
+from amaranth import ClockDomain, ClockSignal, DomainRenamer, Module, Mux, Signal, Value
+from amaranth.lib import stream, wiring
 
+from .datapath import WaitingDatapath
 from .flow import Block, Chain
-from .registers import delayed
+from .framer import BareFramer
+from .registers import assign, delayed, strobe
 
 
 def _stages(blocks: Mapping[str, Block]) -> Iterator[tuple[str, Block]]:
@@ -41,3 +43,30 @@ class Spread(Chain):
         waited, passed = Signal(range(len(self.blocks) + 1)), Signal()
         m.d.sync += [waited.eq(waited + 1), passed.eq(passed | (waited == len(self.blocks)))]
         return flow.valid & passed
+
+
+class SpreadDatapath(WaitingDatapath):
+    """A datapath whose input handshake touches the samples through registers only.
+
+    A placer can leave the handshake's few cells far from the samples. If it enabled their
+    registers, its logic would be drawn to those, and cross the chip twice in one clock.
+    """
+
+    framer = BareFramer
+    _lag = 2
+    # The wait for the settings hides that `go` rises later after a reset.
+    _go_hops = 3
+
+    def _admit(self, m: Module, samples: stream.Interface, jobs: stream.Interface) -> None:
+        beat, step = self.i.payload, self.i.valid & self.i.ready
+        # The unit stays ready until it has a job, and frames are longer than the round trip.
+        room, vacant = strobe(m, samples.ready, name="room"), strobe(m, jobs.ready, name="vacant")
+        blank = delayed(m, beat.short, name="blank")
+        parts = (Mux(blank, 0, delayed(m, part, name="sample")) for part in (beat.re, beat.im))
+        m.d.comb += [
+            self.i.ready.eq(room & (vacant | ~beat.first)),
+            samples.valid.eq(strobe(m, step, self._lag, name="push")),
+            *assign(samples.payload, *(delayed(m, part, self._lag - 1) for part in parts)),
+            jobs.valid.eq(strobe(m, step & beat.first, self._lag, name="job_valid")),
+            jobs.payload.eq(delayed(m, self._job(beat), self._lag, name="job")),
+        ]
