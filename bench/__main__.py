@@ -11,21 +11,18 @@ from filelock import FileLock
 from frftgen.hdl._atomic import atomic_path
 
 from . import designs, software, tables
-from .designs import BUILD, DESIGNS, GROWTH, STATIC, Result
+from .designs import BUILD, DESIGNS, GROWTH, ROUTED, Result
 
 RESULTS = Path(__file__).with_name("results.json")
 PAGE = Path(__file__).parent.parent / "docs" / "benchmarks.md"
 
 JOBS: dict[str, Callable[[], Result]] = {
     **{f"run:{name}": partial(designs.simulation, each) for name, each in DESIGNS.items()},
-    **{f"route:{k}": partial(designs.synthesis, k, v) for k, v in DESIGNS.items()},
+    **{job: partial(designs.synthesis, job, each) for job, each in ROUTED.items()},
     **{
-        f"static:{k}": partial(designs.synthesis, f"static-{k}", DESIGNS[k], placer="static")
-        for k in STATIC
-    },
-    **{
-        f"size:{k}": partial(designs.synthesis, f"size-{k}", v, route=False)
-        for k, v in GROWTH.items()
+        job: partial(designs.synthesis, job, each, route=False)
+        for job, each in GROWTH.items()
+        if job not in ROUTED
     },
     "xilinx": designs.xilinx,
     "software": software.measure,
@@ -51,9 +48,7 @@ def _store(new: Result) -> None:
 
 def _stale() -> list[str]:
     """The synthesis jobs that were last run on other Verilog than today's, or never."""
-    measured = {f"route:{k}": v for k, v in DESIGNS.items()}
-    measured |= {f"static:{k}": DESIGNS[k] for k in STATIC}
-    measured |= {f"size:{k}": v for k, v in GROWTH.items()}
+    measured = ROUTED | GROWTH
     results = _stored()
     return [
         k for k, v in measured.items() if results.get(k, {}).get("verilog") != designs.digest(v)
@@ -65,9 +60,8 @@ def main() -> None:
     parser.add_argument(
         "rows",
         nargs="*",
-        help=f"a row ({', '.join(DESIGNS)}), a kind of job (run, route, static, size, xilinx, "
-        "software), "
-        "or one job, such as route:fft; by default, all",
+        help=f"a row ({', '.join(DESIGNS)}), a kind of job (run, route, ecp5, static, size, "
+        "xilinx, software), or one job, such as route:fft; by default, all",
     )
     parser.add_argument("--stale", action="store_true", help="list the jobs whose Verilog changed")
     arguments = parser.parse_args()
@@ -76,8 +70,7 @@ def main() -> None:
         return
     chosen = [] if arguments.rows else list(JOBS)
     for row in arguments.rows:
-        names = (row, f"run:{row}", f"route:{row}", f"static:{row}")
-        jobs = [job for job in JOBS if job in names or job.startswith(f"{row}:")]
+        jobs = [job for job in JOBS if row in (job, *job.split(":"))]
         if not jobs:
             parser.error(f"no row is called {row}")
         chosen += jobs

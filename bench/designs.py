@@ -3,7 +3,7 @@
 import hashlib
 import re
 import time
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,8 @@ class Design:
     options: dict[str, Any]
     device: str = "ecp5-85f"
     settings: dict[str, Any] = field(default_factory=lambda: {"order": 0.6875})
+    primitives: str | None = None
+    placer: str = "heap"
 
     @property
     def plan(self) -> CorePlan:
@@ -53,25 +55,40 @@ DESIGNS = {
     "search": Design("search", {"mode": "unitary", "n": 256}, settings={"order": [0.6875]}),
 }
 
-STATIC = ("unitary",)
-"""The rows that are also placed with ``--placer static``."""
+VARIANTS = {
+    **{
+        f"ecp5:{row}": replace(DESIGNS[row], primitives="ecp5")
+        for row in ("fft", "exact", "unitary")
+    },
+    "static:unitary": replace(DESIGNS["unitary"], placer="static"),
+}
+"""The rows that are routed once more, with ``--primitives ecp5`` or ``--placer static``."""
 
+ROUTED = {f"route:{row}": design for row, design in DESIGNS.items()} | VARIANTS
+
+_ROUTED_SIZES = {("exact", 256): "route:exact", ("unitary", 1024): "route:unitary"}
 GROWTH = {
-    f"{mode}-{n}": Design("frft", {"mode": mode, "n": n})
+    _ROUTED_SIZES.get((mode, n), f"size:{mode}-{n}"): Design("frft", {"mode": mode, "n": n})
     for mode in ("exact", "unitary")
     for n in (64, 256, 1024, 4096)
-} | {"exact-1024-12": DESIGNS["exact-1024"]}
+}
 
 
 def digest(design: Design) -> str:
     """Names the Verilog that a result was measured on."""
-    return hashlib.sha256(core_verilog(design.plan, name="core").encode()).hexdigest()[:12]
+    verilog = core_verilog(design.plan, "core", design.primitives)
+    return hashlib.sha256(verilog.encode()).hexdigest()[:12]
 
 
-def synthesis(name: str, design: Design, *, route: bool = True, placer: str = "heap") -> Result:
+def synthesis(job: str, design: Design, *, route: bool = True) -> Result:
     verilog = digest(design)
     report = synthesize(
-        design.plan, device=design.device, route=route, placer=placer, keep=BUILD / name
+        design.plan,
+        device=design.device,
+        primitives=design.primitives,
+        route=route,
+        placer=design.placer,
+        keep=BUILD / job.replace(":", "-"),
     )
     return {**asdict(report), "verilog": verilog}
 

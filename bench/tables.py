@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from .designs import DESIGNS, GROWTH, STATIC, Design, Result
+from .designs import DESIGNS, GROWTH, ROUTED, VARIANTS, Design, Result
 
 _NONE = "not measured"
 _RESOURCES = ("lut4", "ff", "dsp", "bram")
@@ -24,29 +24,36 @@ def _versions(results: Iterable[Result]) -> str:
     return f"Measured with {', '.join(sorted(tools) + sorted(seeds))}."
 
 
+def _clock(result: Result) -> str:
+    return "does not fit" if result.get("fits") is False else _number(result, "fmax_mhz", ".1f")
+
+
 def _cores(results: Result) -> str:
-    rows, routed = [], []
+    rows = []
     for name, design in DESIGNS.items():
-        heap, static = (results.get(f"{kind}:{name}", {}) for kind in ("route", "static"))
-        both = {**_size(results, design), **results.get(f"run:{name}", {})}
-        routed += [both] if "tools" in both else []
-        rows.append(
-            [
-                name,
-                design.label,
-                design.device,
-                "does not fit" if both.get("fits") is False else _number(heap, "fmax_mhz", ".1f"),
-                _number(static, "fmax_mhz", ".1f") if name in STATIC else "",
-                *(
-                    _number(both, key)
-                    for key in (*_RESOURCES, "clocks_per_frame", "latency_clocks")
-                ),
-                _number(both, "sqnr_db", ".1f"),
-            ]
-        )
-    head = ["Row", "Design", "Device", "MHz", "MHz, static", "LUT4", "FF", "DSP", "BRAM"]
+        both = {**results.get(f"route:{name}", {}), **results.get(f"run:{name}", {})}
+        counts = (_number(both, key) for key in (*_RESOURCES, "clocks_per_frame", "latency_clocks"))
+        sqnr = _number(both, "sqnr_db", ".1f")
+        rows.append([name, design.label, design.device, _clock(both), *counts, sqnr])
+    head = ["Row", "Design", "Device", "MHz", "LUT4", "FF", "DSP", "BRAM"]
     head += ["Clocks a frame", "Latency", "SQNR, dB"]
-    return f"{_table(head, rows)}\n\n{_versions(routed)}"
+    versions = _versions(results[job] for job in ROUTED if job in results)
+    return f"{_table(head, rows)}\n\n{versions}"
+
+
+def _option(design: Design) -> str:
+    if design.primitives:
+        return f"`--primitives {design.primitives}`"
+    return "" if design.placer == "heap" else f"`--placer {design.placer}`"
+
+
+def _variants(results: Result) -> str:
+    rows = []
+    for job, design in VARIANTS.items():
+        result = results.get(job, {})
+        counts = (_number(result, key) for key in _RESOURCES)
+        rows.append([job.partition(":")[2], _option(design), _clock(result), *counts])
+    return _table(["Row", "Option", "MHz", "LUT4", "FF", "DSP", "BRAM"], rows)
 
 
 def _paths(results: Result) -> str:
@@ -55,37 +62,23 @@ def _paths(results: Result) -> str:
 
     rows = [
         [
-            name,
-            placer,
+            job.partition(":")[2],
+            _option(design),
             short(path["start"]),
             short(path["end"]),
             path["logic_ns"],
             path["routing_ns"],
         ]
-        for name in DESIGNS
-        for kind, placer in (("route", "heap"), ("static", "static"))
-        if (path := results.get(f"{kind}:{name}", {}).get("critical_path"))
+        for job, design in ROUTED.items()
+        if (path := results.get(job, {}).get("critical_path"))
     ]
-    return _table(["Row", "Placer", "From", "To", "Logic, ns", "Routing, ns"], rows)
-
-
-def _size(results: Result, design: Design) -> Result:
-    """The counts of a design, from any job that packed it."""
-    jobs = [
-        f"{kind}:{name}"
-        for name in DESIGNS
-        if DESIGNS[name].plan == design.plan
-        for kind in ("route", "static")
-    ]
-    jobs += [f"size:{name}" for name in GROWTH if GROWTH[name].plan == design.plan]
-    return next((results[job] for job in jobs if job in results), {})
+    return _table(["Row", "Option", "From", "To", "Logic, ns", "Routing, ns"], rows)
 
 
 def _growth(results: Result) -> str:
     rows = [
-        [design.label, *(_number(_size(results, design), key) for key in _RESOURCES)]
-        for design in GROWTH.values()
-        if design.plan.width == 16
+        [design.label, *(_number(results.get(job, {}), key) for key in _RESOURCES)]
+        for job, design in GROWTH.items()
     ]
     return _table(["Design", "LUT4", "FF", "DSP", "BRAM"], rows)
 
@@ -115,7 +108,7 @@ def _software(results: Result) -> str:
     for key, label in programs.items():
         row = [label]
         for name, rates in software["rates"].items():
-            routed = (results.get(f"{kind}:{name}", {}) for kind in ("route", "static"))
+            routed = (results.get(job, {}) for job in ROUTED if job.endswith(f":{name}"))
             mhz = max(result.get("fmax_mhz") or 0 for result in routed)
             row.append(f"{rates[key]:.3g}" if key in rates else "not installed")
             row.append(f"{mhz / rates[key]:,.1f}" if mhz and key in rates else "")
@@ -130,7 +123,7 @@ def _software(results: Result) -> str:
 
 def filled(page: str, results: Result) -> str:
     """``page`` with the text between each pair of markers made anew."""
-    for make in (_cores, _paths, _growth, _xilinx, _software):
+    for make in (_cores, _variants, _paths, _growth, _xilinx, _software):
         start, end = f"<!-- {make.__name__[1:]} -->", "<!-- end -->"
         before, _, rest = page.partition(start)
         page = f"{before}{start}\n{make(results)}\n{end}{rest.partition(end)[2]}"
