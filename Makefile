@@ -26,7 +26,7 @@ lint: .venv/installed
 	for layer in $(LAYERS); do ln -sfn ../../../$$layer build/typing/frftgen/$$layer; done
 	cd build/typing && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p frftgen
 
-# `make bench ROWS="fft-1024 cpu"` runs those rows alone.
+# `make bench ROWS="fft software"` runs those rows alone.
 bench: .venv/installed
 	$(BIN)/python -m bench $(ROWS)
 

@@ -60,7 +60,7 @@ VARIANTS = {
         f"ecp5:{row}": replace(DESIGNS[row], primitives="ecp5")
         for row in ("fft", "exact", "unitary")
     },
-    "static:unitary": replace(DESIGNS["unitary"], placer="static"),
+    **{f"static:{row}": replace(DESIGNS[row], placer="static") for row in ("exact", "unitary")},
 }
 """The rows that are routed once more, with ``--primitives ecp5`` or ``--placer static``."""
 
