@@ -133,7 +133,7 @@ def test_an_outlet_that_simulation_does_not_overflow_has_no_proof(monkeypatch, t
 
 
 BREAKS = [
-    ("_blocks.fifo:Outlet.elaborate", "read=advance", "read=1"),
+    ("_blocks.fifo:Outlet.elaborate", '"read": advance', '"read": 1'),
     ("_blocks.fifo:Inlet.elaborate", "self._lead - 3", "self._lead - 2"),
     ("_blocks.framer:Framer.elaborate", "room & ~filling", "room"),
     ("_blocks.butterfly:Butterfly.elaborate", "valid | self.go", "valid"),

@@ -36,7 +36,7 @@ FAULTS = {
         "short frame not cleared": (FRAMER, "with m.If(filling)", "with m.If(0)"),
         "short flag of the next frame": (CORE, "short.current", "short.head"),
         "outlet overflows": ("_blocks.fifo:Outlet.__init__", "overrun - 3", "overrun + 6"),
-        "beat lost in a stall": (OUTLET, "read=advance", "read=1"),
+        "beat lost in a stall": (OUTLET, '"read": advance', '"read": 1'),
         "X while tvalid is low": (OUTLET, "with m.If(fetched)", "with m.If(1)"),
         "strobes outlive a reset": (f"{REGISTERS}:strobe", "reset_less=False", "reset_less=True"),
         "filling outlives a reset": (FRAMER, "True), Signal()", "True), Signal(reset_less=True)"),
