@@ -18,7 +18,7 @@ def _number(result: Result, key: str, form: str = ",.0f") -> str:
     return _NONE if result.get(key) is None else format(result[key], form)
 
 
-def _versions(results: Iterable[Result]) -> str:
+def _versions(results: Sequence[Result]) -> str:
     tools = {f"{tool} {v}" for result in results for tool, v in result["tools"].items()}
     seeds = {f"seed {result['seed']}" for result in results if result["fmax_mhz"]}
     return f"Measured with {', '.join(sorted(tools) + sorted(seeds))}."
@@ -37,7 +37,7 @@ def _cores(results: Result) -> str:
         rows.append([name, design.label, design.device, _clock(both), *counts, sqnr])
     head = ["Row", "Design", "Device", "MHz", "LUT4", "FF", "DSP", "BRAM"]
     head += ["Clocks a frame", "Latency", "SQNR, dB"]
-    versions = _versions(results[job] for job in ROUTED if job in results)
+    versions = _versions([results[job] for job in ROUTED if job in results])
     return f"{_table(head, rows)}\n\n{versions}"
 
 
