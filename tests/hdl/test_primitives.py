@@ -9,6 +9,8 @@ from amaranth import Cat, Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from ecp5_cells import CELLS
+from verification.cases import label
+from verification.checks import exercise
 
 from frftgen.boards._yowasp import run_tool
 from frftgen.cli import main
@@ -19,6 +21,7 @@ from frftgen.hdl._testbench import self_checking_bench
 from frftgen.hdl._verilog import core_verilog, to_verilog
 from frftgen.sim._icarus import icarus as build_with_icarus
 from frftgen.sim._icarus import vvp
+from frftgen.sim._simulation import Simulation
 from frftgen.sim._verilator import run_verilator
 
 # Word widths, by address bits.
@@ -143,6 +146,23 @@ def test_a_core_passes_its_testbench_as_written_and_as_mapped(icarus, tmp_path, 
     bench = {"bench.v": self_checking_bench(plan, core), "cells.v": CELLS}
     for source in (verilog, mapped(verilog, core, tmp_path)):
         assert simulate({**bench, "core.v": source}, f"{core}_tb").startswith("PASS")
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    "plan",
+    [
+        make_plan("frft"),
+        make_plan("frft", n=16384, width=9, mode="unitary"),
+        make_plan("fft", n=4096, width=20),
+        make_plan("search", n=16, width=8, mode="unitary"),
+        make_plan("zoom", n=1024),
+    ],
+    ids=label,
+)
+def test_the_sweeps_stalls_jams_and_resets(plan):
+    with Simulation(plan, verilog=core_verilog(plan, primitives="ecp5")) as simulation:
+        exercise(simulation)
 
 
 def test_only_the_flag_brings_primitives_and_every_file_records_it(tmp_path):
