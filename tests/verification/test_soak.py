@@ -16,6 +16,7 @@ from frftgen.sim._simulation import Simulation
     [
         (FrftPlan(n=64), 250_000),
         pytest.param(FrftPlan(), 10_000_000, marks=pytest.mark.exhaustive),
+        pytest.param(FrftPlan(mode="unitary"), 10_000_000, marks=pytest.mark.exhaustive),
     ],
     ids=lambda value: label(value) if isinstance(value, FrftPlan) else None,
 )
