@@ -1,7 +1,7 @@
 # Every target does its own set-up, in .venv. It needs Python 3.11 or later, g++ and make.
 PYTHON ?= python3
 BIN := .venv/bin
-LAYERS := golden hdl sim boards host cli
+LAYERS := golden support hdl sim boards host cli
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: demo test test-all test-install lint bench clean

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from frftgen.hdl._atomic import atomic_path
+from frftgen.support.atomic import atomic_path
 
 from . import designs, software, tables
 from .designs import BUILD, DESIGNS, GROWTH, ROUTED, Result

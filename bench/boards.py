@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from frftgen.boards._boards import BOARDS
 from frftgen.boards._build import board_pll, build, link_plan, serial_verilog
-from frftgen.boards._gateware.top import MODULE
-from frftgen.boards._link import connect
-from frftgen.golden.fixed._core import CorePlan
-from frftgen.golden.fixed._packing import first_difference
-from frftgen.golden.fixed._plans import make_plan
-from frftgen.hdl._atomic import write_files
-from frftgen.host._cores import make_adapter
-from frftgen.sim._uart import VirtualPort, compile_uart
+from frftgen.boards.boards import BOARDS
+from frftgen.boards.gateware.top import MODULE
+from frftgen.boards.link import connect
+from frftgen.golden.fixed.cores.registry import make_plan
+from frftgen.golden.fixed.plan import CorePlan
+from frftgen.golden.fixed.stream.packing import first_difference
+from frftgen.host.cores import make_adapter
+from frftgen.sim.uart import VirtualPort, compile_uart
+from frftgen.support.atomic import write_files
 
 PAGE = Path(__file__).parent.parent / "docs" / "boards.md"
 FRAMES = 16

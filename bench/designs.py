@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from frftgen.boards._synth import synthesize
-from frftgen.boards._yowasp import run_tool, tool_version
+from frftgen.boards.synth import synthesize
+from frftgen.boards.yowasp import run_tool, tool_version
 from frftgen.golden.fixed import CorePlan
-from frftgen.golden.fixed._plans import make_plan
-from frftgen.hdl._verilog import core_verilog
-from frftgen.host._noise import measure_sqnr_db
+from frftgen.golden.fixed.cores.registry import make_plan
+from frftgen.hdl.verilog.emit import core_verilog
 from frftgen.host._run import run
+from frftgen.host.noise import measure_sqnr_db
 
 BUILD = Path(__file__).resolve().parent.parent / "build" / "bench"
 Result = dict[str, Any]

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from frftgen.golden import frft, positions, sqnr_db
 from frftgen.golden.fixed import FrftPlan, Traffic, pack_order
-from frftgen.golden.fixed._core import frame_beats
-from frftgen.sim._simulation import Simulation
+from frftgen.golden.fixed.stream.beats import frame_beats
+from frftgen.sim.simulation import Simulation
 
 from .designs import Result, generation_seconds
 

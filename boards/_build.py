@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from ..golden import FrftgenError
-from ..golden.fixed._core import CorePlan
-from ..hdl._atomic import check_writable, write_files
-from ..hdl._cores import build_core
-from ..hdl._verilog import to_verilog
-from ._boards import Board, find_board
-from ._devices import ECP5, ICE40, Device, find_device
-from ._flow import (
+from ..golden.fixed.plan import CorePlan
+from ..hdl.cores.registry import build_core
+from ..hdl.verilog.emit import to_verilog
+from ..support.atomic import check_writable, write_files
+from .boards import Board, find_board
+from .devices import ECP5, ICE40, Device, find_device
+from .flow import (
     check_family,
     check_placement,
     made_folder,
@@ -19,11 +19,11 @@ from ._flow import (
     place_and_route,
     work_folder,
 )
-from ._gateware.shell import Shell
-from ._gateware.top import MODULE, LinkPlan, SerialCore
-from ._pll import Pll, choose_pll
-from ._report import SynthesisReport
-from ._yowasp import Progress, quiet, run_tool
+from .gateware.shell import Shell
+from .gateware.top import MODULE, LinkPlan, SerialCore
+from .pll import Pll, choose_pll
+from .report import SynthesisReport
+from .yowasp import Progress, quiet, run_tool
 
 
 @dataclass(frozen=True)

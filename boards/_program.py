@@ -5,8 +5,8 @@ import shutil
 import subprocess
 
 from ..golden import FrftgenError
-from ._boards import Board
 from ._build import Bitstream
+from .boards import Board
 
 _SOURCES = {
     "iceprog": "IceStorm (`apt install fpga-icestorm`, or the OSS CAD Suite)",

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module, metadata
 from typing import Any, NoReturn
 
-from ..golden._errors import FrftgenError
+from ..golden.errors import FrftgenError
 
 VERBS = {
     "demo": "run a noisy signal of three chirps through the Verilog, and plot it",
@@ -42,7 +42,7 @@ def _fail(message: str) -> None:
 
 def verb_parser(verb: str) -> argparse.ArgumentParser:
     """Return the parser of one verb. Only that verb's module is imported."""
-    module = import_module(f"._{verb}", __package__)
+    module = import_module(f".{verb}", __package__)
     parser = _Parser(
         prog=f"frftgen {verb}", description=f"{VERBS[verb][0].upper()}{VERBS[verb][1:]}."
     )

@@ -1,12 +1,12 @@
 """Floating-point definitions of every transform. Frames are centred and transforms unitary."""
 
-from ._errors import FrftgenError
-from ._frames import dft, positions
 from ._frft import frft
-from ._kernel import point_frft, zoom_frft, zoom_positions
 from ._published_noise import PublishedNoise, published_noise
-from ._quality import sqnr_db
 from ._weighted import four_parameter, hartley, projectors, weighted
+from .errors import FrftgenError
+from .frames import dft, positions
+from .method_two import point_frft, zoom_frft, zoom_positions
+from .quality import sqnr_db
 
 __all__ = [
     "FrftgenError",

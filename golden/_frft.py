@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._errors import FrftgenError
-from ._frames import Complex, as_frames, interpolate, pad, positions, reverse, wrap_order
+from .errors import FrftgenError
+from .frames import Complex, as_frames, interpolate, pad, positions, reverse, wrap_order
 
 MODES = ("exact", "unitary")
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from numbers import Integral
 
-from ._errors import FrftgenError
+from .errors import FrftgenError
 
 _LARGEST_N = 1 << 64
 _MOST_BITS = 256

@@ -5,8 +5,8 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._errors import FrftgenError
-from ._frames import Complex, Real, as_frames, centred_fft, positions, reverse, wrap_order
+from .errors import FrftgenError
+from .frames import Complex, Real, as_frames, centred_fft, positions, reverse, wrap_order
 
 QUARTER_TURNS = (4, 1, 2, 3)
 """Projector k is turned back by this many quarter turns for each unit of parameter k."""

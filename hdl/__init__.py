@@ -1,12 +1,25 @@
 """The cores as Amaranth components, and as Verilog."""
 
-from ._core import Core
-from ._cores.fft import Fft
-from ._cores.frft import Frft
-from ._cores.point import Point
-from ._cores.search import Search
-from ._cores.weighted import Weighted
-from ._cores.zoom import Zoom
-from ._generate import generate
+from .core import Core
+from .cores.fft import Fft
+from .cores.frft.core import Frft
+from .cores.point.core import Point
+from .cores.search.core import Search
+from .cores.weighted.core import Weighted
+from .cores.zoom.core import Zoom
+from .targets.ecp5 import Ecp5Target
+from .targets.target import Target
+from .verilog.files import generate
 
-__all__ = ["Core", "Fft", "Frft", "Point", "Search", "Weighted", "Zoom", "generate"]
+__all__ = [
+    "Core",
+    "Ecp5Target",
+    "Fft",
+    "Frft",
+    "Point",
+    "Search",
+    "Target",
+    "Weighted",
+    "Zoom",
+    "generate",
+]

@@ -1,10 +1,10 @@
 """Recordings through the cores: files, scaling, chirp search and word lengths."""
 
-from ._files import Recording, open_recording
-from ._noise import measure_sqnr_db, smallest_width
-from ._noise_plot import plot_noise
 from ._run import Peak, RunResult, run
-from ._search import Chirp, chirp_to_peak, find_chirps, peak_to_chirp
+from .files import Recording, open_recording
+from .noise import measure_sqnr_db, smallest_width
+from .noise_plot import plot_noise
+from .search import Chirp, chirp_to_peak, find_chirps, peak_to_chirp
 
 __all__ = [
     "Chirp",

@@ -10,20 +10,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..golden._errors import FrftgenError
-from ..golden._frames import Complex
-from ..golden.fixed._core import MAX_WIDTH, MIN_WIDTH
-from ..golden.fixed._packing import first_difference
-from ..golden.fixed._plans import make_plan
-from ..hdl._atomic import PathLike
-from ..hdl._progress import progress
-from ._backends import SIMULATORS, Backend, Model, check_backend, open_backend, serial_port
-from ._cores import SETTINGS, make_adapter
-from ._cores._adapter import Adapter
-from ._files import check_result_path, open_recording, open_result
-from ._framing import ArraySamples, Framing, Samples, check_count, check_full_scale, quantise
-from ._plots import check_plot_path
-from ._run_plot import FirstFrame
+from ..golden.errors import FrftgenError
+from ..golden.fixed.cores.registry import make_plan
+from ..golden.fixed.plan import MAX_WIDTH, MIN_WIDTH
+from ..golden.fixed.stream.packing import first_difference
+from ..golden.frames import Complex
+from ..support.atomic import PathLike
+from ..support.progress import progress
+from .backends import SIMULATORS, Backend, Model, check_backend, open_backend, serial_port
+from .cores import SETTINGS, make_adapter
+from .cores.adapter import Adapter
+from .files import check_result_path, open_recording, open_result
+from .framing import ArraySamples, Framing, Samples, check_count, check_full_scale, quantise
+from .plots import check_plot_path
+from .run_plot import FirstFrame
 
 MAX_GOLDEN_N = 1 << 24
 _BLOCK_POINTS = 1 << 17

@@ -1,5 +1,5 @@
 """The generated Verilog, running in Verilator or Icarus."""
 
-from ._simulation import Simulation
+from .simulation import Simulation
 
 __all__ = ["Simulation"]

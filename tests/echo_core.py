@@ -6,9 +6,11 @@ import numpy as np
 from amaranth import Module, Signal, signed
 from amaranth.lib.memory import Memory
 
-from frftgen.golden.fixed._core import CorePlan, Field, Stream, Traffic, frame_lengths
-from frftgen.hdl._core import Core
-from frftgen.hdl._verilog import wrapped_verilog
+from frftgen.golden.fixed.plan import CorePlan
+from frftgen.golden.fixed.stream.beats import Field, Stream, Traffic
+from frftgen.golden.fixed.stream.framer import frame_lengths
+from frftgen.hdl.core import Core
+from frftgen.hdl.verilog.emit import wrapped_verilog
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from frftgen.hdl._cores import build_core
-from frftgen.sim._checks import expect_beats
-from frftgen.sim._simulation import Simulation
+from frftgen.hdl.cores.registry import build_core
+from frftgen.sim.checks import expect_beats
+from frftgen.sim.simulation import Simulation
 
 
 def expect_full_rate(plan, sent):

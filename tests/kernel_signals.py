@@ -4,7 +4,7 @@ import numpy as np
 
 from frftgen.golden import positions
 from frftgen.golden.fixed import Traffic
-from frftgen.golden.fixed._core import frame_beats
+from frftgen.golden.fixed.stream.beats import frame_beats
 
 FOCUS = -0.8145
 PEAKS = [(-2, -1.917, 20.42), (1, 0.756, 10.45), (1, 0.971, 10.62)]

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from amaranth import Module, Signal
 
-from frftgen.golden.fixed._core import CorePlan, Field, Stream, Traffic
-from frftgen.golden.fixed._order import OrderPlan, pack_order
-from frftgen.hdl._blocks.order import OrderUnit
-from frftgen.hdl._core import Core
+from frftgen.golden.fixed.chirp.order import OrderPlan, pack_order
+from frftgen.golden.fixed.plan import CorePlan
+from frftgen.golden.fixed.stream.beats import Field, Stream, Traffic
+from frftgen.hdl.chirp.order import OrderUnit
+from frftgen.hdl.core import Core
 
 EDGES = [0, 1, -1, -2, 1 + 2**-30, -1 - 2**-30, 2 - 2**-30, 2**-30, -(2**-30)]
 RESULTS = ("reverse", "order", "kernel_rate", "chirp_rate")

@@ -4,7 +4,7 @@ import numpy as np
 
 from frftgen.golden import positions
 from frftgen.golden.fixed import Traffic, pack_order
-from frftgen.golden.fixed._core import frame_beats
+from frftgen.golden.fixed.stream.beats import frame_beats
 
 EDGE_ORDERS = [0, 1, -1, 2, 0.5, -0.5, 1.5, -1.5, 2**-30, -(2**-30), 1 + 2**-30, -1 - 2**-30]
 

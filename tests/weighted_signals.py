@@ -5,7 +5,7 @@ from signals import EDGE_ORDERS, extremes, quantised
 
 from frftgen.golden import four_parameter
 from frftgen.golden.fixed import pack_order, unpack_order
-from frftgen.host._cores import make_adapter
+from frftgen.host.cores import make_adapter
 
 
 def some_parameters(rng, count):

@@ -7,10 +7,10 @@ import numpy as np
 
 from frftgen.golden import point_frft, positions, zoom_frft, zoom_positions
 from frftgen.golden.fixed import PointPlan, ZoomPlan
-from frftgen.golden.fixed._core import Traffic, frame_beats
+from frftgen.golden.fixed.stream.beats import Traffic, frame_beats
 from frftgen.host import run
-from frftgen.host._plots import figure
-from frftgen.sim._simulation import Simulation
+from frftgen.host.plots import figure
+from frftgen.sim.simulation import Simulation
 
 IMAGES = Path(__file__).resolve().parents[2] / "docs" / "img"
 FOCUS = -0.8145

@@ -7,7 +7,7 @@ import numpy as np
 
 from frftgen.golden import positions
 from frftgen.host import find_chirps
-from frftgen.host._plots import figure
+from frftgen.host.plots import figure
 
 IMAGES = Path(__file__).resolve().parents[2] / "docs" / "img"
 N = 256

@@ -7,10 +7,10 @@ import numpy as np
 
 from frftgen.golden import positions, published_noise, sqnr_db
 from frftgen.golden.fixed import CorePlan, FftPlan, FrftPlan
-from frftgen.golden.fixed._plans import make_plan, plan_arguments
+from frftgen.golden.fixed.cores.registry import make_plan, plan_arguments
 from frftgen.host import plot_noise, run
-from frftgen.host._noise import WIDTHS, measure_sqnr_db
-from frftgen.host._plots import decibels, figure
+from frftgen.host.noise import WIDTHS, measure_sqnr_db
+from frftgen.host.plots import decibels, figure
 
 IMAGES = Path(__file__).resolve().parents[2] / "docs" / "img"
 SIZES = [64, 128, 256, 512, 1024, 2048, 4096]

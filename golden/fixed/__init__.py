@@ -1,14 +1,15 @@
 """Word plans and bit-exact models. One plan gives a core's answer, its noise and its hardware."""
 
-from ._core import CorePlan, Field, Stream, Traffic
-from ._fft import FftPlan
-from ._frft import FrftPlan
-from ._order import pack_order, unpack_order
-from ._point import PointPlan
-from ._search import SearchPlan
-from ._weighted import WeightedPlan
-from ._words import NoiseSource
-from ._zoom import ZoomPlan
+from .arith.words import NoiseSource
+from .chirp.order import pack_order, unpack_order
+from .cores.fft import FftPlan
+from .cores.frft.plan import FrftPlan
+from .cores.point.plan import PointPlan
+from .cores.search import SearchPlan
+from .cores.weighted import WeightedPlan
+from .cores.zoom import ZoomPlan
+from .plan import CorePlan
+from .stream.beats import Field, Stream, Traffic
 
 __all__ = [
     "CorePlan",

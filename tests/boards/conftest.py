@@ -5,8 +5,8 @@ from functools import cache
 import pytest
 
 from frftgen.boards._build import serial_verilog
-from frftgen.boards._gateware.top import MODULE, LinkPlan
-from frftgen.sim._uart import VirtualPort, compile_uart
+from frftgen.boards.gateware.top import MODULE, LinkPlan
+from frftgen.sim.uart import VirtualPort, compile_uart
 
 # An iCE40 board's link, with time-outs short enough to simulate.
 LINK = LinkPlan(divisor=8, tick_bits=15, buffer=512)

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from frftgen.boards._boards import BOARDS
 from frftgen.boards._build import Bitstream, board_pll, link_plan
-from frftgen.boards._gateware.shell import Shell
 from frftgen.boards._program import program
+from frftgen.boards.boards import BOARDS
+from frftgen.boards.gateware.shell import Shell
 from frftgen.golden import FrftgenError
 
 # Oscillator, the FPGA's receiver, its transmitter.

@@ -6,15 +6,15 @@ from importlib import resources
 import numpy as np
 import pytest
 
-from frftgen.boards._boards import BOARDS
 from frftgen.boards._build import build
-from frftgen.boards._link import connect
-from frftgen.boards._yowasp import run_tool
+from frftgen.boards.boards import BOARDS
+from frftgen.boards.link import connect
+from frftgen.boards.yowasp import run_tool
 from frftgen.cli import main
 from frftgen.golden import FrftgenError
-from frftgen.golden.fixed._packing import first_difference
-from frftgen.golden.fixed._plans import make_plan
-from frftgen.sim._uart import VirtualPort, compile_uart
+from frftgen.golden.fixed.cores.registry import make_plan
+from frftgen.golden.fixed.stream.packing import first_difference
+from frftgen.sim.uart import VirtualPort, compile_uart
 
 SMALL = make_plan("fft", n=16, width=8, bit_reversed=True)
 

@@ -6,10 +6,10 @@ import serial
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from frftgen.boards._protocol import FLAG, READY, Decoder, Description, Fault, Kind, Packet
-from frftgen.boards._records import Records
-from frftgen.golden.fixed._core import Traffic
-from frftgen.golden.fixed._plans import make_plan
+from frftgen.boards.protocol import FLAG, READY, Decoder, Description, Fault, Kind, Packet
+from frftgen.boards.records import Records
+from frftgen.golden.fixed.cores.registry import make_plan
+from frftgen.golden.fixed.stream.beats import Traffic
 
 PLAN = make_plan("frft", n=16, width=12, mode="unitary")
 HELLO = Packet(Kind.HELLO).encode()

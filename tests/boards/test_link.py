@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 import serial
 
-from frftgen.boards._gateware.top import LinkPlan
-from frftgen.boards._link import connect
-from frftgen.boards._protocol import Fault, Kind, Packet
-from frftgen.boards._records import Records
+from frftgen.boards.gateware.top import LinkPlan
+from frftgen.boards.link import connect
+from frftgen.boards.protocol import Fault, Kind, Packet
+from frftgen.boards.records import Records
 from frftgen.cli import main
 from frftgen.golden import FrftgenError
-from frftgen.golden.fixed._packing import first_difference
-from frftgen.golden.fixed._plans import CORES, make_plan
+from frftgen.golden.fixed.cores.registry import CORES, make_plan
+from frftgen.golden.fixed.stream.packing import first_difference
 
 PLAN = make_plan("frft", n=16, width=12, mode="unitary")
 # A busy machine must not pass for a silent board.
@@ -123,7 +123,7 @@ def test_a_board_that_lost_power_is_named(board):
 
 def test_a_core_that_stops_is_named(board, monkeypatch):
     with board(PLAN) as port, connect(port.name, timeout=PATIENT) as link:
-        monkeypatch.setattr("frftgen.boards._link._STALL_LIMIT", 0.01)
+        monkeypatch.setattr("frftgen.boards.link._STALL_LIMIT", 0.01)
         monkeypatch.setattr(type(PLAN), "response_length", lambda plan, traffic: 17)
         with pytest.raises(FrftgenError, match="stopped after"):
             check(link, 1)

@@ -9,11 +9,12 @@ from echo_core import EchoPlan
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from frftgen.boards._protocol import CRC, ESCAPE, FLAG, Decoder, Description, Kind, Packet
-from frftgen.boards._records import Records
+from frftgen.boards.protocol import CRC, ESCAPE, FLAG, Decoder, Description, Kind, Packet
+from frftgen.boards.records import Records
 from frftgen.golden import FrftgenError
-from frftgen.golden.fixed._core import Traffic, frame_lengths
-from frftgen.golden.fixed._plans import CORES, make_plan
+from frftgen.golden.fixed.cores.registry import CORES, make_plan
+from frftgen.golden.fixed.stream.beats import Traffic
+from frftgen.golden.fixed.stream.framer import frame_lengths
 
 seeded = settings(derandomize=True, deadline=None, max_examples=100, database=None)
 bodies = st.lists(st.sampled_from([FLAG, ESCAPE, 0, 0x5D, 0x5E]) | st.integers(0, 255), max_size=40)

@@ -8,13 +8,13 @@ from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from frftgen.boards._advice import advice
-from frftgen.boards._devices import DEVICES
-from frftgen.boards._synth import MODULE, measure, synthesize
+from frftgen.boards.advice import advice
+from frftgen.boards.devices import DEVICES
+from frftgen.boards.synth import MODULE, measure, synthesize
 from frftgen.cli import main
 from frftgen.golden import FrftgenError
-from frftgen.golden.fixed._plans import make_plan
-from frftgen.hdl._verilog import to_verilog
+from frftgen.golden.fixed.cores.registry import make_plan
+from frftgen.hdl.verilog.emit import to_verilog
 
 
 def synthesize_design(design, device, **options):

@@ -12,8 +12,8 @@ import pytest
 from echo_core import EchoPlan, echo_verilog
 
 from frftgen.cli import main
-from frftgen.hdl._testbench import self_checking_bench
-from frftgen.sim._verilator import run_verilator
+from frftgen.hdl.verilog.testbench import self_checking_bench
+from frftgen.sim.verilator import run_verilator
 
 OPTIONS = ["frft", "--n", "16", "--width", "9", "--mode", "unitary", "--name", "mine"]
 FILES = ["mine.core", "mine.json", "mine.v", "mine_tb.v"]

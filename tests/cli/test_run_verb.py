@@ -12,7 +12,7 @@ from scipy.signal import find_peaks
 from frftgen import golden
 from frftgen.cli import main
 from frftgen.golden.fixed import FftPlan
-from frftgen.host import _demo as demo
+from frftgen.host import demo
 
 X = np.random.default_rng(0).normal(size=(40, 2)) @ [1, 1j]
 

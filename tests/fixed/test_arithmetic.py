@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from frftgen.golden import FrftgenError
 from frftgen.golden.fixed import pack_order, unpack_order
-from frftgen.golden.fixed._core import frame_lengths
-from frftgen.golden.fixed._order import OrderPlan, divide
-from frftgen.golden.fixed._phasor import PhasorPlan, unit_circle
-from frftgen.golden.fixed._rotator import RotatorPlan
-from frftgen.golden.fixed._words import Word, round_even
+from frftgen.golden.fixed.arith.rotator import RotatorPlan
+from frftgen.golden.fixed.arith.words import Word, round_even
+from frftgen.golden.fixed.chirp.order import OrderPlan, divide
+from frftgen.golden.fixed.chirp.phasor import PhasorPlan, unit_circle
+from frftgen.golden.fixed.stream.framer import frame_lengths
 
 quick = settings(derandomize=True, database=None, max_examples=100, deadline=None)
 

@@ -6,7 +6,7 @@ from signals import EDGE_ORDERS, extremes, noise, sqnr_floor, through
 
 from frftgen.golden import FrftgenError, dft, frft, sqnr_db
 from frftgen.golden.fixed import FftPlan, FrftPlan, pack_order, unpack_order
-from frftgen.golden.fixed._shears import PEAK_GAIN
+from frftgen.golden.fixed.cores.frft.shears import PEAK_GAIN
 
 MODES = ["exact", "unitary"]
 SIZES = [(16, 16), (32, 9), (256, 16), (512, 17), (1024, 12), (2048, 24), (16384, 8), (16384, 16)]
@@ -48,7 +48,7 @@ def test_the_bounds_prove_that_the_output_cannot_overflow(mode):
     for n in 2 ** np.arange(4, 15):
         for width in (8, 9, 16, 17, 18, 24):
             plan = FrftPlan(n=n, width=width, mode=mode)
-            assert plan._shears.last.output.bits <= plan.output_width
+            assert plan.shears.last.output.bits <= plan.output_width
 
 
 @pytest.mark.parametrize("n", [16, 32, 128])
@@ -77,7 +77,7 @@ def test_fft(n, width, inverse):
     rng, plan = np.random.default_rng(0), FftPlan(n=n, width=width, inverse=inverse)
     for x in (noise(rng, (max(1, 4096 // n), n), width), extremes(rng, n, width)):
         assert sqnr_db(dft(x, inverse=inverse), through(plan, x)) > sqnr_floor(width) + 2
-    assert plan._pipeline.output.bits - plan._drop <= plan.output_width
+    assert plan.fft.output.bits - plan.dropped_bits <= plan.output_width
 
 
 def test_bit_reversed_fft_reaches_81_db():

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from frftgen.golden import FrftgenError
-from frftgen.golden.fixed._core import Field, Stream, complex_fields
-from frftgen.golden.fixed._packing import Layout, first_difference
+from frftgen.golden.fixed.stream.beats import Field, Stream, complex_fields
+from frftgen.golden.fixed.stream.packing import Layout, first_difference
 
 
 @st.composite

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from frftgen.golden import FrftgenError, frft, positions
-from frftgen.golden.fixed._core import Traffic, frame_beats
-from frftgen.golden.fixed._search import SearchPlan
+from frftgen.golden.fixed.cores.search import SearchPlan
+from frftgen.golden.fixed.stream.beats import Traffic, frame_beats
 
 
 def ask(plan, x, queries):

@@ -3,7 +3,7 @@
 import pytest
 
 from frftgen.golden import FrftgenError
-from frftgen.hdl._atomic import atomic_path, write_files
+from frftgen.support.atomic import atomic_path, write_files
 
 
 def test_an_interrupt_keeps_the_old_file(tmp_path):

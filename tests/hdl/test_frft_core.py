@@ -6,9 +6,9 @@ from full_rate import expect_full_rate
 from signals import EDGE_ORDERS, extremes, noise, traffic
 
 from frftgen.golden.fixed import FftPlan, FrftPlan
-from frftgen.hdl._cores import build_core
-from frftgen.sim._checks import check_core, expect_beats
-from frftgen.sim._simulation import Simulation
+from frftgen.hdl.cores.registry import build_core
+from frftgen.sim.checks import check_core, expect_beats
+from frftgen.sim.simulation import Simulation
 
 FULL_RATE = [FrftPlan(n=64), FrftPlan(n=64, mode="unitary"), FftPlan(n=16)]
 

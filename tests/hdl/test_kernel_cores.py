@@ -7,9 +7,9 @@ from signals import extremes, noise, quantised
 
 from frftgen.golden import point_frft, positions, zoom_positions
 from frftgen.golden.fixed import PointPlan, ZoomPlan
-from frftgen.sim._checks import check_core, expect_beats
-from frftgen.sim._cocotb import bench_core
-from frftgen.sim._simulation import Simulation
+from frftgen.sim.benches import bench_core
+from frftgen.sim.checks import check_core, expect_beats
+from frftgen.sim.simulation import Simulation
 
 ZOOM, ITERATIVE, POINT = ZoomPlan(n=128), ZoomPlan(n=128, engine="iterative"), PointPlan(n=64)
 ORDERS = np.array([0.5, 0.75, 1, 0, 2, 1.75, -1])

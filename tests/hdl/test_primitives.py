@@ -12,17 +12,17 @@ from ecp5_cells import CELLS
 from verification.cases import label
 from verification.checks import exercise
 
-from frftgen.boards._yowasp import run_tool
+from frftgen.boards.yowasp import run_tool
 from frftgen.cli import main
-from frftgen.golden.fixed._plans import make_plan
-from frftgen.hdl._blocks.products import multiply
-from frftgen.hdl._blocks.registers import ram, rom
-from frftgen.hdl._testbench import self_checking_bench
-from frftgen.hdl._verilog import core_verilog, to_verilog
-from frftgen.sim._icarus import icarus as build_with_icarus
-from frftgen.sim._icarus import vvp
-from frftgen.sim._simulation import Simulation
-from frftgen.sim._verilator import run_verilator
+from frftgen.golden.fixed.cores.registry import make_plan
+from frftgen.hdl.arith.products import multiply
+from frftgen.hdl.targets.memories import ram, rom
+from frftgen.hdl.verilog.emit import core_verilog, to_verilog
+from frftgen.hdl.verilog.testbench import self_checking_bench
+from frftgen.sim.icarus import icarus as build_with_icarus
+from frftgen.sim.icarus import vvp
+from frftgen.sim.simulation import Simulation
+from frftgen.sim.verilator import run_verilator
 
 # Word widths, by address bits.
 RAMS = {6: 40, 9: 36, 10: 20, 11: 9, 12: 4, 13: 2, 14: 2}

@@ -5,11 +5,11 @@ import pytest
 from amaranth import Module, Signal, signed
 from amaranth.sim import Simulator
 
-from frftgen.golden.fixed._phasor import unit_circle
-from frftgen.golden.fixed._rotator import RotatorPlan
-from frftgen.golden.fixed._words import Word
-from frftgen.hdl._blocks.products import logic_latency, logic_product, multiply, multiply_latency
-from frftgen.hdl._blocks.rotator import Rotator
+from frftgen.golden.fixed.arith.rotator import RotatorPlan
+from frftgen.golden.fixed.arith.words import Word
+from frftgen.golden.fixed.chirp.phasor import unit_circle
+from frftgen.hdl.arith.products import logic_latency, logic_product, multiply, multiply_latency
+from frftgen.hdl.arith.rotator import Rotator
 
 
 def play(design, inputs, outputs, latency):

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from frftgen.golden.fixed._search import SearchPlan
-from frftgen.host._cores.search import sweep_traffic
-from frftgen.sim._checks import check_core, expect_beats
-from frftgen.sim._cocotb import bench_core
-from frftgen.sim._simulation import Simulation
+from frftgen.golden.fixed.cores.search import SearchPlan
+from frftgen.host.cores.search import sweep_traffic
+from frftgen.sim.benches import bench_core
+from frftgen.sim.checks import check_core, expect_beats
+from frftgen.sim.simulation import Simulation
 
 PLAN = SearchPlan(n=64, mode="unitary")
 

@@ -10,14 +10,15 @@ from amaranth.lib import stream, wiring
 from amaranth.sim import Simulator
 from verification.mutation import mutate
 
-from frftgen.boards._yowasp import run_tool
+from frftgen.boards.yowasp import run_tool
 from frftgen.golden.fixed import FftPlan
-from frftgen.golden.fixed._pipeline import TwiddlePlan
-from frftgen.hdl._blocks.datapath import StreamingCore
-from frftgen.hdl._blocks.flow import Flow, Round
-from frftgen.hdl._blocks.spread import SpreadDatapath
-from frftgen.hdl._blocks.twiddles import twiddle_stage
-from frftgen.hdl._verilog import to_verilog
+from frftgen.golden.fixed.fft.stages import TwiddlePlan
+from frftgen.hdl.arith.stages import Round
+from frftgen.hdl.fft.twiddles import twiddle_stage
+from frftgen.hdl.stream.core import StreamingCore
+from frftgen.hdl.stream.flow import Flow
+from frftgen.hdl.stream.spread import SpreadDatapath
+from frftgen.hdl.verilog.emit import to_verilog
 
 PLAN = FftPlan(n=16, width=12)
 
@@ -52,7 +53,7 @@ def pass_frames():
         SpreadDatapath(
             PLAN,
             body,
-            lead=8,
+            valid_lead=8,
             unit=unit,
             job=lambda beat: beat.re,
             distribute=distribute,
@@ -109,8 +110,8 @@ def test_that_check_can_fail(monkeypatch, fault):
 
 
 def test_lanes_that_share_twiddles_share_no_register_at_their_multipliers(tmp_path):
-    (stage,) = (each for each in PLAN._pipeline.stages if isinstance(each, TwiddlePlan))
-    (tmp_path / "in.v").write_text(to_verilog(twiddle_stage(stage, lead=2, lanes=2), "top"))
+    (stage,) = (each for each in PLAN.fft.stages if isinstance(each, TwiddlePlan))
+    (tmp_path / "in.v").write_text(to_verilog(twiddle_stage(stage, valid_lead=2, lanes=2), "top"))
     script = "read_verilog in.v; synth_ecp5 -top top -run :map_luts; json -o out.json top"
     run_tool("yosys", ["-q", "-p", script], tmp_path)
     cells = json.loads((tmp_path / "out.json").read_text())["modules"]["top"]["cells"].values()

@@ -10,9 +10,9 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 from amaranth.sim import Simulator
 
-from frftgen.hdl._verilog import to_verilog
-from frftgen.sim._icarus import icarus as compile_icarus
-from frftgen.sim._verilator import run_verilator
+from frftgen.hdl.verilog.emit import to_verilog
+from frftgen.sim.icarus import icarus as compile_icarus
+from frftgen.sim.verilator import run_verilator
 
 
 class Operators(wiring.Component):

@@ -7,11 +7,11 @@ from signals import noise
 from weighted_signals import some_parameters, weighted_traffic, worst_frames
 
 from frftgen.golden.fixed import WeightedPlan
-from frftgen.golden.fixed._packing import Layout
-from frftgen.hdl._cores import build_core
-from frftgen.sim._checks import check_core, expect_beats
-from frftgen.sim._cocotb import bench_core
-from frftgen.sim._simulation import Simulation
+from frftgen.golden.fixed.stream.packing import Layout
+from frftgen.hdl.cores.registry import build_core
+from frftgen.sim.benches import bench_core
+from frftgen.sim.checks import check_core, expect_beats
+from frftgen.sim.simulation import Simulation
 
 SMALL = WeightedPlan(n=16)
 PLANS = [SMALL, WeightedPlan(n=128, width=8)]

@@ -15,7 +15,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from frftgen.golden import FrftgenError
-from frftgen.host._files import open_recording
+from frftgen.host.files import open_recording
 
 PAIRS = np.random.default_rng(1).integers(-100, 100, (50, 2))
 X = PAIRS @ [1, 1j]

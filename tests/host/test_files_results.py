@@ -7,7 +7,8 @@ import pytest
 import scipy.io
 
 from frftgen.golden import FrftgenError
-from frftgen.host._files import Table, _results, open_result, write_table
+from frftgen.host.files import Table, open_result, write_table
+from frftgen.host.files import results as _results
 
 
 def read_csv(path):

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from frftgen.golden import FrftgenError
-from frftgen.host._files import open_recording
+from frftgen.host.files import open_recording
 
 quick = settings(max_examples=100, derandomize=True, deadline=None, database=None)
 

@@ -8,7 +8,7 @@ from signals import noise, through
 
 from frftgen.golden import FrftgenError, dft, frft, positions, sqnr_db
 from frftgen.golden.fixed import FftPlan, FrftPlan
-from frftgen.golden.fixed._plans import CORES, make_plan
+from frftgen.golden.fixed.cores.registry import CORES, make_plan
 from frftgen.host import measure_sqnr_db, smallest_width
 
 VARIANTS = [

@@ -11,8 +11,8 @@ from frftgen import golden
 from frftgen.golden import FrftgenError
 from frftgen.golden.fixed import FftPlan
 from frftgen.host import _run
-from frftgen.host._framing import quantise
 from frftgen.host._run import run
+from frftgen.host.framing import quantise
 
 
 def noise(count):
@@ -106,7 +106,7 @@ def test_a_board_decides_the_options_that_were_not_given(monkeypatch):
     plan = FftPlan(n=32, width=10, inverse=True)
     board = SimpleNamespace(plan=plan, respond=plan.respond, close=lambda: None)
     link = SimpleNamespace(connect=lambda port: board)
-    monkeypatch.setitem(sys.modules, "frftgen.boards._link", link)
+    monkeypatch.setitem(sys.modules, "frftgen.boards.link", link)
     result = run("fft", noise(64), on="serial:mock", n=32)
     assert (result.parameters, result.bit_exact) == (plan.parameters, True)
     for core, options in (("fft", {"n": 64}), ("frft", {"order": 1})):

@@ -7,11 +7,12 @@ import pytest
 import scipy.signal
 
 from frftgen.golden import FrftgenError, frft, positions
-from frftgen.golden.fixed._plans import make_plan
-from frftgen.host._backends import Model
-from frftgen.host._framing import ArraySamples
-from frftgen.host._search import _meters, chirp_to_peak, find_chirps, peak_to_chirp
-from frftgen.host._search._analytic import Analytic
+from frftgen.golden.fixed.cores.registry import make_plan
+from frftgen.host.backends import Model
+from frftgen.host.framing import ArraySamples
+from frftgen.host.search import chirp_to_peak, find_chirps, peak_to_chirp
+from frftgen.host.search import meters as _meters
+from frftgen.host.search.analytic import Analytic
 
 N = 128
 

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 ROOT = Path(__file__).parents[2]
-LAYERS = ("golden", "hdl", "sim", "boards", "host", "cli")
+LAYERS = ("golden", "support", "hdl", "sim", "boards", "host", "cli")
 
 
 def call(*command, **options):

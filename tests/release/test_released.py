@@ -16,8 +16,9 @@ import numpy as np
 
 from frftgen.cli import main
 from frftgen.cli._main import VERBS, verb_parser
-from frftgen.golden.fixed._plans import CORES, make_plan
-from frftgen.hdl._axi import axi_ports, axi_streams
+from frftgen.golden.fixed.cores.registry import CORES, make_plan
+from frftgen.golden.fixed.plan import internal_property
+from frftgen.hdl.stream.axi import axi_ports, axi_streams
 
 RECORD = Path(__file__).with_name("released.txt")
 PACKAGES = ("golden", "golden.fixed", "hdl", "sim", "host", "boards", "cli")
@@ -38,7 +39,7 @@ def members(name, kind):
         yield from (f"name {name}.{field}" for field in fields if not field.startswith("_"))
     for base in kind.__mro__:
         for member, value in vars(base).items() if base.__module__.startswith("frftgen") else ():
-            if not member.startswith("_"):
+            if not member.startswith("_") and not isinstance(value, internal_property):
                 yield f"name {name}.{member}"
             if inspect.isfunction(value) and not member.startswith("_"):
                 yield from arguments(f"{name}.{member}", getattr(kind, member))

@@ -5,23 +5,24 @@ import pytest
 from amaranth import Cat, Module
 from order_core import Rates, RatesPlan
 
-from frftgen.golden.fixed._chirps import ChirpPlan
-from frftgen.golden.fixed._interpolator import InterpolatorPlan
-from frftgen.golden.fixed._order import pack_order
-from frftgen.golden.fixed._phasor import PhasorPlan, unit_circle
-from frftgen.golden.fixed._pipeline import PipelinePlan
-from frftgen.golden.fixed._rotator import RotatorPlan
-from frftgen.golden.fixed._words import Word
-from frftgen.hdl._blocks.chirps import KernelChirps, TimeChirps
-from frftgen.hdl._blocks.flow import Block, Flow
-from frftgen.hdl._blocks.interpolator import Interpolator, interpolator_lead
-from frftgen.hdl._blocks.phasor import Phasor
-from frftgen.hdl._blocks.pipeline import Pipeline, pipeline_lead
-from frftgen.hdl._blocks.registers import assign, strobe
-from frftgen.hdl._blocks.rotator import Rotator
-from frftgen.hdl._blocks.settings import push, pushed
-from frftgen.hdl._verilog import wrapped_verilog
-from frftgen.sim._cocotb import bench_block, bench_core
+from frftgen.golden.fixed.arith.rotator import RotatorPlan
+from frftgen.golden.fixed.arith.words import Word
+from frftgen.golden.fixed.chirp.chirps import ChirpPlan
+from frftgen.golden.fixed.chirp.order import pack_order
+from frftgen.golden.fixed.chirp.phasor import PhasorPlan, unit_circle
+from frftgen.golden.fixed.fft.interpolator import InterpolatorPlan
+from frftgen.golden.fixed.fft.stages import FftStages
+from frftgen.hdl.arith.complex import assign
+from frftgen.hdl.arith.rotator import Rotator
+from frftgen.hdl.chirp.chirps import KernelChirps, TimeChirps
+from frftgen.hdl.chirp.phasor import Phasor
+from frftgen.hdl.fft.interpolator import Interpolator, interpolator_valid_lead
+from frftgen.hdl.fft.sdf import SdfFft, sdf_valid_lead
+from frftgen.hdl.stream.delays import delayed
+from frftgen.hdl.stream.flow import Block, Flow
+from frftgen.hdl.stream.settings import push, pushed
+from frftgen.hdl.verilog.emit import wrapped_verilog
+from frftgen.sim.benches import bench_block, bench_core
 
 N, FRAMES = 16, 4
 
@@ -44,7 +45,7 @@ class Around(Block):
     def elaborate(self, platform):
         m = Module()
         m.submodules.unit = self.unit
-        m.d.comb += self.o.valid.eq(strobe(m, self.i.valid, self.latency))
+        m.d.comb += self.o.valid.eq(delayed(m, self.i.valid, self.latency, reset=True))
         for lane, result in zip(self.o.data, self.wire(m, self), strict=True):
             m.d.comb += assign(lane, result.re, result.im)
         return m
@@ -54,11 +55,11 @@ class Around(Block):
     ("n", "lanes", "options"), [(16, 2, {}), (32, 1, {"inverse": True, "decimation": "time"})]
 )
 def test_fft_pipeline(simulator, n, lanes, options):
-    plan = PipelinePlan(word=Word.input(n, 12), frac=13, guard=1, **options)
-    lead = pipeline_lead(plan)
+    plan = FftStages(word=Word.input(n, 12), frac=13, guard=1, **options)
+    valid_lead = sdf_valid_lead(plan)
     x = [samples(12, n, seed) for seed in range(lanes)]
-    block = Pipeline(plan, lead=lead, lanes=lanes)
-    bench_block(block, x, [plan.apply(lane) for lane in x], simulator, lead=lead)
+    block = SdfFft(plan, valid_lead=valid_lead, lanes=lanes)
+    bench_block(block, x, [plan.apply(lane) for lane in x], simulator, valid_lead=valid_lead)
 
 
 def test_rotator_with_words_wider_than_a_multiplier(simulator):
@@ -114,7 +115,7 @@ class Interpolating(Block):
     def __init__(self, inner):
         timing = {"latency": inner.latency, "storage": inner.storage}
         super().__init__(inner.input, inner.output, **timing, flags=pushed(2))
-        self.inner, self.overrun = inner, inner.overrun
+        self.inner, self.skid_depth = inner, inner.skid_depth
 
     def elaborate(self, platform):
         m = Module()
@@ -123,16 +124,16 @@ class Interpolating(Block):
             push(m, port, self.flags.valid, flag)
         for source, sink in ((self.i, inner.i), (inner.o, self.o)):
             m.d.comb += [sink.valid.eq(source.valid), Cat(sink.data).eq(Cat(source.data))]
-        m.d.comb += inner.go.eq(self.go)
+        m.d.comb += inner.has_room.eq(self.has_room)
         return m
 
 
 def test_interpolator(simulator):
     plan = InterpolatorPlan(word=Word.input(N, 12), frac=13, guard=1)
-    lead, x, flags = interpolator_lead(plan), samples(12), np.array([3, 1, 2, 0])
+    valid_lead, x, flags = interpolator_valid_lead(plan), samples(12), np.array([3, 1, 2, 0])
     expected = plan.apply(x, flags % 2 == 1, flags >= 2)
-    block = Interpolating(Interpolator(plan, lead=lead, frames=8))
-    bench_block(block, [x], expected, simulator, lead=lead, settings={"flags": flags})
+    block = Interpolating(Interpolator(plan, valid_lead=valid_lead, frames=8))
+    bench_block(block, [x], expected, simulator, valid_lead=valid_lead, settings={"flags": flags})
 
 
 def test_order_unit(simulator):
@@ -141,9 +142,11 @@ def test_order_unit(simulator):
 
 
 def test_the_flow_bench_notices_one_wrong_bit(icarus):
-    plan = PipelinePlan(word=Word.input(N, 8), frac=9, guard=1)
-    x, lead = samples(8), pipeline_lead(plan)
+    plan = FftStages(word=Word.input(N, 8), frac=9, guard=1)
+    x, valid_lead = samples(8), sdf_valid_lead(plan)
     expected = plan.apply(x)
     expected[1, 2, 5] ^= 1
     with pytest.raises(AssertionError, match="1 of 64 beats differ; beat 37"):
-        bench_block(Pipeline(plan, lead=lead), [x], [expected], icarus, lead=lead)
+        bench_block(
+            SdfFft(plan, valid_lead=valid_lead), [x], [expected], icarus, valid_lead=valid_lead
+        )

@@ -8,8 +8,8 @@ import pytest
 
 from frftgen.golden import FrftgenError
 from frftgen.golden.fixed import FftPlan
-from frftgen.hdl import _verilog
-from frftgen.sim._cache import cached, cached_verilog
+from frftgen.hdl.verilog import emit as _verilog
+from frftgen.sim.cache import cached, cached_verilog
 
 
 @pytest.fixture(autouse=True)

@@ -7,10 +7,10 @@ import pytest
 from echo_core import EchoPlan, echo_verilog
 
 from frftgen.golden import FrftgenError
-from frftgen.golden.fixed._core import Traffic, frame_beats
-from frftgen.sim._checks import check_core
-from frftgen.sim._cocotb import bench_core
-from frftgen.sim._simulation import Simulation
+from frftgen.golden.fixed.stream.beats import Traffic, frame_beats
+from frftgen.sim.benches import bench_core
+from frftgen.sim.checks import check_core
+from frftgen.sim.simulation import Simulation
 
 PLAN = EchoPlan(n=16)
 

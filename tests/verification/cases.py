@@ -5,9 +5,9 @@ import pytest
 from signals import extremes
 
 from frftgen.golden.fixed import Traffic
-from frftgen.golden.fixed._core import MAX_N, MAX_WIDTH, MIN_N, MIN_WIDTH
-from frftgen.golden.fixed._plans import make_plan, plan_arguments
-from frftgen.host._cores import make_adapter
+from frftgen.golden.fixed.cores.registry import make_plan, plan_arguments
+from frftgen.golden.fixed.plan import MAX_N, MAX_WIDTH, MIN_N, MIN_WIDTH
+from frftgen.host.cores import make_adapter
 
 FIXED = {"fixed_order": True}
 """Stands for one of ``FIXED_ORDERS``."""

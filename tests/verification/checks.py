@@ -6,9 +6,9 @@ import numpy as np
 from verification.cases import hardest, joined
 
 from frftgen.golden.fixed import pack_order
-from frftgen.golden.fixed._core import frame_lengths
-from frftgen.sim import _simulation
-from frftgen.sim._checks import expect_beats
+from frftgen.golden.fixed.stream.framer import frame_lengths
+from frftgen.sim import simulation as _simulation
+from frftgen.sim.checks import expect_beats
 
 # A bias turns with the chirps, so random orders alone would average it away.
 FREQUENT = pack_order([0, 1, -0.6376, 1.5])

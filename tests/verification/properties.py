@@ -10,12 +10,13 @@ from amaranth import Cat, Elaboratable, Module, Mux, Signal, Value
 from amaranth.hdl import Assert, Cover
 from verification.netlist import Netlist
 
-from frftgen.hdl._blocks.butterfly import Butterfly
-from frftgen.hdl._blocks.datapath import Datapath
-from frftgen.hdl._blocks.fifo import Inlet, Outlet
-from frftgen.hdl._blocks.framer import Framer
-from frftgen.hdl._blocks.gather import Gather
-from frftgen.hdl._blocks.registers import counter, strobe
+from frftgen.hdl.cores.weighted.buffers import FrameBuffer
+from frftgen.hdl.fft.butterfly import SdfButterfly
+from frftgen.hdl.stream.counters import counter
+from frftgen.hdl.stream.datapath import Datapath
+from frftgen.hdl.stream.delays import delayed
+from frftgen.hdl.stream.fifo import InputFifo, OutputFifo
+from frftgen.hdl.stream.framer import Framer
 
 
 def fires(stream):
@@ -34,9 +35,12 @@ class Properties(Elaboratable):
         self.core, self.n = core, core.plan.n
         self.net, self.m, self.mark = Netlist(core), Module(), Signal()
         self.m.submodules.core = self.net.fragment
-        (self.datapath,), (self.outlet,) = self.net.blocks(Datapath), self.net.blocks(Outlet)
-        self.depth = 1 << self.outlet._bits
-        self.capacity = self.datapath.capacity + self.datapath.lead
+        (self.datapath,), (self.output_fifo,) = (
+            self.net.blocks(Datapath),
+            self.net.blocks(OutputFifo),
+        )
+        self.depth = 1 << self.output_fifo._bits
+        self.capacity = self.datapath.capacity + self.datapath.valid_lead
         self.bits = (self.n + self.capacity + self.depth + 2).bit_length()
 
         results = Value.cast(self.datapath.o.data[0])
@@ -57,7 +61,7 @@ class Properties(Elaboratable):
         self.m.d.comb += Cover(condition, name, src_loc_at=1)
 
     def past(self, value):
-        return strobe(self.m, Value.cast(value), name="past")
+        return delayed(self.m, Value.cast(value), reset=True, name="past")
 
     def tally(self, up, down):
         """The beats that have passed one point and not yet another."""
@@ -95,11 +99,11 @@ class Properties(Elaboratable):
         earned = Mux(fires(i), Mux(i.p.last, n - place, 1), 0)
         due, sent = self.tally(earned, fires(o)), counter(m, self.bits, fires(o))
 
-        arrived = counter(m, self.bits, self.outlet.i.valid)
-        paused = self.streak(~self.outlet.go)
-        flowing, at_rest, overrun = self._datapath(arrived, paused)
+        arrived = counter(m, self.bits, self.output_fifo.i.valid)
+        paused = self.streak(~self.output_fifo.has_room)
+        flowing, at_rest, skid_depth = self._datapath(arrived, paused)
         framing = self._framer(place, flowing + arrived)
-        queued, marked = self._outlet(sent, arrived, paused, overrun)
+        queued, marked = self._output_fifo(sent, arrived, paused, skid_depth)
         self.positioned(self.core, arrived)
         # One sum at a time: the solver is slow to regroup a longer one.
         beyond = self.tally(fires(self.datapath.i), fires(o))
@@ -138,16 +142,16 @@ class Properties(Elaboratable):
 
     def _stages(self):
         """``valid``'s way to the outlet: each block that makes it anew, and its delayed copies."""
-        block, line = self.net.delay_line(self.outlet.i.valid)
+        block, line = self.net.delay_line(self.output_fifo.i.valid)
         stages = [(block, line)]
-        while not isinstance(block, Datapath | Inlet):
+        while not isinstance(block, Datapath | InputFifo):
             block, line = self.net.delay_line(block.i.valid)
             stages.insert(0, (block, line))
         return stages
 
     def _go(self, block, paused, resumed):
         """``block.go`` is a late copy of the outlet's. Returns how late."""
-        _, (_, _, *copies) = self.net.delay_line(block.go)
+        _, (_, _, *copies) = self.net.delay_line(block.has_room)
         for clocks, copy in enumerate(copies, 1):
             self.whenever(paused >= clocks, ~copy)
             self.whenever(resumed >= clocks, copy)
@@ -155,8 +159,8 @@ class Properties(Elaboratable):
 
     def _datapath(self, arrived, paused):
         """Returns the beats in it, whether none moves, and the clocks that it runs on for."""
-        stages, leaving = self._stages(), self.outlet.i.valid
-        resumed = self.streak(self.outlet.go)
+        stages, leaving = self._stages(), self.output_fifo.i.valid
+        resumed = self.streak(self.output_fifo.has_room)
         room = sum(len(line) - 1 + _capacity(block) for block, line in stages)
         entering = fires(self.datapath.i)
         inside = before = self.tally(entering, leaving)
@@ -168,19 +172,19 @@ class Properties(Elaboratable):
             after = [self.tally(valid, leaving) for valid in line]
             held = before - after[0]
             self.always((held >= 0) & (held <= _capacity(block)), "no buffer overflows")
-            if isinstance(block, Datapath | Inlet):
-                # The datapath registers `go` once more before its input.
-                go = self.net.inside(self.datapath).go
-                self.whenever(paused >= 1, ~go)
-                self.whenever(resumed >= 1, go)
+            if isinstance(block, Datapath | InputFifo):
+                # The datapath registers `has_room` once more before its input.
+                has_room = self.net.inside(self.datapath).has_room
+                self.whenever(paused >= 1, ~has_room)
+                self.whenever(resumed >= 1, has_room)
                 deadline = 1
             else:
                 late = self._go(block, paused, resumed)
                 deadline = max(deadline, late)
                 at_rest.append(resumed > late)
                 self._store(block, held, before + arrived, after[0] + arrived)
-            if isinstance(block, Inlet):
-                self._inlet(block, held)
+            if isinstance(block, InputFifo):
+                self._input_fifo(block, held)
                 at_rest.append(held == 0)
             room -= _capacity(block)
             self.always(after[0] <= room)
@@ -197,43 +201,50 @@ class Properties(Elaboratable):
         own = self.net.inside(block)
         self.counts(own.taken, beats_in)
         self.counts(own.given, beats_out)
-        if isinstance(block, Gather) and block.storage < self.n:
+        if isinstance(block, FrameBuffer) and block.storage < self.n:
             self.always(own.held == held)
-        if isinstance(block, Butterfly):
+        if isinstance(block, SdfButterfly):
             draining, done = own.given[-1], own.given[:-1]
             self.whenever(draining, held + done >= block.storage)
             self.whenever(~draining & (done != 0), held == block.storage)
 
-    def _inlet(self, inlet, held):
-        own, limit = self.net.inside(inlet), inlet.capacity - inlet._lead - 3
+    def _input_fifo(self, input_fifo, held):
+        own, limit = self.net.inside(input_fifo), input_fifo.capacity - input_fifo._valid_lead - 3
         self.always((held == own.level + 1) & (held + own.room <= limit + 1))
         _, (_, *announced) = self.net.delay_line(own.read)
         unread = held + sum(announced)
         self.counts(own.write_address, unread + own.read_address)
-        self.whenever(fires(inlet.i), unread < inlet.capacity, "the inlet never overflows")
+        self.whenever(
+            fires(input_fifo.i), unread < input_fifo.capacity, "the inlet never overflows"
+        )
 
-    def _outlet(self, sent, arrived, paused, overrun):
+    def _output_fifo(self, sent, arrived, paused, skid_depth):
         """Returns the beats in it, and whether the marked one is on the output."""
-        m, outlet, o = self.m, self.outlet, self.outlet.o
-        own = self.net.inside(outlet)
-        push, stored, fetched, read = outlet.i.valid, own.level + 1, own.fetched, own.read_address
+        m, output_fifo, o = self.m, self.output_fifo, self.output_fifo.o
+        own = self.net.inside(output_fifo)
+        push, stored, fetched, read = (
+            output_fifo.i.valid,
+            own.level + 1,
+            own.fetched,
+            own.read_address,
+        )
         queued = self.tally(push, fires(o))
         self.always((stored >= 0) & (queued == stored + fetched + o.valid))
         self.counts(own.write_address, stored + read)
         self.counts(arrived, queued + sent)
-        self.always(stored <= outlet._limit + Mux(outlet.go, 0, 1 + paused))
-        self.always(stored <= outlet._limit + 1 + overrun)
+        self.always(stored <= output_fifo._limit + Mux(output_fifo.has_room, 0, 1 + paused))
+        self.always(stored <= output_fifo._limit + 1 + skid_depth)
         self.whenever(push, stored < self.depth, "the outlet never overflows")
         waited = self.streak((queued != 0) & ~o.valid)
         self.whenever(waited >= 1, fetched | o.valid)
         self.whenever(waited >= 2, o.valid, "a queued beat is offered within two clocks")
-        self.cover(push & (paused >= overrun - 1), "a beat comes as late as it can")
+        self.cover(push & (paused >= skid_depth - 1), "a beat comes as late as it can")
 
         following, ahead, beat = Signal(), Signal(self.bits), Signal(o.payload.shape())
         slot = Signal.like(read)
         with m.If(~following):
             m.d.sync += [following.eq(push & self.mark), ahead.eq(queued - fires(o))]
-            m.d.sync += [beat.eq(outlet.i.payload), slot.eq(own.write_address)]
+            m.d.sync += [beat.eq(output_fifo.i.payload), slot.eq(own.write_address)]
         with m.Elif(fires(o)):
             m.d.sync += [following.eq(ahead != 0), ahead.eq(ahead - 1)]
         marked = following & o.valid & (ahead == 0)
@@ -244,7 +255,7 @@ class Properties(Elaboratable):
         self.whenever(following & ~marked & (behind < 0), own.word == beat)
         in_memory = following & (behind >= 0)
         self.whenever(in_memory, slot == (read + behind)[: len(slot)])
-        self.whenever(in_memory, self.net.peek(outlet, slot) == Value.cast(beat))
+        self.whenever(in_memory, self.net.peek(output_fifo, slot) == Value.cast(beat))
         self.whenever(following, beat.last == (sent + ahead)[: self.n.bit_length() - 1].all())
         return queued, marked
 
@@ -252,4 +263,4 @@ class Properties(Elaboratable):
 def _capacity(block):
     if isinstance(block, Datapath):
         return 0
-    return block.capacity if isinstance(block, Inlet) else block.storage
+    return block.capacity if isinstance(block, InputFifo) else block.storage

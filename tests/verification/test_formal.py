@@ -13,16 +13,17 @@ from verification.cases import label
 from verification.mutation import mutate
 from verification.properties import Properties
 
-from frftgen.boards._yowasp import run_tool
+from frftgen.boards.yowasp import run_tool
 from frftgen.golden.fixed import FftPlan, WeightedPlan
-from frftgen.golden.fixed._pipeline import ButterflyPlan
-from frftgen.golden.fixed._words import Word
-from frftgen.hdl._blocks.butterfly import Butterfly
-from frftgen.hdl._blocks.datapath import StreamingCore, WaitingDatapath
-from frftgen.hdl._blocks.flow import Chain, Flow
-from frftgen.hdl._blocks.gather import GATHER_LEAD, Gather
-from frftgen.hdl._blocks.reorder import Reorder, bit_reversal
-from frftgen.hdl._cores import build_core
+from frftgen.golden.fixed.arith.words import Word
+from frftgen.golden.fixed.fft.stages import ButterflyPlan
+from frftgen.hdl.cores.registry import build_core
+from frftgen.hdl.cores.weighted.buffers import BUFFER_VALID_LEAD, FrameBuffer
+from frftgen.hdl.fft.butterfly import SdfButterfly
+from frftgen.hdl.fft.reorder import ReorderBuffer, bit_reversal
+from frftgen.hdl.stream.core import StreamingCore
+from frftgen.hdl.stream.datapath import WaitingDatapath
+from frftgen.hdl.stream.flow import Chain, Flow
 
 # QF_FD selects z3's SAT solver, which is many times faster here than its default.
 JOB = """
@@ -76,18 +77,20 @@ class AnyUnit(wiring.Component):
 
 def small_core():
     """One of each control block, round frames of 4: few enough clocks to search for covers."""
-    plan, unit, lead = SmallPlan(n=4, width=1), AnyUnit(), GATHER_LEAD
+    plan, unit, valid_lead = SmallPlan(n=4, width=1), AnyUnit(), BUFFER_VALID_LEAD
     word, flow = Word.input(4, 1), Flow(1)
     blocks = {
-        "wide": Butterfly(ButterflyPlan(word=word, delay=2), lead=lead),
-        "narrow": Butterfly(ButterflyPlan(word=word, delay=1, turn=1, turn_bit=1), lead=lead),
-        "reorder": Reorder(flow, 4, bit_reversal, lead=lead),
-        "gather": Gather(flow, 4, bit_reversal, wait=2, lead=lead),
+        "wide": SdfButterfly(ButterflyPlan(word=word, delay=2), valid_lead=valid_lead),
+        "narrow": SdfButterfly(
+            ButterflyPlan(word=word, delay=1, turn=1, turn_bit=1), valid_lead=valid_lead
+        ),
+        "reorder": ReorderBuffer(flow, 4, bit_reversal, valid_lead=valid_lead),
+        "gather": FrameBuffer(flow, 4, bit_reversal, wait=2, valid_lead=valid_lead),
     }
     datapath = WaitingDatapath(
         plan,
         Chain(blocks),
-        lead=lead,
+        valid_lead=valid_lead,
         unit=unit,
         job=lambda beat: beat.first,
         distribute=lambda *_: None,

@@ -7,9 +7,9 @@ from verification.checks import exercise, soak, traffics
 from verification.mutation import mutate
 
 from frftgen.golden import FrftgenError
-from frftgen.golden.fixed._plans import make_plan
-from frftgen.hdl._verilog import core_verilog
-from frftgen.sim._simulation import Simulation
+from frftgen.golden.fixed.cores.registry import make_plan
+from frftgen.hdl.verilog.emit import core_verilog
+from frftgen.sim.simulation import Simulation
 
 FFT = make_plan("fft", n=16, width=8)
 EXACT = make_plan("frft", n=16, width=8, fixed_order=0.5)

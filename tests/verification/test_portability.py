@@ -6,12 +6,12 @@ import pyslang
 import pytest
 from verification.cases import all_plans, label
 
-from frftgen.hdl._testbench import self_checking_bench
-from frftgen.sim._cache import cached_verilog
-from frftgen.sim._checks import check_core
-from frftgen.sim._icarus import icarus as build_with_icarus
-from frftgen.sim._icarus import vvp
-from frftgen.sim._verilator import run_verilator
+from frftgen.hdl.verilog.testbench import self_checking_bench
+from frftgen.sim.cache import cached_verilog
+from frftgen.sim.checks import check_core
+from frftgen.sim.icarus import icarus as build_with_icarus
+from frftgen.sim.icarus import vvp
+from frftgen.sim.verilator import run_verilator
 
 SMALLEST = [plan for plan in all_plans() if plan.n == 16]
 FIRST = {plan.core: plan for plan in reversed(SMALLEST)}

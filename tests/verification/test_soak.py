@@ -7,8 +7,8 @@ from verification.checks import FREQUENT, soak, traffics
 
 from frftgen.golden import frft
 from frftgen.golden.fixed import FrftPlan, unpack_order
-from frftgen.golden.fixed._core import split_frames
-from frftgen.sim._simulation import Simulation
+from frftgen.golden.fixed.stream.framer import split_frames
+from frftgen.sim.simulation import Simulation
 
 
 @pytest.mark.parametrize(
@@ -25,7 +25,7 @@ def test_every_beat_is_right_and_no_bin_has_a_bias(plan, samples):
     sums, counts = np.zeros((len(FREQUENT) + 1, plan.n), complex), np.zeros(len(FREQUENT) + 1)
     with Simulation(plan) as simulation:
         for traffic, beats in soak(simulation, rng, traffics(plan, rng, samples, 200)):
-            frames = split_frames(plan, traffic.samples)
+            frames = split_frames(plan.input, plan.n, traffic.samples)
             (re, im), orders = frames.samples, frames.settings["order"]
             wanted = frft(re + 1j * im, unpack_order(orders), mode=plan.mode)
             errors = (beats["re"] + 1j * beats["im"]).reshape(wanted.shape) - wanted

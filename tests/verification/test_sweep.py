@@ -9,12 +9,12 @@ from signals import noise, sqnr_floor
 from verification.cases import OPTIONS, all_plans, ask, hardest, label, sampled
 from verification.checks import exercise, frame_clocks
 
-from frftgen.golden.fixed._core import MAX_WIDTH, MIN_WIDTH
-from frftgen.golden.fixed._packing import Layout
-from frftgen.golden.fixed._plans import CORES, plan_type
-from frftgen.golden.fixed._words import noise_power
-from frftgen.sim import _simulation
-from frftgen.sim._verilator import verilate
+from frftgen.golden.fixed.arith.words import noise_power
+from frftgen.golden.fixed.cores.registry import CORES, plan_type
+from frftgen.golden.fixed.plan import MAX_WIDTH, MIN_WIDTH
+from frftgen.golden.fixed.stream.packing import Layout
+from frftgen.sim import simulation as _simulation
+from frftgen.sim.verilator import verilate
 
 PLANS = list(all_plans())
 

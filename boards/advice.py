@@ -1,0 +1,23 @@
+"""What to change when a core is too large for a device."""
+
+from ..golden.fixed.plan import MIN_N, MIN_WIDTH, CorePlan
+from .devices import Device
+
+_CHEAPER = {
+    ("mode", "exact"): "--mode unitary",
+    ("engine", "pipelined"): "--engine iterative",
+    ("chirp", "recursive"): "--chirp phase",
+}
+
+
+def advice(plan: CorePlan | None, device: Device, *, memory: bool) -> str:
+    """Options that shrink ``plan``, the best first: memory goes with N, logic with width."""
+    options = []
+    if plan is not None:
+        options = [flag for (key, was), flag in _CHEAPER.items() if plan.parameters.get(key) == was]
+        sizes = ["a smaller --n"] * (plan.n > MIN_N)
+        widths = ["a smaller --width"] * (plan.width > MIN_WIDTH)
+        options += sizes + widths if memory else widths + sizes
+    if device.name != "ecp5-85f":
+        options.append("a larger device, such as ecp5-85f")
+    return f"; try {' or '.join(options)}" if options else ""

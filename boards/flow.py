@@ -1,0 +1,183 @@
+"""From a design's source to a placed and routed netlist, and its report."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from numbers import Integral
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ..golden import FrftgenError
+from ..golden.fixed.plan import CorePlan
+from ..hdl.targets.ecp5 import check_primitives
+from .advice import advice
+from .devices import ICE40, Device
+from .paths import critical_path
+from .report import Resources, SynthesisReport
+from .yowasp import Progress, ToolError, run_tool, tool_version
+
+NETLIST = "netlist.json"
+_REPORT = "report.json"
+PLACERS = ("heap", "static")
+_MAX_SEED = 2**31 - 1
+
+
+@contextmanager
+def work_folder(keep: str | Path | None) -> Iterator[Path]:
+    """The folder ``keep``, or else a temporary one."""
+    if keep is None:
+        with TemporaryDirectory(prefix="frftgen-") as folder:
+            yield Path(folder)
+    else:
+        yield made_folder(keep)
+
+
+def made_folder(path: str | Path) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FrftgenError(f"cannot make the folder {path}: {error.strerror}") from None
+    return Path(path)
+
+
+def check_placement(placer: str, seed: int) -> None:
+    if placer not in PLACERS:
+        raise FrftgenError(f"the placer must be {' or '.join(PLACERS)}, not {placer!r}")
+    if not isinstance(seed, Integral) or not 0 <= seed <= _MAX_SEED:
+        raise FrftgenError(f"the seed must be a whole number from 0 to {_MAX_SEED}, not {seed!r}")
+
+
+def check_family(primitives: str | None, device: Device) -> None:
+    check_primitives(primitives)
+    if primitives not in (None, device.family.name):
+        raise FrftgenError(f"{device.name} has no {primitives} primitives: leave that option out")
+
+
+def map_cells(folder: Path, read: str, top: str, device: Device, progress: Progress) -> None:
+    """Run Yosys, beginning with the command ``read``, and leave ``NETLIST`` in ``folder``."""
+    # The script's last part is run by hand to leave out `autoname`, which changes no logic and
+    # takes longer than all the rest on a large design.
+    script = [
+        read,
+        *_synth_commands(device, top),
+        "delete t:$scopeinfo",
+        "hierarchy -check -purge_lib",
+        "stat",
+        "blackbox =A:whitebox",
+        f"write_json {NETLIST}",
+    ]
+    (folder / "synth.ys").write_text("\n".join(script) + "\n")
+    progress("synthesising")
+    run_tool("yosys", ["-q", "-l", "synth.log", "synth.ys"], folder, progress)
+
+
+def _synth_commands(device: Device, top: str) -> list[str]:
+    synth = f"{device.synth} -top {top}"
+    if device.family != ICE40:
+        return [f"{synth} -run :check"]
+    # Yosys 0.71 reorders a block RAM's contents with XORs, through which the undefined bits that
+    # pad a narrow word spread to real ones. So the padding is made zero before that step.
+    huge = "" if "-spram" in synth else " -no-auto-huge"
+    return [
+        f"{synth} -run :map_ram",
+        f"memory_libmap -lib +/ice40/brams.txt -lib +/ice40/spram.txt{huge}",
+        "setundef -zero -params t:$__ICE40_RAM4K_",
+        f"{synth} -run map_ram:check",
+    ]
+
+
+def place_and_route(
+    folder: Path,
+    device: Device,
+    options: Sequence[str],
+    *,
+    route: bool,
+    placer: str,
+    seed: int,
+    plan: CorePlan | None,
+    progress: Progress,
+) -> SynthesisReport:
+    """Run nextpnr on ``NETLIST``. ``plan`` is for the advice on a design that does not fit."""
+    arguments = [*device.options, *options, "--json", NETLIST, "--seed", str(seed)]
+    arguments += ["--placer", placer]
+    arguments += ["--timing-allow-fail", "--report", _REPORT] if route else ["--pack-only"]
+    progress("packing")
+    failure = None
+    try:
+        log = run_tool(device.nextpnr, arguments, folder, progress)
+    except ToolError as error:
+        log, failure = error.log, error
+    # From the log, because nextpnr writes no report for a design that it cannot place.
+    rows = re.findall(r"^Info:\s+(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", log, re.MULTILINE)
+    if not rows:
+        raise failure or FrftgenError(f"{device.nextpnr} reported no use of resources")
+    used = {name: int(count) for name, count, _ in rows}
+    available = {name: int(count) for name, _, count in rows}
+    if "TRELLIS_FF" not in used:
+        counts = re.findall(r"(\d+) LCs used as (?:LUT4 and DFF|DFF only)", log)
+        used["TRELLIS_FF"] = sum(map(int, counts))
+        available["TRELLIS_FF"] = available[device.family.lut4]
+    problem = _problem(used, available, failure, device, plan)
+    fmax, path = None, None
+    if route and problem is None:
+        timing = json.loads((folder / _REPORT).read_bytes())
+        if timing["fmax"]:
+            clock = min(timing["fmax"], key=lambda name: timing["fmax"][name]["achieved"])
+            fmax = round(timing["fmax"][clock]["achieved"], 2)
+            for entry in timing["critical_paths"]:
+                if entry["from"] == entry["to"] == f"posedge {clock}":
+                    path = critical_path(entry["path"], folder / NETLIST)
+    return SynthesisReport(
+        **vars(_resources(used, device)),
+        device=device.name,
+        capacity=_resources(available, device),
+        fits=problem is None,
+        problem=problem,
+        fmax_mhz=fmax,
+        critical_path=path,
+        placer=placer,
+        seed=seed,
+        tools={tool: tool_version(tool) for tool in ("yosys", device.nextpnr)},
+    )
+
+
+def _resources(counts: dict[str, int], device: Device) -> Resources:
+    family = device.family
+    return Resources(
+        lut4=counts[family.lut4],
+        ff=counts["TRELLIS_FF"],
+        dsp=counts.get(family.dsp, 0),
+        bram=counts.get(family.bram, 0),
+    )
+
+
+def _problem(
+    used: dict[str, int],
+    available: dict[str, int],
+    failure: ToolError | None,
+    device: Device,
+    plan: CorePlan | None,
+) -> str | None:
+    family = device.family
+    words = {
+        family.lut4: "LUT4s",
+        family.dsp: "multipliers (DSP)",
+        family.bram: "block RAMs",
+        "TRELLIS_FF": "flip-flops",
+        "TRELLIS_RAMW": "LUT RAMs",
+        "ICESTORM_SPRAM": "single-port RAMs",
+    }
+    over = [name for name in used if used[name] > available[name]]
+    if over:
+        needs = (f"{used[name]} {words.get(name, name)} of {available[name]}" for name in over)
+        cause = f"it needs {' and '.join(needs)}"
+    elif failure is None:
+        return None
+    elif re.search("plac|rout", failure.reason, re.IGNORECASE):
+        share = used[family.lut4] / available[family.lut4]
+        cause = f"with {share:.0%} of the LUT4s in use, nextpnr found no way to place and route it"
+    else:
+        raise failure
+    hint = advice(plan, device, memory=family.bram in over)
+    return f"the design does not fit {device.name}: {cause}{hint}"

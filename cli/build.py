@@ -1,0 +1,68 @@
+"""``frftgen build``: a bitstream of a core behind a board's serial port."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+
+from ..boards._build import build
+from ..boards._program import missing_programmer, program
+from ..boards.boards import BOARDS
+from ..golden.fixed.cores.registry import plan_arguments
+from .options import add_core_options, number, plan_from
+from .output import note, print_json, print_table
+from .tool_options import add_tool_options, report_rows, steps
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_core_options(parser)
+    parser.add_argument(
+        "--board", required=True, choices=BOARDS, metavar="BOARD", help=", ".join(BOARDS)
+    )
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="DIR", help="the folder for the bitstream"
+    )
+    parser.add_argument(
+        "--clock", type=number, metavar="MHZ", help="the core's clock (default: the board's)"
+    )
+    parser.add_argument("--program", action="store_true", help="then load it into the board")
+    add_tool_options(parser)
+
+
+def execute(args: Namespace) -> None:
+    plan, board = plan_from(args), BOARDS[args.board]
+    if args.program and (missing := missing_programmer(board)):
+        note(f"{missing}; building all the same")
+    with steps() as progress:
+        bitstream = build(
+            plan,
+            board=board,
+            folder=args.output,
+            clock_mhz=args.clock,
+            primitives=args.primitives,
+            placer=args.placer,
+            seed=args.seed,
+            keep=args.keep,
+            progress=progress,
+        )
+    if args.json:
+        print_json(
+            {
+                "core": plan.core,
+                "parameters": plan.parameters,
+                "board": board.name,
+                "bitstream": bitstream.path,
+                "clock_mhz": bitstream.clock_mhz,
+                "baud": board.baud,
+                **asdict(bitstream.report),
+            }
+        )
+    else:
+        print_table(
+            [
+                ("core", " ".join(plan_arguments(plan))),
+                ("board", f"{board.name} at {bitstream.clock_mhz:g} MHz, {board.baud:,} baud"),
+                *report_rows(bitstream.report),
+                ("bitstream", bitstream.path),
+            ]
+        )
+    if args.program:
+        program(bitstream)

@@ -1,0 +1,131 @@
+"""``frftgen run``."""
+
+import argparse
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from ..golden.fixed.cores.registry import command_words
+from ..host._run import RunResult, run_samples
+from .file_options import add_file_options, open_file
+from .options import (
+    add_backend_option,
+    add_core_options,
+    add_frame_options,
+    add_json_option,
+    add_options,
+    core_options,
+    given,
+    number,
+    number_list,
+    whole_number,
+)
+from .output import note, print_json, print_table
+
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "order": {
+        "type": number_list,
+        "metavar": "A",
+        "help": "a number, a list A,B,C or LOW:HIGH:COUNT; each frame is run at each order",
+    },
+    "center": {
+        "type": number,
+        "metavar": "M",
+        "help": "zoom: the middle of the span, in output samples from the centre (default 0)",
+    },
+    "zoom": {
+        "type": number,
+        "metavar": "P",
+        "help": "zoom: points a sample, 1 to 1024 (default 1)",
+    },
+    "points": {"type": whole_number, "metavar": "COUNT", "help": "zoom: 1 to N (default N)"},
+    "at": {
+        "type": number_list,
+        "metavar": "M1,M2,...",
+        "help": "point: the positions, in output samples from the centre",
+    },
+    "parameters": {
+        "type": number_list,
+        "metavar": "A0,A1,A2,A3",
+        "help": "weighted: the four parameters, in place of --order",
+    },
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_core_options(parser)
+    add_file_options(parser)
+    add_options(parser, "settings, at run time", _SETTINGS)
+    add_backend_option(parser)
+    add_frame_options(parser)
+    parser.add_argument(
+        "--full-scale",
+        type=number,
+        metavar="X",
+        help="the value that maps to 2^(width-1) (default: each frame's peak fills the word)",
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", help="write the results: .npy, .csv or .mat"
+    )
+    parser.add_argument("--plot", metavar="PNG", help="draw the first frame and its results")
+    parser.add_argument("--waves", metavar="VCD", help="on a simulator, record every signal")
+    add_json_option(parser)
+
+
+def execute(args: argparse.Namespace) -> int:
+    with open_file(args) as recording:
+        result = run_samples(
+            args.core,
+            recording,
+            core_options(args) | given(args, _SETTINGS),
+            on=args.on,
+            offset=args.offset,
+            frames=args.frames,
+            full_scale=args.full_scale,
+            output=args.output,
+            plot=args.plot,
+            waves=args.waves,
+            keep=False,
+        )
+    files = given(args, ("output", "plot", "waves"))
+    return report(result, args.core, args.on, args.order, files, as_json=args.json)
+
+
+def report(
+    result: RunResult,
+    core: str,
+    on: str,
+    orders: Sequence[float] | None,
+    files: Mapping[str, str],
+    *,
+    as_json: bool,
+) -> int:
+    """Print ``result``, and return the exit status: 1 if the output was not the model's."""
+    for text in result.notes:
+        note(text)
+    if as_json:
+        figures = {name: value for name, value in asdict(result).items() if name != "values"}
+        print_json({"core": core, "on": on, **figures})
+    else:
+        title = f"{' '.join(command_words(core, result.parameters))}, on {on}"
+        print_table([("core", title), *_figures(result, orders), *files.items()])
+    return int(result.bit_exact is False)
+
+
+def _figures(result: RunResult, orders: Sequence[float] | None) -> list[tuple[str, str]]:
+    frames, each, points = result.shape
+    rows = [("results", f"{frames} x {each} x {points} (frames, orders, points)")]
+    if peak := result.peak:
+        order = "" if orders is None or len(orders) != each else f", order {orders[peak.row]:g}"
+        place = f"position {peak.position:g} (frame {peak.frame}{order})"
+        rows.append(("peak", f"{peak.magnitude:.5g} at {place}"))
+    if result.sqnr_db is not None:
+        level = "no error" if result.sqnr_db == math.inf else f"{result.sqnr_db:.1f} dB"
+        rows.append(("SQNR", f"{level}, against floating point on the unrounded input"))
+    if result.bit_exact is not None:
+        rows.append(("bit-exact", "yes" if result.bit_exact else "NO"))
+    if result.clocks_per_frame is not None:
+        clocks = f"{round(result.clocks_per_frame, 1):.10g}"
+        rows.append(("clocks", f"{clocks} a frame, after a latency of {result.latency_clocks}"))
+    return rows

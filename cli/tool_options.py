@@ -1,0 +1,62 @@
+"""What the two verbs that run Yosys and nextpnr share."""
+
+from argparse import ArgumentParser
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from ..boards.flow import PLACERS
+from ..boards.report import SynthesisReport
+from ..boards.yowasp import FIRST_RUN, Progress
+from ..support.progress import activity
+from .options import add_json_option, add_primitives_option, whole_number
+from .output import note
+
+
+def add_tool_options(parser: ArgumentParser) -> None:
+    add_primitives_option(parser)
+    parser.add_argument(
+        "--placer",
+        choices=PLACERS,
+        default="heap",
+        help="nextpnr's placer (default heap); static can give an ECP5 core a higher clock",
+    )
+    parser.add_argument(
+        "--seed", type=whole_number, default=1, metavar="S", help="the placer's seed (default 1)"
+    )
+    parser.add_argument(
+        "--keep", metavar="DIR", help="leave the netlist, the logs and nextpnr's report in DIR"
+    )
+    add_json_option(parser)
+
+
+@contextmanager
+def steps() -> Iterator[Progress]:
+    """Show the step that is running, and for how long it has."""
+    with ExitStack() as stack:
+
+        def begin(step: str) -> None:
+            stack.close()
+            if step.endswith(FIRST_RUN):
+                note(step)
+            stack.enter_context(activity(step))
+
+        yield begin
+
+
+def report_rows(report: SynthesisReport) -> list[tuple[str, object]]:
+    rows: list[tuple[str, object]] = [("device", report.device)]
+    if report.primitives:
+        rows.append(("primitives", report.primitives))
+    for name, capacity in vars(report.capacity).items():
+        used = getattr(report, name)
+        share = f" ({used / capacity:.0%})" if capacity else ""
+        rows.append((name.upper(), f"{used:,} of {capacity:,}{share}"))
+    if report.fmax_mhz is not None:
+        rows.append(
+            ("Fmax", f"{report.fmax_mhz:.1f} MHz ({report.placer} placer, seed {report.seed})")
+        )
+    if path := report.critical_path:
+        rows.append(("critical path", f"from {path.start}"))
+        rows.append(("", f"to {path.end}"))
+        rows.append(("", f"{path.logic_ns} ns of logic, {path.routing_ns} ns of routing"))
+    return [*rows, ("tools", ", ".join(map(" ".join, report.tools.items())))]

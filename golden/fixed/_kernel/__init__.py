@@ -1,1 +1,0 @@
-"""Word plans and models of the programmed machine behind the ``zoom`` and ``point`` cores."""

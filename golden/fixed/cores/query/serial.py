@@ -1,0 +1,95 @@
+"""A complex product on one real multiplier, and the chirp recursion that is built on it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import pi
+from typing import Any
+
+import numpy as np
+
+from ...arith.product import ProductPlan
+from ...arith.rotator import ROUNDING_BITS
+from ...arith.words import Ints, round_even
+from .program import State, Step, polynomial
+from .series import cosine, economised, sine
+
+
+def serial_product(plan: ProductPlan, x: Any, c: Any) -> tuple[Any, Any]:
+    """The parts of x·c from four real products, for arrays or for Python's unbounded integers."""
+    product = plan.apply
+    return product(x[0], c[0]) - product(x[1], c[1]), product(x[0], c[1]) + product(x[1], c[0])
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecursionPlan:
+    """The chirp of ``point`` on complex values: g ← g·D and D ← D·W, from g = 1.
+
+    An error in W grows as the square of the term's number. The words have 2·log₂N bits more than
+    the input, so a whole frame needs no restart.
+    """
+
+    n: int
+    width: int
+    seed_frac: int
+    """Fraction bits of the registers that hold the first D, and N·(W − 1)."""
+    frac: int
+    """Fraction bits of the chirp."""
+
+    @property
+    def wide_frac(self) -> int:
+        return self.width + 2 * (self.n.bit_length() - 1)
+
+    @property
+    def bend_drop(self) -> int:
+        """Low bits of N·(W − 1) that W does not keep."""
+        return self.seed_frac + self.n.bit_length() - 1 - self.wide_frac
+
+    @cached_property
+    def product(self) -> ProductPlan:
+        frac = self.wide_frac
+        return ProductPlan(
+            bound=2.0 ** (frac + 1), frac=frac, shift=frac - ROUNDING_BITS, resolution=0
+        )
+
+    @property
+    def variance(self) -> float:
+        """Mean squared error of the chirp. Over 2N terms, the mean of (i²/2)² is 4N⁴/5."""
+        return (4.0**-self.frac + 0.8 * self.n**4 * 4.0**-self.wide_frac) / 6
+
+    def seeding(self) -> list[Step]:
+        """The first D turns by −(π/2)·(1 − 1/2N)·cot, and W by π·cot/2N."""
+        n, half = self.n, 2.0 ** (self.bend_drop - 1 - self.seed_frac)
+        turn, bend = -pi / 2 * (1 - 1 / (2 * n)), pi / (2 * n)
+
+        def series(target: str, terms: list[float]) -> list[Step]:
+            return polynomial(target, "y", economised(terms, top=1, frac=self.seed_frac))
+
+        return [
+            Step("y", "cot", "cot"),
+            *series("turn_re", cosine(turn)),
+            *series("t", sine(turn)),
+            Step("turn_im", "t", "cot"),
+            *series("t", [n * term for term in cosine(bend)[1:]]),
+            Step("bend_re", "t", "y", half),
+            *series("t", [n * term for term in sine(bend)]),
+            Step("bend_im", "t", "cot", half),
+        ]
+
+    def chirp(self, state: State, count: int) -> Ints:
+        seeds = np.hstack([state[name] for name in ("turn_re", "turn_im", "bend_re", "bend_im")])
+        distinct, rows = np.unique(seeds, axis=0, return_inverse=True)
+        chirps = np.stack([self._run(*row, count=count) for row in distinct.tolist()], axis=1)
+        return round_even(chirps, self.wide_frac - self.frac)[:, rows.ravel()]
+
+    def _run(self, *seeds: int, count: int) -> Ints:
+        one = 1 << self.wide_frac
+        g, d = [one, 0], [part << self.wide_frac - self.seed_frac for part in seeds[:2]]
+        w = [one + (seeds[2] >> self.bend_drop), seeds[3] >> self.bend_drop]
+        terms = []
+        for _ in range(count):
+            terms.append(g)
+            g, d = self._times(g, d), self._times(d, w)
+        return np.array(terms, np.int64).T
+
+    def _times(self, x: list[int], c: list[int]) -> list[Any]:
+        return [round_even(part, ROUNDING_BITS) for part in serial_product(self.product, x, c)]

@@ -1,0 +1,61 @@
+"""The cores by name, and their options as the command line spells them."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+from ...errors import FrftgenError
+from ..plan import CorePlan
+from .fft import FftPlan
+from .frft.plan import FrftPlan
+from .point.plan import PointPlan
+from .search import SearchPlan
+from .weighted import WeightedPlan
+from .zoom import ZoomPlan
+
+_PLANS: dict[str, type[CorePlan]] = {
+    plan.core: plan for plan in (FrftPlan, ZoomPlan, PointPlan, WeightedPlan, SearchPlan, FftPlan)
+}
+CORES = tuple(_PLANS)
+
+
+def flag(option: str) -> str:
+    """The command line's spelling of a plan's field or of a setting."""
+    return "--" + option.replace("_", "-")
+
+
+def plan_type(core: str) -> type[CorePlan]:
+    if core not in CORES:
+        raise FrftgenError(f"there is no core {core!r}; choose from {', '.join(CORES)}")
+    return _PLANS[core]
+
+
+def with_defaults(core: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Every option of ``core``, with the values in ``options`` unchecked and defaults elsewhere."""
+    defaults = {field.name: field.default for field in fields(plan_type(core))}
+    for name in options:
+        if name not in defaults:
+            raise FrftgenError(
+                f"the {core} core has no {flag(name)}; it takes {', '.join(map(flag, defaults))}"
+            )
+    return {**defaults, **options}
+
+
+def make_plan(core: str, **options: Any) -> CorePlan:
+    """Return the checked plan of the core with this name."""
+    return plan_type(core)(**with_defaults(core, options))
+
+
+def plan_arguments(plan: CorePlan) -> list[str]:
+    """The words on a command line that give ``plan``."""
+    return command_words(plan.core, plan.parameters)
+
+
+def command_words(core: str, options: Mapping[str, Any]) -> list[str]:
+    words = [core]
+    for name, value in options.items():
+        if value is True:
+            words.append(flag(name))
+        elif value is not None and value is not False:
+            words += [flag(name), str(value)]
+    return words

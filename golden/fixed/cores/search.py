@@ -1,0 +1,194 @@
+"""Plan and bit-exact model of the ``search`` core."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._frft import check_mode
+from ...errors import FrftgenError
+from ...frames import positions
+from ..arith.product import MULTIPLIER_BITS
+from ..arith.words import Ints, NoiseSource, round_even, rounding_variance
+from ..chirp.order import ORDER_BITS, ORDER_FRAC, pack_order
+from ..plan import CorePlan, internal_property
+from ..stream.beats import Beats, Field, Stream, Traffic
+from ..stream.framer import split_frames
+from .frft.plan import FrftPlan
+
+COUNT_BITS = POSITION_BITS = 16
+MAX_COUNT = (1 << COUNT_BITS) - 1
+_BLOCK_SAMPLES = 1 << 16
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchPlan(CorePlan):
+    """The peak of a stored frame's transform, at each order of a sweep.
+
+    A query, from :meth:`pack_queries`, asks for ``count`` orders from ``order`` on, ``step``
+    apart. Each gives one beat: the ``position`` and ``power`` of the largest output from ``low``
+    to ``high``, the first of them in a tie. ``last`` ends a query's beats. A query that is out of
+    range gives one beat of zeros with ``refused`` set.
+
+    Args:
+        n: Samples in a frame: a power of two from 16 to 16384.
+        width: Input bits of each of I and Q, from 8 to 24.
+        mode: ``"exact"`` or ``"unitary"``, as for the ``frft`` core.
+    """
+
+    core: ClassVar[str] = "search"
+
+    mode: str = "exact"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_mode(self.mode)
+
+    @internal_property
+    def frft(self) -> FrftPlan:
+        return FrftPlan(n=self.n, width=self.width, mode=self.mode)
+
+    @internal_property
+    def dropped_bits(self) -> int:
+        """Bits rounded off each part, so that its square takes one multiplier."""
+        return max(0, self.output_width - MULTIPLIER_BITS)
+
+    @property
+    def power_unit(self) -> int:
+        """One LSB of ``power``, in squared input LSBs."""
+        return 4**self.dropped_bits
+
+    @property
+    def query(self) -> Stream:
+        return Stream(
+            (
+                Field("order", ORDER_BITS),
+                Field("step", ORDER_BITS),
+                Field("count", COUNT_BITS, signed=False),
+                Field("low", POSITION_BITS),
+                Field("high", POSITION_BITS),
+            )
+        )
+
+    @property
+    def output(self) -> Stream:
+        # No output's magnitude can pass 1/√2 of the range of one of its parts.
+        power = Field("power", 2 * (self.output_width - self.dropped_bits - 1), signed=False)
+        flags = Field("short", 1, signed=False), Field("refused", 1, signed=False)
+        return Stream((Field("position", POSITION_BITS), power), flags)
+
+    def pack_queries(
+        self,
+        order: ArrayLike,
+        step: ArrayLike = 0,
+        count: ArrayLike = 1,
+        *,
+        low: ArrayLike | None = None,
+        high: ArrayLike | None = None,
+    ) -> Beats:
+        """Return the beats of queries. The arguments broadcast, and the last axis is one packet.
+
+        By default a peak may lie anywhere in the frame.
+        """
+        half = self.n // 2
+        fields = {
+            "order": pack_order(order),
+            "step": pack_order(step),
+            "count": np.atleast_1d(count),
+            "low": np.asarray(-half if low is None else low),
+            "high": np.asarray(half - 1 if high is None else high),
+        }
+        try:
+            queries = dict(zip(fields, np.broadcast_arrays(*fields.values()), strict=True))
+        except ValueError:
+            raise FrftgenError("the settings of queries must broadcast to one shape") from None
+        whole = all(values.dtype.kind in "iu" for values in queries.values())
+        if not whole or (self._refused(queries) | (queries["count"] >> COUNT_BITS != 0)).any():
+            raise FrftgenError(
+                f"a query needs whole numbers with 1 ≤ count ≤ {MAX_COUNT} and "
+                f"{-half} ≤ low ≤ high ≤ {half - 1}"
+            )
+        queries["last"] = np.zeros(queries["count"].shape, np.int64)
+        queries["last"][..., -1:] = 1
+        return {name: values.astype(np.int64).ravel() for name, values in queries.items()}
+
+    def respond(self, traffic: Traffic) -> Beats:
+        frames = split_frames(self.input, self.n, traffic.samples)
+        queries = self._queries(traffic, len(frames.short))
+        refused, counts = self._refused(queries), self._beats(queries)
+        query = np.repeat(np.arange(len(counts)), counts)
+        place = np.arange(len(query)) - (counts.cumsum() - counts)[query]
+        frame = (queries["last"].cumsum() - queries["last"])[query]
+        orders = pack_order(
+            (queries["order"][query] + place * queries["step"][query]) / 2**ORDER_FRAC
+        )
+
+        peaks, run = np.zeros((2, len(query)), np.int64), np.flatnonzero(~refused[query])
+        size = max(1, _BLOCK_SAMPLES // self.n)
+        for start in range(0, len(run), size):
+            k = run[start : start + size]
+            y = self.frft._transform(frames.samples[:, frame[k]], orders[k])
+            peaks[:, k] = self._peaks(y, queries["low"][query[k]], queries["high"][query[k]])
+        last = place == counts[query] - 1
+        flags = {"last": last, "short": last & frames.short[frame], "refused": refused[query]}
+        beats = {name: flag.astype(np.int64) for name, flag in flags.items()}
+        return {"position": peaks[0], "power": peaks[1], **beats}
+
+    def _peaks(self, y: Ints, low: Ints, high: Ints) -> tuple[Ints, Ints]:
+        places = positions(self.n)
+        inside = (low[:, None] <= places) & (places <= high[:, None])
+        power = np.where(inside, np.square(round_even(y, self.dropped_bits)).sum(axis=0), -1)
+        return places[power.argmax(axis=1)], power.max(axis=1)
+
+    def _queries(self, traffic: Traffic, frames: int) -> Beats:
+        queries = traffic.queries
+        if queries is None or queries["last"].sum() != frames or not queries["last"][-1:].all():
+            raise FrftgenError(f"each of the {frames} frames needs one packet of queries")
+        return queries
+
+    def _refused(self, queries: Beats) -> np.ndarray:
+        low, high, half = queries["low"], queries["high"], self.n // 2
+        return (queries["count"] == 0) | (low < -half) | (high < low) | (high >= half)
+
+    def _beats(self, queries: Beats) -> Ints:
+        return np.where(self._refused(queries), 1, queries["count"])
+
+    def response_length(self, traffic: Traffic) -> int:
+        frames = super().response_length(traffic) // self.n
+        return int(self._beats(self._queries(traffic, frames)).sum())
+
+    def random_traffic(self, rng: np.random.Generator, frames: int) -> Traffic:
+        packets = rng.integers(1, 3, frames)
+        size, half, top = int(packets.sum()), self.n // 2, 1 << ORDER_BITS - 1
+        low, high = np.sort(rng.integers(-half, half, (2, size)), axis=0)
+        whole = rng.random(size) < 0.5
+        queries = {
+            "order": rng.integers(-top, top, size),
+            "step": rng.integers(-top, top, size),
+            "count": rng.integers(1, 4, size),
+            "low": np.where(whole, -half, low),
+            "high": np.where(whole, half - 1, high),
+            "last": np.isin(np.arange(size), packets.cumsum() - 1).astype(np.int64),
+        }
+        faults = [
+            ("count", 0),
+            ("low", -half - 1),
+            ("high", half),
+            ("low", half),
+            ("high", -half - 1),
+        ]
+        for k in np.flatnonzero(rng.random(size) < 0.2):
+            name, value = faults[rng.integers(len(faults))]
+            queries[name][k] = value
+        return Traffic(super().random_traffic(rng, frames).samples, queries)
+
+    @property
+    def _signal_gain(self) -> float:
+        return self.frft._signal_gain
+
+    def noise_sources(self) -> list[NoiseSource]:
+        """Return the errors in the complex values whose power is taken."""
+        rounding = self.power_unit * rounding_variance(self.dropped_bits)
+        extra = [NoiseSource("rounding before the square", rounding)] if rounding else []
+        return self.frft.noise_sources() + extra

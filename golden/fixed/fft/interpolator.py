@@ -1,0 +1,69 @@
+"""The ×2 interpolator: the even phase is the frame itself, the odd phase takes two FFTs."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import log2
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...frames import reverse as reversed_frames
+from ..arith.words import Ints, NoiseSource, Word, swapped
+from .stages import FftStages, TwiddlePlan, guarded_rotator
+from .twiddles import Ramp
+
+
+@dataclass(frozen=True, kw_only=True)
+class InterpolatorPlan:
+    """A frame's values at the positions n and n + ½, after reversing it if asked."""
+
+    word: Word
+    frac: int
+    guard: int
+
+    @cached_property
+    def forward(self) -> FftStages:
+        return FftStages(word=self.word, frac=self.frac, guard=self.guard)
+
+    @cached_property
+    def shift(self) -> TwiddlePlan:
+        rotator = guarded_rotator(self.forward.output, frac=self.frac, guard=self.guard)
+        return TwiddlePlan(
+            rotator, Ramp(size=self.word.n, frac=self.frac, sign=1, bit_reversed=True)
+        )
+
+    @cached_property
+    def backward(self) -> FftStages:
+        return replace(self.forward, word=self.shift.output, inverse=True, decimation="time")
+
+    @cached_property
+    def odd(self) -> Word:
+        """The odd phase. It is bounded by the sum of the interpolating kernel's magnitudes."""
+        n, word = self.word.n, self.backward.output
+        lebesgue = np.sum(1 / np.sin(np.pi * (np.arange(n) + 0.5) / n)) / n
+        # The errors of all earlier stages are at most what they have added to the norm's bound.
+        error = word.norm - self.word.norm * word.scale
+        return word.limited(float(lebesgue) * self.word.peak * word.scale + error)
+
+    @property
+    def even_shift(self) -> int:
+        """Low bits that the odd phase has and the even phase has not."""
+        return round(log2(self.odd.scale / self.word.scale))
+
+    def noise_sources(self, power: float, weight: float) -> list[NoiseSource]:
+        """Errors of the odd phase; ``weight`` of each reaches the output."""
+        return [
+            *self.forward.noise_sources("interpolator FFT", power, weight),
+            NoiseSource("half-sample shift", weight * self.shift.variance(power)),
+            *self.backward.noise_sources("interpolator inverse FFT", power, weight),
+        ]
+
+    def apply(
+        self, x: Ints, reverse: NDArray[np.bool_], negative: NDArray[np.bool_]
+    ) -> tuple[Ints, Ints]:
+        """``negative`` moves a frame's Nyquist bin from frequency −N/2 to +N/2."""
+        spectrum = swapped(self.forward.apply(swapped(x, reverse)), reverse)
+        ramp = np.repeat(self.shift.twiddles.values[:, None], len(negative), axis=1)
+        ramp[1, negative, 0] *= -1
+        odd = self.backward.apply(self.shift.rotator.apply(spectrum, ramp))
+        return np.where(reverse[:, None], reversed_frames(x), x), odd

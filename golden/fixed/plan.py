@@ -1,0 +1,120 @@
+"""What every core's plan states: its parameters, its streams and its bit-exact answer."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from functools import cached_property
+from math import log10
+from numbers import Integral
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+
+from ..errors import FrftgenError
+from .arith.words import Ints, NoiseSource, noise_power
+from .stream.beats import Beats, Field, Stream, Traffic, complex_fields
+from .stream.framer import frame_lengths
+
+_T = TypeVar("_T")
+
+MIN_N, MAX_N = 16, 16384
+MIN_WIDTH, MAX_WIDTH = 8, 24
+
+
+class internal_property(cached_property[_T]):
+    """A part of a plan that the hardware is built from. It is not part of the released API."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CorePlan(ABC):
+    """The checked parameters of a core, from which its model and its hardware both follow.
+
+    Args:
+        n: Samples in a frame: a power of two from 16 to 16384.
+        width: Input bits of each of I and Q, from 8 to 24.
+    """
+
+    core: ClassVar[str]
+
+    n: int = 256
+    width: int = 16
+
+    def __post_init__(self) -> None:
+        n, width = self.n, self.width
+        if not isinstance(n, Integral) or not MIN_N <= n <= MAX_N or n & (n - 1):
+            raise FrftgenError(f"n must be a power of two from {MIN_N} to {MAX_N}, not {n!r}")
+        if not isinstance(width, Integral) or not MIN_WIDTH <= width <= MAX_WIDTH:
+            raise FrftgenError(
+                f"width must be a whole number from {MIN_WIDTH} to {MAX_WIDTH}, not {width!r}"
+            )
+        object.__setattr__(self, "n", int(n))
+        object.__setattr__(self, "width", int(width))
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The keyword arguments that make this plan again."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @property
+    def log2n(self) -> int:
+        """The bits of an index into a frame."""
+        return self.n.bit_length() - 1
+
+    @property
+    def output_width(self) -> int:
+        """Bits in each part of an output sample, which keeps the input's LSB."""
+        return self.width + (self.log2n + 1) // 2 + 1
+
+    @property
+    def input(self) -> Stream:
+        """The stream of samples."""
+        return Stream(complex_fields(self.width))
+
+    @property
+    def query(self) -> Stream | None:
+        """The stream of queries, if the core has one."""
+        return None
+
+    @property
+    def output(self) -> Stream:
+        """The stream of results. ``short`` on a last beat says that the input frame ended early."""
+        return Stream(complex_fields(self.output_width), (Field("short", 1, signed=False),))
+
+    @abstractmethod
+    def respond(self, traffic: Traffic) -> Beats:
+        """Return the beats that the hardware gives for ``traffic``, bit for bit."""
+
+    @abstractmethod
+    def noise_sources(self) -> list[NoiseSource]:
+        """Return each source of error, referred to the output, for white noise at −12 dBFS."""
+
+    @property
+    def predicted_sqnr_db(self) -> float:
+        """SQNR for complex white noise at −12 dBFS, calculated from ``noise_sources``."""
+        error = sum(source.variance for source in self.noise_sources())
+        return 10 * log10(self._signal_gain * noise_power(self.width) / error)
+
+    @property
+    def _signal_gain(self) -> float:
+        """The output's power over the input's, for white noise."""
+        return 1.0
+
+    def response_length(self, traffic: Traffic) -> int:
+        """Return the number of beats that ``respond`` gives, without computing them."""
+        return self.n * len(frame_lengths(traffic.samples["last"], self.n))
+
+    def random_traffic(self, rng: np.random.Generator, frames: int) -> Traffic:
+        """Return test input: full-range noise, random settings and some short frames."""
+        early = rng.random(frames) < 0.25
+        lengths = np.where(early, rng.integers(1, self.n, frames), self.n)
+        samples = {
+            field.name: _random_field(rng, field, int(lengths.sum()))
+            for field in self.input.data + self.input.user
+        }
+        samples["last"] = np.zeros(lengths.sum(), np.int64)
+        samples["last"][lengths.cumsum() - 1] = early | (rng.random(frames) < 0.5)
+        return Traffic(samples)
+
+
+def _random_field(rng: np.random.Generator, field: Field, count: int) -> Ints:
+    low = -(1 << field.bits - 1) if field.signed else 0
+    return rng.integers(low, low + (1 << field.bits), count)

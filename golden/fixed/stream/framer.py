@@ -1,0 +1,55 @@
+"""Model of the framer, which cuts a core's input into frames."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import FrftgenError
+from ..arith.words import Ints
+from .beats import Beats, Stream
+
+
+@dataclass(frozen=True)
+class Frames:
+    """Input beats as a core sees them: cut into frames, the short ones filled with zeros."""
+
+    samples: Ints
+    """Shape (2, frames, n): real parts, then imaginary parts."""
+    settings: Beats
+    """The ``user`` fields of each frame's first beat."""
+    short: NDArray[np.bool_]
+
+
+def frame_lengths(last: Ints, n: int) -> Ints:
+    """Beats in each frame: a frame ends after ``n`` beats, or earlier on ``last``."""
+    packets = np.diff(np.flatnonzero(last), prepend=-1)
+    tail = len(last) - int(packets.sum())
+    if tail % n:
+        raise FrftgenError(f"the last frame has {tail % n} beats: give it {n}, or end it with last")
+    packets = np.append(packets, tail) if tail else packets
+    counts = -(-packets // n)
+    lengths = np.full(counts.sum(), n)
+    lengths[counts.cumsum() - 1] = packets - (counts - 1) * n
+    return lengths
+
+
+def split_frames(stream: Stream, n: int, beats: Beats) -> Frames:
+    """Model of the framer at the input of every core."""
+    lengths = frame_lengths(beats["last"], n)
+    samples = np.zeros((2, len(lengths), n), np.int64)
+    samples[:, np.arange(n) < lengths[:, None]] = beats["re"], beats["im"]
+    starts = lengths.cumsum() - lengths
+    settings = {field.name: beats[field.name][starts] for field in stream.user}
+    return Frames(samples, settings, lengths < n)
+
+
+def in_blocks(transform: Callable[..., Ints], x: Ints, *each_frame: Ints) -> Ints:
+    """Apply ``transform`` to frames of shape (2, frames, n), a cache-sized block at a time."""
+    step = max(1, 16384 // x.shape[-1])
+    y = np.empty_like(x)
+    for start in range(0, x.shape[1], step):
+        block = slice(start, start + step)
+        y[:, block] = transform(x[:, block], *(values[block] for values in each_frame))
+    return y

@@ -1,0 +1,95 @@
+"""Beats as the words on a stream's ports, and as bytes."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import FrftgenError
+from .beats import Beats, Field, Stream
+
+Bytes = NDArray[np.uint8]
+"""One row for each beat: its word, lowest byte first."""
+
+
+class Layout:
+    """Where each field lies in a beat's word, ``{tlast, tuser, tdata}``.
+
+    Args:
+        stream: The fields.
+        aligned: Extend each data field to whole bytes, as AXI4-Stream has it. Without this, the
+            word is the payload of the core's Amaranth stream.
+
+    Attributes:
+        offsets: The lowest bit of each field in the word.
+        spans: The bits that each field takes in the word, with its extension.
+    """
+
+    def __init__(self, stream: Stream, *, aligned: bool = True) -> None:
+        self.stream = stream
+        self.fields = (*stream.data, *stream.user, Field("last", 1, signed=False))
+        self.spans = {field.name: field.bits for field in self.fields}
+        if aligned:
+            self.spans |= {field.name: -(-field.bits // 8) * 8 for field in stream.data}
+        self.offsets: dict[str, int] = {}
+        self.bits = 0
+        for name, span in self.spans.items():
+            self.offsets[name] = self.bits
+            self.bits += span
+        self.data_bits = sum(self.spans[field.name] for field in stream.data)
+        self.user_bits = self.bits - self.data_bits - 1
+        self.bytes = -(-self.bits // 8)
+
+    def pack(self, beats: Beats) -> Bytes:
+        """Return the bytes of ``beats``. A value that its field cannot hold is refused."""
+        limbs = np.zeros((len(beats["last"]), self.bits // 64 + 2), "<u8")
+        for field in self.fields:
+            values = np.asarray(beats[field.name], np.int64)
+            low = -(1 << field.bits - 1) if field.signed else 0
+            high = low + (1 << field.bits) - 1
+            if values.size and not low <= values.min() <= values.max() <= high:
+                raise FrftgenError(f"the field {field.name} takes values from {low} to {high}")
+            bits = values.astype(np.uint64) & ((1 << self.spans[field.name]) - 1)
+            limb, shift = divmod(self.offsets[field.name], 64)
+            limbs[:, limb] |= bits << shift
+            if shift:
+                limbs[:, limb + 1] |= bits >> 64 - shift
+        return np.ascontiguousarray(limbs.view(np.uint8)[:, : self.bytes])
+
+    def unpack(self, rows: Bytes) -> Beats:
+        """Return the beats in ``rows``. Extension bits are read too, so a wrong one shows."""
+        padded = np.zeros((len(rows), 8 * (self.bits // 64 + 2)), np.uint8)
+        padded[:, : self.bytes] = rows[:, : self.bytes]
+        limbs = padded.view("<u8")
+        beats = {}
+        for field in self.fields:
+            limb, shift = divmod(self.offsets[field.name], 64)
+            bits = limbs[:, limb] >> shift
+            if shift:
+                bits |= limbs[:, limb + 1] << 64 - shift
+            spare = 64 - self.spans[field.name]
+            bits <<= spare
+            bits = bits.view(np.int64) if field.signed else bits
+            beats[field.name] = (bits >> spare).astype(np.int64)
+        return beats
+
+    def to_words(self, beats: Beats) -> list[int]:
+        """Return each beat as one integer."""
+        return [int.from_bytes(row.tobytes(), "little") for row in self.pack(beats)]
+
+    def from_words(self, words: Iterable[int]) -> Beats:
+        """Return the beats that ``to_words`` turns into ``words``."""
+        data = b"".join(word.to_bytes(self.bytes, "little") for word in words)
+        return self.unpack(np.frombuffer(data, np.uint8).reshape(-1, self.bytes))
+
+
+def first_difference(expected: Beats, received: Beats) -> str | None:
+    """Describe where two runs of beats first differ; None if they are equal."""
+    wanted, count = len(expected["last"]), len(received["last"])
+    shared = min(wanted, count)
+    wrong = np.any([expected[name][:shared] != received[name][:shared] for name in received], 0)
+    if wrong.any():
+        at = int(wrong.argmax())
+        got, want = ({name: int(b[name][at]) for name in received} for b in (received, expected))
+        return f"{wrong.sum()} of {shared} beats differ; beat {at} is {got}, not {want}"
+    return None if wanted == count else f"{count} beats came out, not {wanted}"

@@ -1,1 +1,0 @@
-"""Blocks that the cores are built from."""

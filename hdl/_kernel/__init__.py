@@ -1,1 +1,0 @@
-"""The programmed machine behind the ``zoom`` and ``point`` cores."""

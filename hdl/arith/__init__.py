@@ -1,0 +1,1 @@
+"""Fixed-point arithmetic: products, the complex rotator, adders and rounding."""

@@ -1,0 +1,121 @@
+# amaranth: UnusedElaboratable=no
+"""The rotator, and the stage that applies a source of coefficients to the lanes of a flow."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from amaranth import Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden.fixed.arith.rotator import ROUNDING_BITS, RotatorPlan
+from ..stream.delays import delayed
+from ..stream.flow import Block, Flow
+from .complex import assign, complex_layout
+from .products import Product
+from .rounding import cut_tie, round_even
+
+
+class Rotator(wiring.Component):
+    """``o`` is ``x`` times ``coefficient``, ``latency`` clocks later, on three multipliers.
+
+    The latency is 2 more than the slowest product's. A parent may raise it. ``shared`` says that
+    other rotators take the same coefficient.
+    """
+
+    def __init__(self, plan: RotatorPlan, *, shared: bool = False) -> None:
+        bits, half = plan.output.bits + ROUNDING_BITS, 1 << ROUNDING_BITS - 1
+        # Half an LSB is added wherever a narrow adder can take it.
+        in_parts = plan.part_product.low_bits > 0
+        self._common = Product(plan.pair_product, bits, 0 if in_parts else half, shared)
+        self._own = [
+            Product(plan.part_product, bits, -half if in_parts else 0, shared) for _ in range(2)
+        ]
+        self.latency = 2 + max(self._common.latency, self._own[0].latency)
+        super().__init__(
+            {
+                "x": In(complex_layout(plan.word.bits)),
+                "coefficient": In(complex_layout(plan.frac + 2)),
+                "o": Out(complex_layout(plan.output.bits)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        (a, b), (c, d) = ((value.re, value.im) for value in (self.x, self.coefficient))
+        products = {
+            "common": (self._common, a + b, c),
+            "re": (self._own[0], b, c + d),
+            "im": (self._own[1], a, c - d),
+        }
+        for name, (product, x, factor) in products.items():
+            m.submodules[name] = product
+            product.latency = self.latency - 2
+            m.d.comb += [
+                product.x.eq(delayed(m, x, name=f"{name}_x")),
+                product.c.eq(delayed(m, factor, name=f"{name}_c")),
+            ]
+        for part, own in zip(("re", "im"), self._own, strict=True):
+            rounded = cut_tie(self._common.o - own.o, ROUNDING_BITS)
+            m.d.comb += self.o[part].eq(delayed(m, rounded, name=f"rotated_{part}"))
+        return m
+
+
+class CoefficientSource(wiring.Component):
+    """Gives ``count`` coefficients in ``o``, ``latency`` clocks after each beat on ``valid``."""
+
+    def __init__(self, *, frac: int, count: int, latency: int, **ports: wiring.Member) -> None:
+        self.latency = latency
+        super().__init__({"valid": In(1), "o": Out(complex_layout(frac + 2)).array(count), **ports})
+
+
+@dataclass(frozen=True)
+class RotatorLane:
+    """An output lane: an input lane times one of the source's coefficients, or else times one."""
+
+    plan: RotatorPlan
+    input: int = 0
+    coefficient: int | None = 0
+
+
+class RotatorStage(Block):
+    """A rotator for each lane, all fed by one source, whose latency must be within the lead."""
+
+    def __init__(
+        self, source: CoefficientSource, lanes: Sequence[RotatorLane], *, valid_lead: int
+    ) -> None:
+        self._source, self._lanes, self._valid_lead = source, lanes, valid_lead
+        uses = Counter(lane.coefficient for lane in lanes)
+        self._rotators = {
+            k: Rotator(lane.plan, shared=uses[lane.coefficient] > 1)
+            for k, lane in enumerate(lanes)
+            if lane.coefficient is not None
+        }
+        super().__init__(
+            Flow(max(lane.plan.word.bits for lane in lanes), 1 + max(lane.input for lane in lanes)),
+            Flow(max(lane.plan.output.bits for lane in lanes), len(lanes)),
+            latency=max(rotator.latency for rotator in self._rotators.values()),
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.source = source = self._source
+        m.d.comb += [
+            source.valid.eq(
+                delayed(m, self.i.valid, self._valid_lead - source.latency, reset=True)
+            ),
+            self.o.valid.eq(delayed(m, self.i.valid, self.latency, reset=True)),
+        ]
+        for k, (lane, result) in enumerate(zip(self._lanes, self.o.data, strict=True)):
+            x = self.i.data[lane.input]
+            if lane.coefficient is None:
+                parts = (round_even(part, lane.plan.drop) for part in (x.re, x.im))
+                m.d.comb += assign(result, *(delayed(m, part, self.latency) for part in parts))
+                continue
+            m.submodules[f"lane{k}"] = rotator = self._rotators[k]
+            rotator.latency = self.latency
+            m.d.comb += assign(rotator.x, x.re, x.im)
+            m.d.comb += rotator.coefficient.eq(source.o[lane.coefficient])
+            m.d.comb += assign(result, rotator.o.re, rotator.o.im)
+        return m

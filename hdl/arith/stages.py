@@ -1,0 +1,44 @@
+"""Pipeline stages that add the lanes of a flow, or round them."""
+
+from collections.abc import Sequence
+
+from amaranth import Module
+
+from ..stream.delays import delayed
+from ..stream.flow import Block, Flow
+from .rounding import round_even
+
+
+class LaneSums(Block):
+    """An output lane for each (a, sign, b) of ``sums``: input lane a plus sign times lane b."""
+
+    def __init__(self, i: Flow, bits: int, sums: Sequence[tuple[int, int, int]]) -> None:
+        self._sums = sums
+        super().__init__(i, Flow(bits, len(sums)), latency=1)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.d.comb += self.o.valid.eq(delayed(m, self.i.valid, reset=True))
+        for lane, (first, sign, second) in zip(self.o.data, self._sums, strict=True):
+            a, b = self.i.data[first], self.i.data[second]
+            for part in ("re", "im"):
+                total = a[part] + b[part] if sign > 0 else a[part] - b[part]
+                m.d.comb += lane[part].eq(delayed(m, total, name=f"sum_{part}"))
+        return m
+
+
+class Round(Block):
+    """Rounds away ``drop`` low bits, to nearest with ties to even."""
+
+    def __init__(self, i: Flow, bits: int, drop: int) -> None:
+        self._drop = drop
+        super().__init__(i, Flow(bits, i.lanes), latency=1)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.d.comb += self.o.valid.eq(delayed(m, self.i.valid, reset=True))
+        for given, lane in zip(self.i.data, self.o.data, strict=True):
+            for part in ("re", "im"):
+                rounded = round_even(given[part], self._drop)
+                m.d.comb += lane[part].eq(delayed(m, rounded, name=f"rounded_{part}"))
+        return m

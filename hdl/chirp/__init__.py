@@ -1,0 +1,1 @@
+"""Chirp generation: phase recursion, sine and cosine, and the order unit."""

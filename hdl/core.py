@@ -1,0 +1,39 @@
+"""The base of every core: streams that follow from a plan."""
+
+from amaranth import Shape
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..golden.fixed.plan import CorePlan
+from ..golden.fixed.stream.beats import Stream
+
+
+def payload_layout(spec: Stream) -> data.StructLayout:
+    shapes = {field.name: Shape(field.bits, field.signed) for field in spec.data + spec.user}
+    return data.StructLayout({**shapes, "last": 1})
+
+
+class Core(wiring.Component):
+    """A core in the ``sync`` domain, with ``amaranth.lib.stream`` interfaces.
+
+    Each payload is a struct of the fields that the plan gives for that stream, and ``last``.
+
+    Attributes:
+        i: Samples in.
+        q: Queries in, on the cores that take them.
+        o: Results out.
+        plan: The parameters and the bit-exact model.
+    """
+
+    def __init__(self, plan: CorePlan) -> None:
+        self.plan = plan
+        members = {"i": In(stream.Signature(payload_layout(plan.input)))}
+        if plan.query is not None:
+            members["q"] = In(stream.Signature(payload_layout(plan.query)))
+        members["o"] = Out(stream.Signature(payload_layout(plan.output)))
+        super().__init__(members)
+
+    @property
+    def latency(self) -> int | None:
+        """Clocks from first beat in to first beat out with no stalls; None if queries decide."""
+        return None

@@ -1,0 +1,63 @@
+"""The ``point`` core."""
+
+from amaranth import Module
+from amaranth.lib import wiring
+
+from ....golden.fixed.cores.point.plan import PointPlan
+from ....golden.fixed.cores.query.program import Span
+from ...stream.delays import delayed
+from ...stream.fifo import OutputFifo
+from ..query.core import QueryCore
+from ..query.pipelined import PipelinedEngine
+from ..query.sources import chirp_source
+from .horner import Horner
+
+_UNDER_WAY = 4
+"""Bound on the answers between the sequencer and the outlet. Each takes the engine's lead."""
+
+
+class Point(QueryCore):
+    """The fractional Fourier transform at any positions, in about 2N clocks for each.
+
+    ``i`` carries ``re``, ``im`` and ``last``. ``q`` carries ``position``, ``last`` and, unless the
+    plan fixes it, ``order``. ``o`` carries ``re``, ``im``, ``last``, ``short`` and ``refused``.
+    """
+
+    def __init__(self, plan: PointPlan) -> None:
+        engine = PipelinedEngine(
+            plan.engine_plan, chirp_source(plan.chirp_source), plan.program.passes
+        )
+        super().__init__(plan, engine, Horner.REGISTERS)
+        self._horner = Horner(plan.horner, self.o.payload.shape(), valid_lead=engine.valid_lead)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.horner = horner = self._horner
+        m.submodules.output_fifo = output_fifo = OutputFifo(
+            self.o.payload.shape(), skid_depth=_UNDER_WAY
+        )
+        wiring.connect(m, horner.o, output_fifo.i)
+        wiring.connect(m, output_fifo.o, wiring.flipped(self.o))
+
+        # Beyond ±½ the top two bits differ. So they do at +½ itself, which is in range.
+        engine, position = self._engine, self._query.position
+        registers = self._sequence(
+            m,
+            {"position": position},
+            ends=self._query.last,
+            outside=(position[-1] ^ position[-2]) & (position[-1] | position[:-2].any()),
+            centre=delayed(m, position == 0, name="centre"),
+            has_room=output_fifo.has_room,
+        )
+        m.d.comb += [
+            engine.has_room.eq(1),
+            horner.load.eq(engine.idle),
+            horner.valid.eq(engine.valid),
+            horner.last.eq(engine.last),
+            horner.plain.eq(engine.job.store),
+            horner.recall.eq(engine.job.span == Span.TOKEN),
+            horner.flags.eq(engine.job.flags),
+            horner.i.eq(engine.o),
+            *(horner.registers[name].eq(registers[name]) for name in Horner.REGISTERS),
+        ]
+        return m

@@ -1,0 +1,1 @@
+"""The microcoded machine that the ``zoom`` and ``point`` cores share."""

@@ -1,0 +1,150 @@
+"""A pass as the engines get it, the counters that walk through it, and the engines' base."""
+
+from amaranth import Module, Mux, Signal, signed
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ....golden.fixed.cores.query.engines import IterativePlan, PipelinedPlan
+from ....golden.fixed.cores.query.program import Factor, Pass, Span, Vector
+from ...arith.complex import complex_layout
+
+FRAME_LATENCY = 2
+"""Clocks from ``frame_address`` to ``frame``."""
+
+FLAGS = data.StructLayout({"last": 1, "short": 1, "refused": 1})
+"""What a pass that emits passes on to its results."""
+
+
+def pass_layout(n: int) -> data.StructLayout:
+    choices = {"source": range(len(Vector)), "span": range(len(Span)), "factor": range(len(Factor))}
+    switches = dict.fromkeys(("add", "transform", "overlap", "store", "emit"), 1)
+    return data.StructLayout(
+        {**choices, **switches, "target": 2, "start": range(2 * n), "stride": signed(3)}
+    )
+
+
+def encode_pass(job: Pass, n: int) -> dict[str, int]:
+    own = {"store": job.target is not None, "target": job.target or 0, "start": job.start % (2 * n)}
+    return {
+        name: int(own[name] if name in own else getattr(job, name)) for name, _ in pass_layout(n)
+    }
+
+
+def job_layout(n: int) -> data.StructLayout:
+    """A pass, with what the query adds to it."""
+    return data.StructLayout({**pass_layout(n).members, "points": range(n + 1), "flags": FLAGS})
+
+
+class Engine(wiring.Component):
+    """Runs the passes that come on ``i``, one after another.
+
+    Attributes:
+        level, registers: The program's, read on the clock that takes a pass.
+        idle: A pass may be taken. ``job`` then holds it until its last beat has left ``o``.
+        go: Lets a pass that emits go on.
+        valid, last: Announce an emitted beat, ``valid_lead`` clocks before it is in ``o``.
+    """
+
+    def __init__(
+        self, plan: PipelinedPlan | IterativePlan, registers: data.Layout, *, valid_lead: int
+    ) -> None:
+        self.valid_lead, self._n = valid_lead, plan.n
+        self.shown = [name for name, _ in registers]
+        super().__init__(
+            {
+                "i": In(stream.Signature(job_layout(plan.n))),
+                "level": In(signed(plan.frac + 2)),
+                "registers": In(registers),
+                "frame_address": Out(range(plan.n)),
+                "frame": In(complex_layout(plan.width)),
+                "idle": Out(1),
+                "job": Out(job_layout(plan.n)),
+                "has_room": In(1),
+                "valid": Out(1),
+                "last": Out(1),
+                "o": Out(complex_layout(plan.bits)),
+            }
+        )
+
+    def _walk(self, m: Module) -> tuple["AddressGenerator", Signal]:
+        """Add the counters. Returns them, and the level of the pass in hand."""
+        m.submodules.walk = walk = AddressGenerator(self._n)
+        wiring.connect(m, wiring.flipped(self.i), walk.i)
+        level = Signal(self.level.shape(), reset_less=True)
+        with m.If(walk.idle):
+            m.d.sync += level.eq(self.level)
+        m.d.comb += [
+            self.idle.eq(walk.idle),
+            self.job.eq(walk.job),
+            self.valid.eq(walk.step & walk.job.emit),
+            self.last.eq(walk.last),
+        ]
+        return walk, level
+
+
+class AddressGenerator(wiring.Component):
+    """Takes a pass if ``admit`` is high, and moves to its next beat on each ``step``.
+
+    Attributes:
+        running: There are beats left.
+        address, position, live, last: The beat in hand. Its position is that in a transform.
+        done: Makes it idle again.
+    """
+
+    def __init__(self, n: int) -> None:
+        self._n = n
+        super().__init__(
+            {
+                "i": In(stream.Signature(job_layout(n))),
+                "admit": In(1, init=1),
+                "step": In(1),
+                "done": In(1),
+                "idle": Out(1, init=1),
+                "running": Out(1),
+                "job": Out(job_layout(n)),
+                "address": Out(range(2 * n)),
+                "position": Out(range(2 * n)),
+                "live": Out(1),
+                "last": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        n, given = self._n, self.i.payload
+        job = Signal(given.shape(), reset_less=True)
+        address, position = (Signal(range(2 * n), reset_less=True) for _ in range(2))
+        # Counting down to −1 makes the sign bit the flag of the last beat.
+        left = Signal(signed(len(address) + 1), reset_less=True)
+        middle, was_middle = position[-1] == position[-2], Signal(reset_less=True)
+        with m.If(self.idle):
+            whole = Mux(given.span == Span.TOKEN, -1, 2 * n - 2)
+            m.d.sync += [
+                job.eq(given),
+                address.eq(given.start),
+                position.eq(n),
+                left.eq(Mux(given.span == Span.POINTS, given.points - 2, whole)),
+                was_middle.eq(0),
+            ]
+        with m.Elif(self.step):
+            m.d.sync += [
+                address.eq(address + job.stride),
+                position.eq(position + 1),
+                left.eq(left - 1),
+                was_middle.eq(middle),
+            ]
+        taken = self.i.valid & self.i.ready
+        m.d.sync += [
+            self.idle.eq(self.idle & ~taken | self.done),
+            self.running.eq(self.running & ~(self.step & self.last) | taken),
+        ]
+        late = Mux(job.span == Span.LATE, was_middle, job.span != Span.TOKEN)
+        m.d.comb += [
+            self.i.ready.eq(self.idle & self.admit),
+            self.job.eq(job),
+            self.address.eq(address),
+            self.position.eq(position),
+            self.live.eq(Mux(job.span == Span.MIDDLE, middle, late)),
+            self.last.eq(left[-1]),
+        ]
+        return m

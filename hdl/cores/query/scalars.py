@@ -1,0 +1,110 @@
+"""The unit that runs a program's scalar steps: a register file and one serial multiplier."""
+
+from collections.abc import Sequence
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
+from amaranth.lib import data, memory, wiring
+from amaranth.lib.wiring import In, Out
+
+from ....golden.fixed.cores.query.program import INTEGER_BITS, Operand, Program, Step
+from ...arith.adders import add, inverted
+from ...stream.delays import delayed
+from .timing import Timeline
+
+_OPERANDS = ("a", "b", "plus")
+
+
+def scalar_layout(frac: int, names: Sequence[str]) -> data.StructLayout:
+    return data.StructLayout(dict.fromkeys(names, signed(frac + INTEGER_BITS)))
+
+
+class Scalars(wiring.Component):
+    """Runs ``step``, which must hold from ``start`` until the clock after ``done``.
+
+    It takes two bits of the multiplier a clock, so a step needs about ``frac``/2 + 8 clocks.
+
+    Attributes:
+        settings: Operands that come from the query.
+        registers: Copies of those that other units read. They change two clocks after ``done``.
+        refuse: High on the clock after ``done``, if a step with no target came out negative.
+    """
+
+    def __init__(self, program: Program, settings: Sequence[str], shown: Sequence[str]) -> None:
+        self._program, self._settings, self._shown = program, settings, shown
+        self._places: dict[Operand | None, int] = {}
+        steps = [each for each in program.setup + program.answer if isinstance(each, Step)]
+        used = (getattr(step, field) for step in steps for field in ("target", *_OPERANDS))
+        for operand in (None, *settings, *used):
+            self._places.setdefault(operand, len(self._places))
+        place = range(len(self._places))
+        super().__init__(
+            {
+                "start": In(1),
+                "step": In(data.StructLayout(dict.fromkeys(("target", *_OPERANDS), place))),
+                "settings": In(scalar_layout(program.frac, settings)),
+                "registers": Out(scalar_layout(program.frac, shown)),
+                "done": Out(1),
+                "refuse": Out(1),
+            }
+        )
+
+    def encode(self, step: Step) -> dict[str, int]:
+        return {field: self._places[getattr(step, field)] for field in ("target", *_OPERANDS)}
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        bits = self._program.frac + INTEGER_BITS
+        digits = (bits + 1) // 2
+        at = Timeline(m, self.start, digits + 6)
+        result = Signal(signed(bits), reset_less=True)
+        address = Mux(at[0], self.step.b, Mux(at[1], self.step.a, self.step.plus))
+        word = self._file(m, address, result, write=at[digits + 6])
+
+        # Booth's recoding, lowest digit first. Each right shift of the sum drops only bits that
+        # no later row can change, so the result is the exact product, rounded.
+        multiplier = Signal(2 * digits + 1, reset_less=True)
+        m.d.sync += multiplier.eq(Mux(at[2], word << len(multiplier) - bits, multiplier[2:]))
+        a = at.captured(word, 3, name="multiplicand")
+        once = delayed(m, multiplier[0] ^ multiplier[1], name="once")
+        twice = delayed(m, multiplier[:3].matches("011", "100"), name="twice")
+        negative = delayed(m, multiplier[2], name="negative")
+        row = inverted(Mux(once, a.shift_left(1), Mux(twice, a.shift_left(2), 0)), negative)
+        total = Signal(signed(2 * digits + 3), reset_less=True)
+        summed = add(total.shift_right(2), delayed(m, row, name="row"), delayed(m, negative))
+        m.d.sync += [total.eq(Mux(at[4], 1 << 2 * digits - 1, summed)), result.eq(total + word)]
+
+        def written(name: str | None) -> Value:
+            return delayed(m, self.done & (self.step.target == self._places[name]), name="written")
+
+        for name in self._shown:
+            copy = Signal(signed(bits), name=name, reset_less=True)
+            with m.If(written(name)):
+                m.d.sync += copy.eq(result)
+            m.d.comb += self.registers[name].eq(copy)
+        m.d.comb += [
+            self.done.eq(at[digits + 5]),
+            self.refuse.eq(at[digits + 6] & written(None) & result[-1]),
+        ]
+        return m
+
+    def _file(self, m: Module, address: Value, result: Value, write: Value) -> Value:
+        """The operand at ``address``, two clocks later. A setting's own row stays zero."""
+        rows = [
+            self._program.constant(each) if isinstance(each, float) else 0 for each in self._places
+        ]
+        m.submodules.file = file = memory.Memory(
+            shape=result.shape(), depth=1 << len(address), init=rows, attrs={"no_rw_check": 1}
+        )
+        writer, reader = file.write_port(), file.read_port()
+        m.d.comb += [
+            writer.addr.eq(self.step.target),
+            writer.data.eq(result),
+            writer.en.eq(write),
+            reader.addr.eq(address),
+        ]
+        late, setting = delayed(m, address, name="address"), Const(0, result.shape())
+        for name in self._settings:
+            setting |= Mux(late == self._places[name], self.settings[name], 0)
+        return Cat(
+            delayed(m, reader.data, name="word") | delayed(m, setting, name="setting")
+        ).as_signed()

@@ -1,0 +1,145 @@
+"""The three sources of a pass's chirp, behind one interface."""
+
+from collections.abc import Sequence
+
+from amaranth import Const, Module, Mux, Signal, Value, signed
+from amaranth.lib import data
+from amaranth.lib.wiring import In, Out
+
+from ....golden.fixed.arith.rotator import ROUNDING_BITS
+from ....golden.fixed.cores.query.phases import PhasePlan
+from ....golden.fixed.cores.query.serial import RecursionPlan
+from ....golden.fixed.fft.twiddles import TabulatedTwiddles
+from ...arith.complex import assign, complex_layout
+from ...arith.rotator import CoefficientSource
+from ...arith.rounding import round_even
+from ...chirp.phasor import Phasor
+from ...chirp.recursion import quadratic_phase
+from ...fft.twiddles import TwiddleSource
+from ...stream.delays import delayed
+from .scalars import scalar_layout
+from .serial import SerialRotator
+from .timing import SLOTS, Timeline
+
+PHASE_REGISTERS = ("constant", "linear", "square")
+
+
+def chirp_phase(
+    m: Module, plan: PhasePlan, coefficients: Sequence[Value], *, load: Value, step: Value
+) -> Value:
+    """The rounded phase of the beat on ``step``. The coefficients come a clock before ``load``."""
+    level, (constant, linear, square) = plan.n.bit_length() - 1, coefficients
+    start = constant.shift_left(2 * level) + (1 << plan.drop - 1)
+    slope = linear.shift_left(level) + square
+    phase = quadratic_phase(
+        m,
+        load=load,
+        step=step,
+        start=delayed(m, start[: plan.turn_bits], name="start"),
+        slope=delayed(m, slope[: plan.turn_bits], name="slope"),
+        curvature=square.shift_left(1),
+        bits=plan.turn_bits,
+    )
+    return phase[plan.drop :]
+
+
+class ChirpSource(CoefficientSource):
+    """Starts again from ``registers`` while ``load`` is high. A beat must wait for ``ready``."""
+
+    def __init__(self, *, frac: int, latency: int, registers: data.Layout) -> None:
+        self.frac = frac
+        ports = {"load": In(1), "registers": In(registers), "ready": Out(1, init=1)}
+        super().__init__(frac=frac, count=1, latency=latency, **ports)
+
+
+class PhaseChirp(ChirpSource):
+    """The recursion on phases, and a phasor. It is always ready."""
+
+    def __init__(self, plan: PhasePlan) -> None:
+        self._plan, self._phasor = plan, Phasor(plan.phasor)
+        registers = scalar_layout(plan.frac, PHASE_REGISTERS)
+        super().__init__(
+            frac=plan.phasor.frac, latency=1 + self._phasor.latency, registers=registers
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.phasor = phasor = self._phasor
+        coefficients = [self.registers[name] for name in PHASE_REGISTERS]
+        phase = chirp_phase(
+            m, self._plan, coefficients, load=self.load, step=delayed(m, self.valid, reset=True)
+        )
+        m.d.comb += [phasor.phase.eq(phase), self.o[0].eq(phasor.o)]
+        return m
+
+
+class RomChirp(ChirpSource):
+    """One chirp, which every pass that uses it must read to its end. It is always ready."""
+
+    def __init__(self, chirp: TabulatedTwiddles) -> None:
+        self._rom = TwiddleSource([chirp])
+        super().__init__(
+            frac=chirp.frac, latency=self._rom.latency, registers=data.StructLayout({})
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.rom = rom = self._rom
+        m.d.comb += [rom.valid.eq(self.valid), self.o[0].eq(rom.o[0])]
+        return m
+
+
+class RecursiveChirp(ChirpSource):
+    """The recursion on complex values. Both products share one wide multiplier.
+
+    It is ready for a term when D·W has come back, three clocks after the rotator's latency.
+    """
+
+    def __init__(self, plan: RecursionPlan) -> None:
+        self._plan = plan
+        self._rotator = SerialRotator(plan.product, plan.wide_frac + 2 + ROUNDING_BITS)
+        registers = scalar_layout(plan.seed_frac, ("turn_re", "turn_im", "bend_re", "bend_im"))
+        super().__init__(frac=plan.frac, latency=2 + SLOTS, registers=registers)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.rotator = rotator = self._rotator
+        plan, seeds, back = self._plan, self.registers, rotator.latency
+        at = Timeline(m, delayed(m, self.valid, reset=True), SLOTS + back + 2)
+        g, d, w = (
+            Signal(complex_layout(plan.wide_frac + 2), name=name, reset_less=True) for name in "gdw"
+        )
+        one = Const(1 << plan.wide_frac, signed(plan.wide_frac + 2))
+
+        # D·W goes first, since the next term waits for it. g·D has read D before it comes back.
+        second = Signal()
+        m.d.sync += [
+            second.eq(at[SLOTS - 1] | second & ~at[2 * SLOTS - 1]),
+            self.ready.eq(self.ready & ~self.valid | at[back + 1]),
+        ]
+        m.d.comb += [
+            rotator.start.eq(at[0] | at[SLOTS]),
+            rotator.x.eq(Mux(second, g, d)),
+            rotator.c.eq(Mux(second, d, w)),
+        ]
+        result = round_even(rotator.o, ROUNDING_BITS)
+        for clock, part in zip(range(back, back + 8, 2), (d.re, d.im, g.re, g.im), strict=True):
+            with m.If(at[clock]):
+                m.d.sync += part.eq(result)
+        with m.If(self.load):
+            gain = plan.wide_frac - plan.seed_frac
+            bend = [part.shift_right(plan.bend_drop) for part in (seeds.bend_re, seeds.bend_im)]
+            m.d.sync += [
+                *assign(g, one, 0),
+                *assign(d, seeds.turn_re.shift_left(gain), seeds.turn_im.shift_left(gain)),
+                *assign(w, one + bend[0], bend[1]),
+            ]
+        parts = (round_even(part, plan.wide_frac - plan.frac) for part in (g.re, g.im))
+        m.d.comb += assign(self.o[0], *(delayed(m, part, name="chirp") for part in parts))
+        return m
+
+
+def chirp_source(plan: PhasePlan | RecursionPlan | TabulatedTwiddles) -> ChirpSource:
+    if isinstance(plan, TabulatedTwiddles):
+        return RomChirp(plan)
+    return PhaseChirp(plan) if isinstance(plan, PhasePlan) else RecursiveChirp(plan)

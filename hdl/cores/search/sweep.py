@@ -1,0 +1,66 @@
+"""The front of the ``search`` core: each query becomes one pass for each of its orders."""
+
+from amaranth import Cat, Module, Signal, signed
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ....golden.fixed.chirp.order import ORDER_BITS
+from ....golden.fixed.cores.search import SearchPlan
+from ...core import payload_layout
+from ...stream.delays import delayed
+from .peak import window_layout
+
+
+def pass_layout(plan: SearchPlan) -> data.StructLayout:
+    """One order of a sweep. ``release`` marks the last pass over a frame."""
+    return data.StructLayout(
+        {"order": signed(ORDER_BITS), "release": 1, "window": window_layout(plan)}
+    )
+
+
+class Sweep(wiring.Component):
+    """Gives a pass for each order of a query, every third clock at most.
+
+    A query that is out of range gives one pass, with ``refused`` set, so that its answer keeps its
+    place among the others.
+    """
+
+    def __init__(self, plan: SearchPlan) -> None:
+        self._plan = plan
+        super().__init__(
+            {
+                "i": In(stream.Signature(payload_layout(plan.query))),
+                "o": Out(stream.Signature(pass_layout(plan))),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        bits, job = self._plan.log2n, self.o.payload
+        query, idle = Signal(self.i.payload.shape(), reset_less=True), Signal(init=1)
+        beyond = [end[bits - 1 :].any() & ~end[bits - 1 :].all() for end in (query.low, query.high)]
+        faults = delayed(m, Cat(query.count == 0, query.high < query.low, *beyond), name="faults")
+        refused = delayed(m, faults.any(), name="refused")
+        final = delayed(m, faults.any() | delayed(m, query.count == 1, name="one"), name="final")
+
+        taken = self.o.valid & self.o.ready
+        loaded = delayed(m, idle & self.i.valid | taken & ~final, 2, reset=True, name="loaded")
+        m.d.sync += self.o.valid.eq(self.o.valid & ~self.o.ready | loaded)
+        with m.If(idle):
+            m.d.sync += [query.eq(self.i.payload), idle.eq(~self.i.valid)]
+        with m.Elif(taken):
+            m.d.sync += [
+                query.order.eq(query.order + query.step),
+                query.count.eq(query.count - 1),
+                idle.eq(final),
+            ]
+        m.d.comb += [
+            self.i.ready.eq(idle),
+            job.order.eq(query.order),
+            job.release.eq(final & query.last),
+            job.window.low.eq(query.low),
+            job.window.high.eq(query.high),
+            job.window.last.eq(final),
+            job.window.refused.eq(refused),
+        ]
+        return m

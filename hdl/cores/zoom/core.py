@@ -1,0 +1,77 @@
+"""The ``zoom`` core."""
+
+from amaranth import Module, Signal, Value
+from amaranth.lib import data, wiring
+
+from ....golden.fixed.cores.query.engines import OUTPUT_GUARD, IterativePlan
+from ....golden.fixed.cores.zoom import ZoomPlan
+from ...arith.complex import assign
+from ...arith.rounding import round_even
+from ...stream.delays import delayed
+from ...stream.fifo import OutputFifo
+from ..query.core import QueryCore
+from ..query.pipelined import PipelinedEngine
+from ..query.sources import PhaseChirp
+from .iterative import IterativeEngine
+
+
+class Zoom(QueryCore):
+    """The fractional Fourier transform at evenly spaced positions, on one FFT.
+
+    ``i`` carries ``re``, ``im`` and ``last``. ``q`` carries ``order``, ``center``, ``step``,
+    ``points`` and ``last``. ``o`` carries ``re``, ``im``, ``last``, ``short`` and ``refused``.
+    """
+
+    def __init__(self, plan: ZoomPlan) -> None:
+        words = plan.engine_plan
+        super().__init__(
+            plan,
+            IterativeEngine(words, plan.phases)
+            if isinstance(words, IterativePlan)
+            else PipelinedEngine(words, PhaseChirp(plan.phases), plan.program.passes),
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        engine, query, shift = (
+            self._engine,
+            self._query,
+            self._query_plan.scalar_frac - self.plan.log2n,
+        )
+        settings = {"points": query.points << shift, "half_points": query.points[1:] << shift}
+        self._sequence(m, {**settings, "center": query.center, "step": query.step}, ends=1)
+        m.d.comb += engine.i.p.points.eq(query.points)
+
+        beat, flags = Signal(self.o.payload.shape()), engine.job.flags
+        last = delayed(m, engine.last, engine.valid_lead, name="last")
+        m.d.comb += [
+            *assign(beat, *(round_even(part, OUTPUT_GUARD) for part in (engine.o.re, engine.o.im))),
+            beat.last.eq(last),
+            beat.short.eq(last & flags.short),
+            beat.refused.eq(flags.refused),
+        ]
+        valid = delayed(m, engine.valid, engine.valid_lead, reset=True)
+        (self._one_by_one if isinstance(engine, IterativeEngine) else self._queued)(m, beat, valid)
+        return m
+
+    def _queued(self, m: Module, beat: data.View, valid: Value) -> None:
+        m.submodules.output_fifo = output_fifo = OutputFifo(
+            beat.shape(), skid_depth=self._engine.valid_lead + 2
+        )
+        wiring.connect(m, output_fifo.o, wiring.flipped(self.o))
+        m.d.comb += [
+            output_fifo.i.payload.eq(delayed(m, beat, name="result")),
+            output_fifo.i.valid.eq(delayed(m, valid, reset=True)),
+            self._engine.has_room.eq(output_fifo.has_room),
+        ]
+
+    def _one_by_one(self, m: Module, beat: data.View, valid: Value) -> None:
+        """A point starts only once the one before has been taken, which needs no FIFO."""
+        held, free = Signal(beat.shape(), reset_less=True), Signal(init=1)
+        with m.If(valid):
+            m.d.sync += held.eq(beat)
+        m.d.sync += [
+            self.o.valid.eq(valid | self.o.valid & ~self.o.ready),
+            free.eq(free & ~self._engine.valid | self.o.valid & self.o.ready),
+        ]
+        m.d.comb += [self.o.payload.eq(held), self._engine.has_room.eq(free)]

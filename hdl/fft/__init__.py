@@ -1,0 +1,1 @@
+"""The FFT: butterflies, twiddle factors, reordering and the ×2 interpolator."""

@@ -1,0 +1,102 @@
+"""The delay-feedback butterfly."""
+
+from amaranth import Module, Mux, Signal, Value
+from amaranth.lib import data
+
+from ...golden.fixed.fft.stages import ButterflyPlan
+from ..arith.adders import add, inverted, subtract
+from ..arith.complex import complex_layout
+from ..stream.counters import counter, late_counter
+from ..stream.delays import delayed
+from ..stream.flow import Block, Flow
+from ..targets.memories import ram, ram_latency
+
+BUTTERFLY_VALID_LEAD = 2
+"""The least lead that a butterfly needs: the time to read a block RAM."""
+
+
+class SdfButterfly(Block):
+    """Stores the first half of each block. In the second half, gives out the sums and stores the
+    differences, which then drain while the next block's first half comes in, or before.
+
+    The latency is the plan's delay plus 1, or plus 2 with a quarter turn.
+    """
+
+    def __init__(self, plan: ButterflyPlan, *, valid_lead: int, lanes: int = 1) -> None:
+        self._plan, self._valid_lead, self._turning = plan, valid_lead, int(bool(plan.turn))
+        super().__init__(
+            Flow(plan.word.bits, lanes),
+            Flow(plan.output.bits, lanes),
+            latency=plan.delay + 1 + self._turning,
+            storage=plan.delay,
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        plan, valid, turning = self._plan, self.i.valid, self._turning
+        level = plan.delay.bit_length() - 1
+
+        # Reads alternate between a run of first halves and a run of differences.
+        read = Signal()
+        taken = counter(m, 1 + max(level, plan.turn_bit * turning), valid, name="taken")
+        given = counter(m, 1 + level, read, name="given")
+        m.d.comb += read.eq(Mux(given[level], valid | self.has_room, valid & taken[level]))
+        m.d.comb += self.o.valid.eq(delayed(m, read, 1 + turning, reset=True))
+
+        # From here on, everything runs with the data. `index` is one clock ahead of it.
+        index = late_counter(m, taken, valid, self._valid_lead - 1, name="index")
+        entering = delayed(m, index[level], name="second")
+        second = delayed(m, entering, turning, name="second")
+        turn = delayed(m, index[level] & index[plan.turn_bit], name="turn") if turning else None
+
+        kept = Signal(data.ArrayLayout(complex_layout(plan.output.bits), self.input.lanes))
+        held = self._storage(m, kept, index[:level], read, given[:level])
+        for k, (x, result) in enumerate(zip(self.i.data, self.o.data, strict=True)):
+            for part, other in (("re", "im"), ("im", "re")):
+                a, b, carry = held[k][part], x[part], None
+                if turn is None:
+                    out = Mux(second, self._first(a, b, None), a)
+                else:
+                    b = Mux(turn, x[other], b)
+                    if (part == "re") == (plan.turn > 0):
+                        b, carry = inverted(b, turn), delayed(m, turn, name="carry")
+                    # Clearing a register takes no logic, where choosing after the adder would.
+                    out = self._first(a, delayed(m, Mux(entering, b, 0), name="masked"), carry)
+                    b = delayed(m, b, name=f"turned_{part}")
+                m.d.comb += [
+                    result[part].eq(delayed(m, out, name=f"out_{part}")),
+                    kept[k][part].eq(Mux(second, self._second(a, b, carry), b)),
+                ]
+        return m
+
+    def _first(self, a: Value, b: Value, carry: Value | None) -> Value:
+        """The result that leaves at once. ``carry`` completes a negation of b."""
+        return (subtract if self._plan.negate == "b" else add)(a, b, carry)
+
+    def _second(self, a: Value, b: Value, carry: Value | None) -> Value:
+        """The result that is stored."""
+        if self._plan.negate == "difference":
+            return b - a
+        return (add if self._plan.negate == "b" else subtract)(a, b, carry)
+
+    def _storage(
+        self, m: Module, kept: data.View, address: Value, read: Value, given: Value
+    ) -> data.View:
+        """Writes ``kept`` for each beat in, and returns the stored word for each beat out."""
+        delay, adding = self._plan.delay, self._valid_lead + self._turning
+        if delay == 1:
+            held = Signal(kept.shape(), reset_less=True)
+            with m.If(delayed(m, self.i.valid, adding, reset=True)):
+                m.d.sync += held.eq(kept)
+            return held
+        # A register before the memory fits wherever the feedback loop has a clock to spare.
+        latency = ram_latency(delay)
+        spare = int(delay > latency + 1)
+        return ram(
+            m,
+            value=delayed(m, kept, spare, name="kept"),
+            write=delayed(m, self.i.valid, adding + spare, reset=True),
+            write_address=delayed(m, address, 1 + self._turning + spare, name="write_address"),
+            read_address=late_counter(m, given, read, adding - latency, name="read_address"),
+            latency=latency,
+        )

@@ -1,0 +1,1 @@
+"""Streams: framing, FIFOs, per-frame settings and AXI4-Stream packing."""

@@ -1,0 +1,148 @@
+# amaranth: UnusedElaboratable=no
+"""A core's arithmetic, with the control that feeds it whole frames."""
+
+from collections.abc import Callable
+
+from amaranth import Module, Signal, Value
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden.fixed.plan import CorePlan
+from ..arith.complex import assign
+from .delays import delayed
+from .fifo import InputFifo
+from .flow import Block, Flow, link
+from .framer import FrameStream
+
+Distribute = Callable[[Module, Value, Value], None]
+"""``distribute(m, valid, settings)`` pushes one frame's settings into the body's frame queues."""
+
+
+def frames_in_flight(body: Block, *, n: int, valid_lead: int) -> int:
+    """The depth that a queue of per-frame settings needs, anywhere in ``body``.
+
+    A body holds no more beats than its latency. Their frames and the next one are in the queue.
+    """
+    return (body.latency + valid_lead + FrameStream.SKID_DEPTH) // n + 3
+
+
+class Datapath(wiring.Component):
+    """Feeds frames to ``body`` as they come. ``WaitingDatapath`` first derives their settings.
+
+    Args:
+        plan: The core.
+        body: The arithmetic.
+        valid_lead: Clocks by which ``valid`` precedes the data, in the body and on ``o``.
+        distribute: Is given each frame's first beat, ``valid_lead`` + 1 clocks before the body.
+
+    Ports:
+        i: Whole frames.
+        o: Their results.
+        has_room: Backpressure from the output FIFO.
+
+    Attributes:
+        latency: Clocks from a frame's first beat on ``i`` to its first on ``o.valid``.
+        skid_depth: The most beats whose data is still to come once ``has_room`` has fallen.
+        capacity: The most beats between ``i`` and ``o``.
+    """
+
+    def __init__(
+        self, plan: CorePlan, body: Block, *, valid_lead: int, distribute: Distribute | None = None
+    ) -> None:
+        self.plan, self.valid_lead = plan, valid_lead
+        self._body, self._distribute = body, distribute
+        self.latency = self.capacity = 1 + body.latency
+        self.skid_depth = 2 + FrameStream.SKID_DEPTH + body.skid_depth + valid_lead
+        super().__init__(
+            {"i": In(FrameStream(plan)), "o": Out(Flow(plan.output_width)), "has_room": In(1)}
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.body = body = self._body
+        m.d.comb += body.has_room.eq(self.has_room)
+        link(m, body.o, self.o)
+        self._feed(m)
+        return m
+
+    def _feed(self, m: Module) -> None:
+        """Drive the body's input from ``i``."""
+        flow, beat = self._body.i, self.i.payload
+        m.d.comb += [
+            self.i.has_room.eq(delayed(m, self.has_room, reset=True, name="has_room")),
+            self.i.can_start.eq(1),
+            flow.valid.eq(delayed(m, self.i.valid, reset=True, name="valid")),
+        ]
+        self._unpack(m, delayed(m, beat, 1 + self.valid_lead, name="beat"), flow)
+        if self._distribute is not None:
+            self._distribute(m, self.i.valid & beat.first, beat)
+
+    def _unpack(self, m: Module, beat: data.View, flow: wiring.PureInterface) -> None:
+        m.d.comb += assign(flow.data[0], beat.re, beat.im)
+
+
+class WaitingDatapath(Datapath):
+    """A datapath whose frames wait in a FIFO until ``unit`` has derived their settings.
+
+    Args:
+        unit: Has streams ``i`` and ``o`` and a ``latency``. Once ``i.ready`` is high, it stays
+            high until the unit is given a job.
+        job: Picks the unit's input from a frame's first beat.
+        distribute: Is given the unit's output, after the frame before has started.
+        settling: The least number of clocks from then until the frame starts.
+    """
+
+    _HAS_ROOM_DELAY = 3
+    """Registers on the way from the output FIFO to the input FIFO, which may lie far apart."""
+
+    def __init__(
+        self,
+        plan: CorePlan,
+        body: Block,
+        *,
+        valid_lead: int,
+        unit: wiring.Component,
+        job: Callable[[Value], Value],
+        distribute: Distribute,
+        settling: int,
+    ) -> None:
+        super().__init__(plan, body, valid_lead=valid_lead)
+        self._unit, self._job, self._settling = unit, job, settling
+        self._push_settings = distribute
+        wait = unit.latency + 1 + settling
+        self._input_fifo = InputFifo(
+            body.input,
+            n=plan.n,
+            wait=wait,
+            valid_lead=valid_lead,
+            skid_depth=FrameStream.SKID_DEPTH,
+        )
+        self.latency += wait
+        self.capacity += self._input_fifo.capacity
+        self.skid_depth = 1 + self._HAS_ROOM_DELAY + body.skid_depth + valid_lead
+
+    def _feed(self, m: Module) -> None:
+        m.submodules.unit = unit = self._unit
+        m.submodules.input_fifo = fifo = self._input_fifo
+        link(m, fifo.o, self._body.i)
+        self._unpack(m, self.i.payload, fifo.i)
+        has_room = delayed(m, self.has_room, self._HAS_ROOM_DELAY, reset=True, name="has_room")
+        m.d.comb += [
+            fifo.i.valid.eq(self.i.valid),
+            fifo.has_room.eq(has_room),
+            self.i.has_room.eq(fifo.i_has_room),
+            self.i.can_start.eq(unit.i.ready),
+            unit.i.valid.eq(self.i.valid & self.i.payload.first),
+            unit.i.payload.eq(self._job(self.i.payload)),
+        ]
+
+        # One frame's settings at a time lie between the unit and the start of that frame.
+        vacant = Signal(init=1)
+        taken = delayed(m, unit.o.valid & vacant, reset=True, name="taken")
+        self._push_settings(m, taken, delayed(m, unit.o.payload, name="settings"))
+        settled = delayed(m, taken, self._settling - 1, reset=True, name="settled")
+        m.d.comb += unit.o.ready.eq(vacant)
+        m.d.sync += [
+            vacant.eq(vacant & ~unit.o.valid | fifo.started),
+            fifo.settings_ready.eq(fifo.settings_ready & ~fifo.started | settled),
+        ]

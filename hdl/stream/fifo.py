@@ -1,0 +1,131 @@
+"""The FIFOs at the two ends of a datapath."""
+
+from amaranth import Cat, Module, Signal, Value, signed
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+from amaranth.utils import ceil_log2
+
+from ..arith.adders import add
+from ..targets.memories import ram
+from .counters import counter, position
+from .delays import delayed
+from .flow import Flow
+
+
+def _occupancy(m: Module, bits: int, push: Value, pop: Value, limit: int) -> tuple[Value, Value]:
+    """Whether a FIFO holds anything, and whether it held under ``limit`` one clock ago."""
+    # Counting from −1 makes the sign bit the empty flag.
+    level, room = Signal(signed(bits + 1), init=-1), Signal()
+    m.d.sync += [level.eq(add(level, pop.as_signed(), push)), room.eq(level < limit - 1)]
+    return ~level[-1], room
+
+
+class OutputFifo(wiring.Component):
+    """Turns the consumer's backpressure into an early warning for a datapath that cannot stall.
+
+    Ports:
+        i: Results. Each is taken on the clock of its ``valid``.
+        o: The core's output stream, from registers. It follows ``i`` by ``latency`` clocks.
+        has_room: Falls while the FIFO can still take ``skid_depth`` more beats.
+    """
+
+    latency = 3
+
+    def __init__(self, layout: data.Layout, *, skid_depth: int) -> None:
+        # `has_room` is two clocks late, and a stream that never stalls keeps one beat in the FIFO.
+        self._bits = ceil_log2(skid_depth + 8)
+        self._limit = (1 << self._bits) - skid_depth - 3
+        super().__init__(
+            {
+                "i": In(stream.Signature(layout, always_ready=True)),
+                "o": Out(stream.Signature(layout)),
+                "has_room": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        pop, fetched = Signal(), Signal()
+        advance = ~self.o.valid | self.o.ready
+        filled, room = _occupancy(m, self._bits, self.i.valid, pop, self._limit)
+        write_address = counter(m, self._bits, self.i.valid, name="write_address")
+        read_address = counter(m, self._bits, pop, name="read_address")
+        # The output register keeps its last beat while the FIFO is empty, so it is never X.
+        beat = ram(
+            m,
+            value=self.i.payload,
+            write=self.i.valid,
+            write_address=write_address,
+            read=advance,
+            read_address=read_address,
+            output_enable=advance & fetched,
+            latency=2,
+        )
+        m.d.comb += [pop.eq(filled & advance), self.has_room.eq(room), self.o.payload.eq(beat)]
+        with m.If(advance):
+            m.d.sync += [fetched.eq(filled), self.o.valid.eq(fetched)]
+        return m
+
+
+class InputFifo(wiring.Component):
+    """Holds a frame's samples for the ``wait`` clocks in which its settings are derived.
+
+    Args:
+        flow: The samples of one beat.
+        n: Beats in a frame.
+        wait: The clocks that a frame waits when nothing stalls.
+        valid_lead: That of ``o``.
+        skid_depth: The beats that may still come once ``i_has_room`` has fallen.
+
+    Ports:
+        i: Samples, with their ``valid`` on the same clock. Every beat is taken.
+        i_has_room: Backpressure for the source of ``i``.
+        o: The same samples, ``latency`` clocks later or more.
+        has_room: Beats leave only while this is high.
+        settings_ready: A frame's first beat leaves only while this is high.
+        started: High on the clock on which a first beat leaves.
+    """
+
+    latency = 2
+
+    def __init__(self, flow: Flow, *, n: int, wait: int, valid_lead: int, skid_depth: int) -> None:
+        self._n, self._valid_lead = n, valid_lead
+        self._bits = ceil_log2(wait + valid_lead + skid_depth + 8)
+        self.capacity = 1 << self._bits
+        # A word stays in the memory for `valid_lead` clocks after it is announced.
+        self._limit = self.capacity - skid_depth - valid_lead - 3
+        super().__init__(
+            {
+                "i": In(flow),
+                "i_has_room": Out(1),
+                "o": Out(flow),
+                "has_room": In(1),
+                "settings_ready": In(1),
+                "started": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        push, pop = self.i.valid, Signal()
+        filled, room = _occupancy(m, self._bits, push, pop, self._limit)
+        first = position(m, self._n, pop).first
+        m.d.comb += [
+            self.i_has_room.eq(room),
+            pop.eq(filled & self.has_room & (self.settings_ready | ~first)),
+            self.started.eq(pop & first),
+            self.o.valid.eq(delayed(m, pop, reset=True, name="valid")),
+        ]
+        read = delayed(m, self.o.valid, self._valid_lead - 2, reset=True, name="read")
+        write_address = counter(m, self._bits, push, name="write_address")
+        read_address = counter(m, self._bits, read, name="read_address")
+        word = ram(
+            m,
+            value=Cat(self.i.data),
+            write=push,
+            write_address=write_address,
+            read_address=read_address,
+            latency=2,
+        )
+        m.d.comb += Cat(self.o.data).eq(word)
+        return m

@@ -1,0 +1,1 @@
+"""Multipliers and RAMs: portable, or with the primitives of one FPGA family."""

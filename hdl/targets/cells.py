@@ -1,0 +1,51 @@
+"""The ports and the timing of the cells that a target builds."""
+
+from collections.abc import Sequence
+
+from amaranth import Signal, signed
+
+LARGEST_LOGIC_RAM = 32
+"""Deeper memories go to block RAM, whose slow output needs a register of its own."""
+
+
+class Multiplier:
+    """``p`` is the signed product of ``a`` and ``b``, two clocks later.
+
+    ``shared`` says that another multiplier takes one of these operands too. Each then keeps its
+    own input registers, since one register could not be placed near both.
+    """
+
+    def __init__(self, a_bits: int, b_bits: int, *, shared: bool) -> None:
+        self.shared = shared
+        self.a = Signal(signed(a_bits))
+        self.b = Signal(signed(b_bits))
+        self.p = Signal(signed(a_bits + b_bits))
+
+
+class Ram:
+    """A simple dual-port RAM. A word that is read on the clock that writes it is undefined.
+
+    Ports:
+        write, write_address, value: The write port.
+        read, read_address: The read port. ``word`` follows one clock after ``read``.
+        output_enable: If the RAM is ``registered``, this enables a further register on ``word``.
+    """
+
+    def __init__(self, bits: int, address_bits: int, *, registered: bool) -> None:
+        self.depth, self.registered = 1 << address_bits, registered
+        self.write = Signal()
+        self.write_address = Signal(address_bits)
+        self.read = Signal()
+        self.read_address = Signal(address_bits)
+        self.value = Signal(bits)
+        self.word = Signal(bits)
+        self.output_enable = Signal()
+
+
+class Rom:
+    """``word`` is the entry of ``rows`` at ``address``, two clocks later."""
+
+    def __init__(self, rows: Sequence[int], bits: int) -> None:
+        self.rows = rows
+        self.address = Signal(range(len(rows)))
+        self.word = Signal(bits)

@@ -1,0 +1,134 @@
+"""Multipliers and memories that use the registers inside an ECP5's DSP and RAM blocks."""
+
+from collections.abc import Sequence
+
+from amaranth import ClockSignal, Const, Instance, Module, Signal, Value, signed
+
+from ...golden.errors import FrftgenError
+from ...golden.fixed.arith.product import MULTIPLIER_BITS
+from ..verilog.names import check_name
+from .cells import LARGEST_LOGIC_RAM, Multiplier, Ram, Rom
+from .ecp5_cells import ecp5_modules
+from .target import Target
+
+PRIMITIVES = ("ecp5",)
+
+_BLOCK_WIDTHS = {9: 36, 10: 18, 11: 9, 12: 4, 13: 2, 14: 1}
+"""The widest word of a block RAM, for each number of address bits."""
+
+_DEEPEST_ROM = 2048
+"""A deeper block leaves every ninth bit unused, which the contents would have to skip."""
+
+_LARGEST_LOGIC_ROM = 2048
+"""Bits up to which Yosys, too, finds a ROM cheaper in LUTs."""
+
+
+class Ecp5Target(Target):
+    """Instantiates MULT18X18D and DP16KD with their inner registers, as ``--primitives ecp5`` does.
+
+    Yosys leaves the registers of an inferred multiplier or RAM in the fabric, where the placer can
+    put them far from their block. Results and latency are those of the portable target.
+
+    The cells are instances of two Verilog modules. A platform gets them as a file; with
+    ``amaranth.back.verilog``, append :meth:`verilog` to the design. Like any instance, they do not
+    run in Amaranth's simulator and are not stopped by ``EnableInserter``.
+
+    Args:
+        prefix: Begins the names of those two modules.
+    """
+
+    def __init__(self, prefix: str = "frftgen") -> None:
+        check_name(prefix)
+        self._prefix = prefix
+
+    def verilog(self) -> str:
+        """Return the two modules. Yosys sees a primitive in each, and simulators see plain RTL."""
+        return "".join(ecp5_modules(self._prefix).values())
+
+    def _build_multiplier(self, cell: Multiplier) -> Module:
+        m = Module()
+        a_pins, b_pins = (Signal(signed(MULTIPLIER_BITS), name=f"{k}_pins") for k in "ab")
+        p_pins = Signal(signed(2 * MULTIPLIER_BITS))
+        m.d.comb += [a_pins.eq(cell.a), b_pins.eq(cell.b), cell.p.eq(p_pins)]
+        m.submodules.block = Instance(
+            f"{self._prefix}.multiplier", i_clk=ClockSignal(), i_a=a_pins, i_b=b_pins, o_p=p_pins
+        )
+        return m
+
+    def _build_ram(self, cell: Ram) -> Module:
+        if cell.registered and LARGEST_LOGIC_RAM < cell.depth <= 1 << max(_BLOCK_WIDTHS):
+            return self._blocks(
+                cell.word,
+                value=cell.value,
+                write=cell.write,
+                write_address=cell.write_address,
+                read=cell.read,
+                read_address=cell.read_address,
+                output_enable=cell.output_enable,
+            )
+        return super()._build_ram(cell)
+
+    def _build_rom(self, cell: Rom) -> Module:
+        depth = len(cell.rows)
+        if depth <= _DEEPEST_ROM and depth * len(cell.word) > _LARGEST_LOGIC_ROM:
+            return self._blocks(
+                cell.word,
+                value=Const(0),
+                write=Const(0),
+                write_address=Const(0),
+                read=Const(1),
+                read_address=cell.address,
+                output_enable=Const(1),
+                rows=cell.rows,
+            )
+        return super()._build_rom(cell)
+
+    def _blocks(
+        self,
+        word: Signal,
+        *,
+        value: Value,
+        write: Value,
+        write_address: Value,
+        read: Value,
+        read_address: Value,
+        output_enable: Value,
+        rows: Sequence[int] = (),
+    ) -> Module:
+        """Block RAMs side by side, as many as ``word`` needs."""
+        m = Module()
+        address_bits = max(len(read_address), min(_BLOCK_WIDTHS))
+        width = _BLOCK_WIDTHS[address_bits]
+        lows = range(0, len(word), width)
+        value_pins = Signal(width * len(lows))
+        word_pins = Signal(width * len(lows))
+        write_pins = Signal(address_bits)
+        read_pins = Signal(address_bits)
+        m.d.comb += [
+            value_pins.eq(value),
+            write_pins.eq(write_address),
+            read_pins.eq(read_address),
+            word.eq(word_pins),
+        ]
+        for k, low in enumerate(lows):
+            contents = sum((row >> low) % 2**width << width * at for at, row in enumerate(rows))
+            m.submodules[f"block{k}"] = Instance(
+                f"{self._prefix}.block_ram",
+                p_WIDTH=width,
+                p_ADDRESS_BITS=address_bits,
+                **({"p_CONTENTS": Const(contents, width << address_bits)} if rows else {}),
+                i_clk=ClockSignal(),
+                i_write=write,
+                i_write_address=write_pins,
+                i_value=value_pins[low : low + width],
+                i_read=read,
+                i_take=output_enable,
+                i_read_address=read_pins,
+                o_word=word_pins[low : low + width],
+            )
+        return m
+
+
+def check_primitives(primitives: str | None) -> None:
+    if primitives is not None and primitives not in PRIMITIVES:
+        raise FrftgenError(f"primitives must be {' or '.join(PRIMITIVES)}, not {primitives!r}")

@@ -1,0 +1,63 @@
+"""RAMs and ROMs, as every block uses them."""
+
+from collections.abc import Sequence
+
+from amaranth import Module, Signal, Value
+
+from ..stream.delays import delayed
+from .cells import LARGEST_LOGIC_RAM, Ram, Rom
+from .target import add_cell
+
+ROM_LATENCY = 2
+
+
+def ram_latency(depth: int) -> int:
+    """The least latency at which a RAM of this depth does not limit the clock."""
+    return 1 if depth <= LARGEST_LOGIC_RAM else 2
+
+
+def ram(
+    m: Module,
+    *,
+    value: Value,
+    write: Value,
+    write_address: Value,
+    read_address: Value,
+    latency: int,
+    read: Value | int = 1,
+    output_enable: Value | int = 1,
+    name: str = "ram",
+) -> Value:
+    """Add a simple dual-port RAM, and return the word that it reads, ``latency`` clocks later.
+
+    ``read`` enables the first of those clocks and ``output_enable`` the second. A word that is
+    read on the clock that writes it is undefined, which spares the bypass logic.
+    """
+    cell = Ram(len(Value.cast(value)), len(write_address), registered=latency > 1)
+    add_cell(m, name, cell)
+    word = Signal(value.shape(), name=f"{name}_word")
+    m.d.comb += [
+        cell.write.eq(write),
+        cell.write_address.eq(write_address),
+        cell.value.eq(value),
+        cell.read.eq(read),
+        cell.read_address.eq(read_address),
+        cell.output_enable.eq(output_enable),
+        word.eq(cell.word),
+    ]
+    return delayed(m, word, max(0, latency - 2), name=f"{name}_word")
+
+
+def rom(
+    m: Module, columns: Sequence[Sequence[int]], bits: int, address: Value, *, name: str = "rom"
+) -> list[Value]:
+    """Add a ROM with columns of ``bits`` each. Return its entries, ``ROM_LATENCY`` clocks later."""
+    mask = (1 << bits) - 1
+    rows = [
+        sum((int(entry) & mask) << bits * place for place, entry in enumerate(row))
+        for row in zip(*columns, strict=True)
+    ]
+    cell = Rom(rows, bits * len(columns))
+    add_cell(m, name, cell)
+    m.d.comb += cell.address.eq(address)
+    return [cell.word.word_select(place, bits) for place in range(len(columns))]

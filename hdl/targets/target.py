@@ -1,0 +1,111 @@
+"""The object that supplies a design's multipliers and memories."""
+
+from itertools import chain, count
+from typing import Any
+
+from amaranth import Elaboratable, Fragment, Module, Signal
+from amaranth.lib import memory
+
+from ..stream.delays import delayed, own_copy
+from .cells import Multiplier, Ram, Rom
+
+
+class Target:
+    """Portable multipliers and memories, which every synthesis tool infers. It is the default.
+
+    A subclass, such as :class:`Ecp5Target`, builds them from one family's primitives, with the
+    same behaviour on every clock.
+    """
+
+    def apply(self, design: Any) -> Elaboratable:
+        """Return ``design`` built on this target, to add as a submodule in its place."""
+        return _Targeted(design, self)
+
+    def verilog(self) -> str:
+        """Return the Verilog modules that designs on this target instantiate: none here."""
+        return ""
+
+    def _build_multiplier(self, cell: Multiplier) -> Module:
+        m = Module()
+        register = own_copy if cell.shared else delayed
+        product = register(m, cell.a, name="a_reg") * register(m, cell.b, name="b_reg")
+        m.d.comb += cell.p.eq(delayed(m, product, name="p_reg"))
+        return m
+
+    def _build_ram(self, cell: Ram) -> Module:
+        m = Module()
+        m.submodules.words = words = memory.Memory(
+            shape=len(cell.value), depth=cell.depth, init=[], attrs={"no_rw_check": 1}
+        )
+        writer, reader = words.write_port(), words.read_port()
+        m.d.comb += [
+            writer.addr.eq(cell.write_address),
+            writer.data.eq(cell.value),
+            writer.en.eq(cell.write),
+            reader.addr.eq(cell.read_address),
+            reader.en.eq(cell.read),
+        ]
+        word = reader.data
+        if cell.registered:
+            word = Signal(len(word), name="word_reg", reset_less=True)
+            with m.If(cell.output_enable):
+                m.d.sync += word.eq(reader.data)
+        m.d.comb += cell.word.eq(word)
+        return m
+
+    def _build_rom(self, cell: Rom) -> Module:
+        m = Module()
+        m.submodules.words = words = memory.Memory(
+            shape=len(cell.word), depth=len(cell.rows), init=cell.rows
+        )
+        reader = words.read_port()
+        m.d.comb += [
+            reader.addr.eq(cell.address),
+            cell.word.eq(delayed(m, reader.data, name="word_reg")),
+        ]
+        return m
+
+
+class _Platform:
+    """The platform that a targeted design sees: the real one, if any, and the target."""
+
+    def __init__(self, platform: Any, target: Target) -> None:
+        self._platform, self.frftgen_target = platform, target
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._platform, name)
+
+
+class _Targeted(Elaboratable):
+    def __init__(self, design: Any, target: Target) -> None:
+        self._design, self._target = design, target
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.__dict__.get("_design"), name)
+
+    def elaborate(self, platform: Any) -> Fragment:
+        verilog = self._target.verilog()
+        if verilog and hasattr(platform, "add_file"):
+            platform.add_file("frftgen_cells.v", verilog)
+        return Fragment.get(self._design, _Platform(platform, self._target))
+
+
+class Cell(Elaboratable):
+    """A multiplier or a memory, built by the target that is in force where it is elaborated."""
+
+    def __init__(self, ports: Multiplier | Ram | Rom) -> None:
+        self.ports = ports
+
+    def elaborate(self, platform: Any) -> Module:
+        target = getattr(platform, "frftgen_target", None) or Target()
+        if isinstance(self.ports, Multiplier):
+            return target._build_multiplier(self.ports)
+        if isinstance(self.ports, Ram):
+            return target._build_ram(self.ports)
+        return target._build_rom(self.ports)
+
+
+def add_cell(m: Module, name: str, ports: Multiplier | Ram | Rom) -> None:
+    """Add a cell to ``m``, as ``name`` or, if that is taken, as ``name`` with a number."""
+    names = chain([name], (f"{name}{number}" for number in count(2)))
+    m.submodules[next(free for free in names if not hasattr(m.submodules, free))] = Cell(ports)

@@ -1,0 +1,1 @@
+"""Verilog output: the core, its manifest, its testbench and its FuseSoC file."""

@@ -1,0 +1,117 @@
+"""Everything that ``frftgen generate`` writes."""
+
+import json
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from amaranth.lib.wiring import In
+
+from ...golden.fixed.plan import CorePlan
+from ...golden.fixed.stream.packing import Layout
+from ...support.atomic import PathLike, check_folder, write_files
+from ..cores.registry import build_core
+from ..stream.axi import axi_ports, axi_streams
+from ..targets.ecp5 import check_primitives
+from .emit import generate_command, header, wrapped_verilog
+from .names import check_name
+from .testbench import self_checking_bench
+
+MANIFEST_VERSION = 1
+
+
+def generate(
+    plan: CorePlan, folder: PathLike, *, name: str | None = None, primitives: str | None = None
+) -> list[Path]:
+    """Write a core's Verilog, manifest, testbench and FuseSoC file, and return their paths.
+
+    The files are ``NAME.v``, ``NAME.json``, ``NAME_tb.v`` and ``NAME.core``. All are written or
+    none, and the same plan always gives the same bytes.
+
+    Args:
+        plan: The core, such as ``FrftPlan(n=1024, mode="unitary")``.
+        folder: Where to write. It is made if it does not exist.
+        name: The top module. By default, the core's own name.
+        primitives: ``"ecp5"`` has Yosys use the registers inside that family's multipliers and
+            block RAMs, for a higher clock. By default the Verilog names no vendor's cells.
+
+    Raises:
+        FrftgenError: ``name`` is not a free Verilog identifier, ``primitives`` is unknown, or
+            ``folder`` cannot be written.
+    """
+    name = plan.core if name is None else name
+    check_name(name, axi_ports(plan))
+    check_primitives(primitives)
+    check_folder(folder)
+    core = build_core(plan)
+    manifest = _manifest(plan, name, primitives, core.latency)
+    files = {
+        f"{name}.v": wrapped_verilog(core, name, primitives),
+        f"{name}.json": json.dumps(manifest, indent=2) + "\n",
+        f"{name}_tb.v": self_checking_bench(plan, name, primitives),
+        f"{name}.core": _fusesoc_core(plan, name, primitives),
+    }
+    return write_files(folder, files)
+
+
+def _manifest(
+    plan: CorePlan, name: str, primitives: str | None, latency: int | None
+) -> dict[str, Any]:
+    return {
+        "format_version": MANIFEST_VERSION,
+        "generator": f"frftgen {metadata.version('frftgen')}",
+        "command": generate_command(plan, name, primitives),
+        "core": plan.core,
+        "module": name,
+        "parameters": plan.parameters,
+        "primitives": primitives,
+        "latency_clocks": latency,
+        "predicted_db": round(plan.predicted_sqnr_db, 2),
+        "ports": {
+            port: {"direction": "input" if member.flow == In else "output", "width": member.shape}
+            for port, member in axi_ports(plan).items()
+        },
+        "fields": {prefix: _fields(prefix, layout) for prefix, layout in axi_streams(plan).items()},
+    }
+
+
+def _fields(prefix: str, layout: Layout) -> dict[str, Any]:
+    stream = layout.stream
+    ports = (("tdata", stream.data, 0), ("tuser", stream.user, layout.data_bits))
+    return {
+        field.name: {
+            "port": f"{prefix}_{port}",
+            "offset": layout.offsets[field.name] - base,
+            "width": field.bits,
+            "signed": field.signed,
+        }
+        for port, fields, base in ports
+        for field in fields
+    }
+
+
+def _fusesoc_core(plan: CorePlan, name: str, primitives: str | None) -> str:
+    return f"""\
+CAPI=2:
+{header(plan, name, primitives, "#")}
+name: "::{name}:{metadata.version("frftgen")}"
+description: "{generate_command(plan, name, primitives)}"
+
+filesets:
+  rtl:
+    files: ["{name}.v"]
+    file_type: verilogSource-2005
+  tb:
+    files: ["{name}_tb.v"]
+    file_type: verilogSource
+
+targets:
+  default:
+    filesets: [rtl]
+    toplevel: "{name}"
+  sim:
+    description: Run the self-checking testbench
+    filesets: [rtl, tb]
+    toplevel: "{name}_tb"
+    default_tool: icarus
+"""

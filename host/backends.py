@@ -1,0 +1,87 @@
+"""Where a core runs. Every back end takes traffic and gives the beats that come out."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from ..golden.errors import FrftgenError
+from ..golden.fixed.cores.registry import make_plan, plan_arguments, with_defaults
+from ..golden.fixed.plan import CorePlan
+from ..golden.fixed.stream.beats import Beats, Traffic
+from ..support.atomic import PathLike
+
+SIMULATORS = ("verilator", "icarus")
+_SERIAL = "serial:"
+
+
+class Backend(Protocol):
+    """A core that is ready for traffic. It keeps its state from one call to the next."""
+
+    @property
+    def plan(self) -> CorePlan: ...
+
+    def respond(self, traffic: Traffic) -> Beats: ...
+
+
+@dataclass(frozen=True)
+class Model:
+    """The bit-exact model as a back end."""
+
+    plan: CorePlan
+
+    def respond(self, traffic: Traffic) -> Beats:
+        return self.plan.respond(traffic)
+
+
+def serial_port(on: str) -> str | None:
+    """The port that ``on`` names, if it names one."""
+    return on.removeprefix(_SERIAL) if on.startswith(_SERIAL) else None
+
+
+def check_backend(on: str) -> None:
+    if on not in ("golden", "model", *SIMULATORS) and not serial_port(str(on)):
+        raise FrftgenError(
+            f"cannot run on {on!r}; choose golden, model, verilator, icarus or serial:PORT"
+        )
+
+
+@contextmanager
+def open_backend(
+    on: str, core: str | None, options: Mapping[str, Any], *, waves: PathLike | None = None
+) -> Iterator[Backend]:
+    """Start a core on ``model``, ``verilator``, ``icarus`` or ``serial:PORT``.
+
+    Args:
+        core: Its name. On a serial port, None takes whichever core the board holds.
+        options: Those that the user gave. A board must match them, and decides the rest.
+        waves: A VCD file for a simulator to write.
+    """
+    check_backend(on)
+    if port := serial_port(on):
+        from ..boards.link import connect
+
+        with closing(connect(port)) as board:
+            if core is not None:
+                _check_board(board.plan, core, options, port)
+            yield board
+        return
+    plan = make_plan(str(core), **options)
+    if on in SIMULATORS:
+        from ..sim.simulation import Simulation
+
+        with Simulation(plan, on, waves=waves) as simulation:
+            yield simulation
+    elif on == "model":
+        yield Model(plan)
+    else:
+        raise FrftgenError("golden takes no traffic; choose model, a simulator or serial:PORT")
+
+
+def _check_board(held: CorePlan, core: str, options: Mapping[str, Any], port: str) -> None:
+    with_defaults(core, options)
+    if held.core != core or make_plan(core, **{**held.parameters, **options}) != held:
+        raise FrftgenError(
+            f"the board on {port} holds `{' '.join(plan_arguments(held))}`, not the core asked "
+            "for; name that core, or build and program the one you want"
+        )

@@ -1,0 +1,71 @@
+"""What the host must know of a core in order to run it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...golden.errors import FrftgenError
+from ...golden.fixed.arith.words import Ints
+from ...golden.fixed.stream.beats import Beats, Traffic
+from ...golden.frames import Complex, Real, positions, wrap_order
+
+
+class Adapter(ABC):
+    """A core's run-time settings, checked, and how they become golden results and traffic.
+
+    A subclass takes each name in ``settings`` as a keyword with a default. The methods get a
+    slice of ``rows``, since a long list of orders is run in pieces.
+
+    Args:
+        options: Every field of the core's plan. With the golden back end, ``n`` is any length.
+
+    Attributes:
+        rows: Along its first axis, the setting of each result of a frame: usually the order.
+        positions: The output position of each point of a result, in samples from the centre.
+    """
+
+    settings: ClassVar[tuple[str, ...]] = ()
+    rows: Real
+    positions: Real
+
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        self.options = options
+        self.n: int = options["n"]
+        self.positions = positions(self.n).astype(np.float64)
+
+    def orders(self, order: ArrayLike | None) -> Real:
+        """Return the orders to run, in one dimension: those given, or the core's fixed order."""
+        fixed = self.options.get("fixed_order")
+        given = fixed if order is None else order
+        if given is None:
+            raise FrftgenError(
+                "--order is needed: a number, a list A,B,C or a range LOW:HIGH:COUNT"
+            )
+        wrapped = wrap_order(given)
+        if wrapped.size == 0 or wrapped.ndim > 1:
+            raise FrftgenError("order must be one number or a list of at least one")
+        if fixed is not None and np.any(np.abs(wrap_order(wrapped - fixed)) > 2.0**-30):
+            raise FrftgenError(f"this core's order is fixed at {fixed:g}: leave out --order")
+        return np.atleast_1d(np.asarray(given, np.float64))
+
+    @abstractmethod
+    def golden(self, frames: Complex, rows: Real, plan: Any) -> Complex:
+        """Return the floating-point results, of shape (frames, rows, points).
+
+        With a ``plan``, the settings are rounded as its words round them; with None, not at all.
+        """
+
+    @abstractmethod
+    def traffic(self, plan: Any, samples: Ints, rows: Real) -> Traffic:
+        """Return what is sent to the core for ``samples``, of shape (2, frames, n)."""
+
+    def decode(self, plan: Any, beats: Beats) -> Complex:
+        """Return the results in ``beats``, in input LSBs: by frame, then row, then point."""
+        return beats["re"] + 1j * beats["im"]
+
+    def compared(self, values: Complex) -> Complex:
+        """Return what the SQNR is measured on, given results of shape (frames, rows, points)."""
+        return values

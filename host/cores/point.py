@@ -1,0 +1,50 @@
+"""Running the ``point`` core."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...golden.errors import FrftgenError
+from ...golden.fixed.arith.words import Ints
+from ...golden.fixed.cores.point.plan import PointPlan, check_chirp
+from ...golden.fixed.stream.beats import Beats, Traffic, frame_beats
+from ...golden.frames import Complex, Real
+from ...golden.method_two import checked_positions, point_frft
+from .queries import QueryAdapter
+
+
+class PointAdapter(QueryAdapter):
+    """Every position at one order, and then at the next, so that each order is set up once."""
+
+    settings = ("order", "at")
+
+    def __init__(
+        self,
+        options: Mapping[str, Any],
+        *,
+        order: ArrayLike | None = None,
+        at: ArrayLike | None = None,
+    ) -> None:
+        super().__init__(options)
+        check_chirp(options["chirp"], options["fixed_order"])
+        self.rows = self.orders(order)
+        if at is None:
+            raise FrftgenError("--at is needed: positions M1,M2,… in samples from the centre")
+        self.positions = checked_positions(self.n, at)
+        if self.positions.ndim > 1:
+            raise FrftgenError("at must be one position or a list of them")
+
+    def golden(self, frames: Complex, rows: Real, plan: PointPlan | None) -> Complex:
+        if plan is None:
+            return point_frft(frames[:, None], rows, self.positions)
+        settings, count = plan.unpack_queries(self._queries(plan, rows, 1)), len(self.positions)
+        return point_frft(frames[:, None], settings["order"][::count], settings["at"][:count])
+
+    def traffic(self, plan: PointPlan, samples: Ints, rows: Real) -> Traffic:
+        return Traffic(frame_beats(samples), self._queries(plan, rows, samples.shape[1]))
+
+    def _queries(self, plan: PointPlan, rows: Real, frames: int) -> Beats:
+        orders = np.repeat(rows, len(self.positions)) if plan.fixed_order is None else None
+        return plan.pack_queries(orders, np.tile(self.positions, (frames, len(rows))))

@@ -1,0 +1,62 @@
+"""Running the ``search`` core."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...golden._frft import check_mode, frft
+from ...golden.fixed.arith.words import Ints
+from ...golden.fixed.chirp.order import ORDER_FRAC, unpack_order
+from ...golden.fixed.cores.search import MAX_COUNT, SearchPlan
+from ...golden.fixed.stream.beats import Beats, Traffic, frame_beats
+from ...golden.frames import Complex, Real
+from .adapter import Adapter
+
+
+class SearchAdapter(Adapter):
+    """A result is zero but for the peak's magnitude, at the peak's position."""
+
+    settings = ("order",)
+
+    def __init__(self, options: Mapping[str, Any], *, order: ArrayLike | None = None) -> None:
+        super().__init__(options)
+        check_mode(options["mode"])
+        self.rows = self.orders(order)
+
+    def golden(self, frames: Complex, rows: Real, plan: SearchPlan | None) -> Complex:
+        if plan is not None:
+            packet = _packet(plan, rows)
+            rows = unpack_order(packet["order"] + packet["step"] * np.arange(len(rows)))
+        magnitudes = np.abs(frft(frames[:, None], rows, mode=self.options["mode"]))
+        return self._spread(magnitudes.argmax(axis=-1), magnitudes.max(axis=-1))
+
+    def traffic(self, plan: SearchPlan, samples: Ints, rows: Real) -> Traffic:
+        return sweep_traffic(plan, samples, rows)
+
+    def decode(self, plan: SearchPlan, beats: Beats) -> Complex:
+        magnitudes = np.sqrt(beats["power"] * float(plan.power_unit))
+        return self._spread(beats["position"] + self.n // 2, magnitudes)
+
+    def compared(self, values: Complex) -> Complex:
+        """Magnitudes alone: which of two equal peaks wins is no measure of accuracy."""
+        return values.sum(axis=-1)
+
+    def _spread(self, indices: Ints, magnitudes: Real) -> Complex:
+        return np.where(np.arange(self.n) == indices[..., None], magnitudes[..., None], 0j)
+
+
+def sweep_traffic(plan: SearchPlan, samples: Ints, orders: Real, **window: int) -> Traffic:
+    """Each frame, and the queries that ask for its peak at every one of ``orders``."""
+    packet = _packet(plan, orders, **window)
+    queries = {name: np.tile(values, samples.shape[1]) for name, values in packet.items()}
+    return Traffic(frame_beats(samples), queries)
+
+
+def _packet(plan: SearchPlan, orders: Real, **window: int) -> Beats:
+    """One query for evenly spaced orders, and otherwise one for each."""
+    even, step = np.linspace(orders[0], orders[-1], len(orders), retstep=True)
+    if 1 < len(orders) <= MAX_COUNT and np.abs(orders - even).max() < 2.0**-ORDER_FRAC:
+        return plan.pack_queries(orders[0], step, len(orders), **window)
+    return plan.pack_queries(orders, **window)

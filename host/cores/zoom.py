@@ -1,0 +1,49 @@
+"""Running the ``zoom`` core."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...golden.errors import FrftgenError
+from ...golden.fixed.arith.words import Ints
+from ...golden.fixed.cores.zoom import ZoomPlan, check_engine
+from ...golden.fixed.stream.beats import Traffic, frame_beats
+from ...golden.frames import Complex, Real
+from ...golden.method_two import zoom_frft, zoom_positions
+from .queries import QueryAdapter
+
+
+class ZoomAdapter(QueryAdapter):
+    """One window, at each order."""
+
+    settings = ("order", "center", "zoom", "points")
+
+    def __init__(
+        self,
+        options: Mapping[str, Any],
+        *,
+        order: ArrayLike | None = None,
+        center: float = 0.0,
+        zoom: float = 1.0,
+        points: int | None = None,
+    ) -> None:
+        super().__init__(options)
+        check_engine(options["engine"])
+        self.rows = self.orders(order)
+        self.positions = zoom_positions(self.n, center=center, zoom=zoom, points=points)
+        if self.positions.ndim > 1:
+            raise FrftgenError("center and zoom must each be one number")
+        self._window = center, zoom, len(self.positions)
+
+    def golden(self, frames: Complex, rows: Real, plan: ZoomPlan | None) -> Complex:
+        center, zoom, points = self._window
+        settings: dict[str, Any] = {"order": rows, "center": center, "zoom": zoom}
+        if plan is not None:
+            settings = plan.unpack_queries(plan.pack_queries(rows, *self._window))
+        return zoom_frft(frames[:, None], **settings | {"points": points})
+
+    def traffic(self, plan: ZoomPlan, samples: Ints, rows: Real) -> Traffic:
+        orders = np.tile(rows, (samples.shape[1], 1))
+        return Traffic(frame_beats(samples), plan.pack_queries(orders, *self._window))

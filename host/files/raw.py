@@ -1,0 +1,117 @@
+"""Samples stored one after another: raw files, and the insides of most others."""
+
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import IO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .channels import Rows, from_rows
+from .recording import Recording, Request
+
+RAW_TYPES = {
+    "cf32": "<f4",
+    "cf64": "<f8",
+    "cs32": "<i4",
+    "cs16": "<i2",
+    "cs8": "i1",
+    "cu8": "u1",
+    "f32": "<f4",
+    "f64": "<f8",
+    "s16": "<i2",
+}
+"""The type of each part. A name that starts with c is complex: I, then Q."""
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """How one real number is stored."""
+
+    size: int
+    decode: Callable[[bytes], NDArray]
+
+    @classmethod
+    def scaled(cls, dtype: np.dtype | str, *, zero: float | None = None) -> "Encoding":
+        """Integers span ±1. Unsigned ones have their zero at mid-range, unless it is given."""
+        stored = np.dtype(dtype)
+        span = 1.0 if stored.kind == "f" else 2.0 ** (8 * stored.itemsize - 1)
+        offset = 0.0 if stored.kind != "u" else span - 0.5 if zero is None else zero
+
+        def decode(data: bytes) -> NDArray:
+            with np.errstate(invalid="ignore"):
+                values = np.frombuffer(data, stored).astype(np.float64)
+            return values if stored.kind == "f" else (values - offset) / span
+
+        return cls(stored.itemsize, decode)
+
+
+class Extents:
+    """Stretches of a file, each an offset and a size, read as one run of bytes."""
+
+    def __init__(self, request: Request, file: IO[bytes], spans: Sequence[tuple[int, int]]) -> None:
+        self._request, self._file, self._spans = request, file, spans
+        self._ends = np.cumsum([size for _, size in spans])
+        self.size = int(self._ends[-1])
+        self.end = sum(spans[-1])
+
+    def read(self, start: int, size: int) -> bytes:
+        parts = []
+        index = int(np.searchsorted(self._ends, start, "right"))
+        while size:
+            left = int(self._ends[index]) - start
+            wanted = min(size, left)
+            self._file.seek(sum(self._spans[index]) - left)
+            parts.append(self._file.read(wanted))
+            if len(parts[-1]) < wanted:
+                raise self._request.error("it became shorter while it was being read")
+            start, size, index = start + wanted, size - wanted, index + 1
+        return b"".join(parts)
+
+
+def interleaved(
+    request: Request,
+    data: Extents,
+    encoding: Encoding,
+    *,
+    is_complex: bool = False,
+    channels: int = 1,
+    sample_rate: float | None = None,
+) -> Recording:
+    """The recording in ``data``, which holds every channel of one sample before the next."""
+    stride = encoding.size * channels * (2 if is_complex else 1)
+    length, rest = divmod(data.size, stride)
+    if rest:
+        raise request.error(
+            f"sample {length} is truncated: it has {rest} of its {stride} bytes, from byte "
+            f"{data.end - rest} on; cut those off, or check that the format is {request.format}"
+        )
+
+    def rows(start: int, count: int) -> NDArray:
+        values = encoding.decode(data.read(start * stride, count * stride))
+        return (values.view(np.complex128) if is_complex else values).reshape(count, channels)
+
+    return from_rows(request, rows, length, sample_rate=sample_rate)
+
+
+def spool(request: Request, blocks: Iterable[NDArray]) -> tuple[Rows, int]:
+    """Rows that can only be decoded in order, kept in a temporary file; and their number."""
+    file = request.resources.enter_context(tempfile.TemporaryFile())
+    length, like = 0, np.zeros((0, 1))
+    for block in blocks:
+        file.write(block.tobytes())
+        length, like = length + len(block), block[:0]
+    stride = like.itemsize * like.shape[1]
+
+    def rows(start: int, count: int) -> NDArray:
+        file.seek(start * stride)
+        return np.frombuffer(file.read(count * stride), like.dtype).reshape(count, -1)
+
+    return rows, length
+
+
+def read(request: Request) -> Recording:
+    data = Extents(request, request.open(), [(0, request.path.stat().st_size)])
+    encoding = Encoding.scaled(RAW_TYPES[request.format])
+    return interleaved(request, data, encoding, is_complex=request.format.startswith("c"))

@@ -1,0 +1,104 @@
+"""What every reader is asked, and what it gives back."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...golden import FrftgenError
+from ...golden.frames import Complex
+
+LARGEST = 1e100
+"""No measurement is this large, and sums of squares of smaller values stay finite."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """A file to read, the user's choices within it, and what its reader leaves behind."""
+
+    path: Path
+    format: str
+    picked: tuple[str, ...] = ()
+    """Channels or columns, each by name or number: one, or I and then Q."""
+    variable: str | None = None
+    notes: list[str] = field(default_factory=list)
+    resources: ExitStack = field(default_factory=ExitStack)
+
+    def error(self, cause: str) -> FrftgenError:
+        return FrftgenError(f"{self.path}: {' '.join(cause.split())}")
+
+    def open(self, path: Path | None = None) -> BinaryIO:
+        """Open the file, or one that belongs to it, for as long as the recording is open."""
+        return self.resources.enter_context((path or self.path).open("rb"))
+
+
+@dataclass
+class Recording:
+    """One signal in a file, read in blocks. Close it, or use it in a ``with`` statement.
+
+    Attributes:
+        length: The number of samples.
+        real: Whether the file holds no imaginary parts.
+        sample_rate: In Hz, if known.
+    """
+
+    _request: Request
+    _fetch: Callable[[int, int], NDArray]
+    length: int
+    real: bool
+    sample_rate: float | None = None
+
+    @property
+    def path(self) -> Path:
+        """The file."""
+        return self._request.path
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed or repaired in reading the file: tell the user."""
+        return self._request.notes
+
+    def read(self, start: int = 0, count: int | None = None) -> Complex:
+        """Return ``count`` samples from ``start`` on, or as many of them as there are."""
+        stop = self.length if count is None else min(start + count, self.length)
+        start = max(start, 0)
+        if stop <= start:
+            return np.zeros(0, np.complex128)
+        with np.errstate(invalid="ignore", over="ignore"):
+            samples = np.ascontiguousarray(self._fetch(start, stop - start), np.complex128)
+        sound = np.abs(samples.view(np.float64)) < LARGEST
+        if not sound.all():
+            part = int(np.argmin(sound))
+            value = samples.view(np.float64)[part]
+            raise self._request.error(
+                f"sample {start + part // 2} is {'NaN' if np.isnan(value) else value}: samples "
+                f"must be finite and below {LARGEST:g}; is {self._request.format} the right format?"
+            )
+        return samples
+
+    def close(self) -> None:
+        """Release the file."""
+        self._request.resources.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def stated_rate(request: Request, value: object) -> float | None:
+    """The sample rate that a file states, unless it is no usable one."""
+    try:
+        rate = float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        rate = 0.0
+    if 0 < rate < np.inf:
+        return rate
+    if value is not None:
+        request.notes.append(f"the file's sample rate, {value!r:.40}, is ignored")
+    return None

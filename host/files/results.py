@@ -1,0 +1,207 @@
+"""Results, written in blocks, and whole or not at all."""
+
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import prod
+from os import PathLike
+from pathlib import Path
+from typing import IO, BinaryIO
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import ArrayLike, NDArray
+
+from ...golden import FrftgenError
+from ...support.atomic import atomic_path, check_writable
+
+_BLOCK = 1 << 16
+_INDEX_NAMES = {1: ["point"], 2: ["row", "point"], 3: ["frame", "order_index", "point"]}
+
+
+class ResultWriter:
+    """Takes the values of a complex array in C order."""
+
+    def __init__(self, file: BinaryIO, shape: tuple[int, ...]) -> None:
+        self._file, self._shape = file, shape
+        self._written = 0
+        self._start()
+
+    def write(self, values: ArrayLike) -> None:
+        flat = np.ravel(np.asarray(values, "<c16"))
+        self._append(flat)
+        self._written += len(flat)
+
+    def finish(self) -> None:
+        if self._written != prod(self._shape):
+            raise RuntimeError(f"{self._written} values were written for shape {self._shape}")
+
+    def _start(self) -> None:
+        raise NotImplementedError
+
+    def _append(self, values: NDArray) -> None:
+        raise NotImplementedError
+
+
+class _Npy(ResultWriter):
+    def _start(self) -> None:
+        _npy_header(self._file, np.dtype("<c16"), self._shape)
+
+    def _append(self, values: NDArray) -> None:
+        self._file.write(values.tobytes())
+
+
+class _Csv(ResultWriter):
+    def _start(self) -> None:
+        self._file.write(_csv_row([*_INDEX_NAMES[len(self._shape)], "real", "imag"]))
+
+    def _append(self, values: NDArray) -> None:
+        for start in range(0, len(values), _BLOCK):
+            block = values[start : start + _BLOCK]
+            places = np.unravel_index(self._written + start + np.arange(len(block)), self._shape)
+            _csv_rows(self._file, [*places, block.real, block.imag])
+
+
+class _Mat(ResultWriter):
+    """MATLAB stores all real parts, then all imaginary parts, with the first axis fastest.
+
+    Values are gathered into whole slices of the first axis, and each column put in its place.
+    """
+
+    _GATHERED = 1 << 20
+
+    def _start(self) -> None:
+        _mat_header(self._file)
+        self._parts = _mat_variable(self._file, "y", self._shape, parts=2)
+        self._waiting: list[NDArray] = []
+        self._placed = 0
+
+    def _append(self, values: NDArray) -> None:
+        self._waiting.append(values.copy())
+        if self._written + len(values) - self._placed * prod(self._shape[1:]) >= self._GATHERED:
+            self._place()
+
+    def finish(self) -> None:
+        super().finish()
+        self._place()
+
+    def _place(self) -> None:
+        values = np.concatenate(self._waiting)
+        width = prod(self._shape[1:])
+        count = len(values) // width
+        self._waiting = [values[count * width :].copy()]
+        columns = values[: count * width].reshape(count, *self._shape[1:]).T.reshape(width, count)
+        for start, part in zip(self._parts, (columns.real, columns.imag), strict=True):
+            for k, column in enumerate(part):
+                self._file.seek(start + 8 * (k * self._shape[0] + self._placed))
+                self._file.write(column.tobytes())
+        self._placed += count
+
+
+_WRITERS = {".npy": _Npy, ".csv": _Csv, ".mat": _Mat}
+
+
+def check_result_path(path: str | PathLike[str], *, source: Path | None = None) -> None:
+    """Refuse, before any work, a name that tells no format or is that of the ``source``."""
+    if Path(path).suffix.lower() not in _WRITERS:
+        raise FrftgenError(f"{path}: a result's name must end in .npy, .csv or .mat")
+    if check_writable(path).exists() and source and source.samefile(path):
+        raise FrftgenError(f"{path} is the recording itself; give the result another name")
+
+
+@contextmanager
+def open_result(path: str | PathLike[str], shape: tuple[int, ...]) -> Iterator[ResultWriter]:
+    """Write a complex array of one to three axes. The file appears once all of it is written."""
+    check_result_path(path)
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
+        writer = _WRITERS[Path(path).suffix.lower()](file, tuple(map(int, shape)))
+        yield writer
+        writer.finish()
+
+
+def write_table(path: str | PathLike[str], table: "Table") -> None:
+    """Write records: as a structured array, as rows, or as a MATLAB vector for each field."""
+    check_result_path(path)
+    suffix, names = Path(path).suffix.lower(), table.dtype.names or ()
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
+        if suffix == ".npy":
+            _npy_header(file, table.dtype, (len(table),))
+            file.writelines(block.tobytes() for block in table.blocks())
+        elif suffix == ".csv":
+            file.write(_csv_row(list(names)))
+            for block in table.blocks():
+                _csv_rows(file, [block[name] for name in names])
+        else:
+            _mat_header(file)
+            for name in names:
+                file.seek(_mat_variable(file, name, (len(table),), parts=1)[0])
+                file.writelines(block[name].astype("<f8").tobytes() for block in table.blocks())
+
+
+class Table:
+    """Records gathered in an open scratch file, so that their number costs no memory."""
+
+    def __init__(self, file: IO[bytes], dtype: np.dtype) -> None:
+        self.dtype, self._file, self._length = dtype, file, 0
+
+    def __len__(self) -> int:
+        return self._length
+
+    def append(self, records: NDArray) -> None:
+        self._file.seek(self._length * self.dtype.itemsize)
+        self._file.write(records.astype(self.dtype).tobytes())
+        self._length += len(records)
+
+    def blocks(self) -> Iterator[NDArray]:
+        for start in range(0, self._length, _BLOCK):
+            self._file.seek(start * self.dtype.itemsize)
+            yield np.frombuffer(self._file.read(_BLOCK * self.dtype.itemsize), self.dtype)
+
+
+def _npy_header(file: BinaryIO, dtype: np.dtype, shape: tuple[int, ...]) -> None:
+    header = {"descr": npy.dtype_to_descr(dtype), "fortran_order": False, "shape": shape}
+    npy.write_array_header_1_0(file, header)
+
+
+def _csv_row(cells: list[str]) -> bytes:
+    return (",".join(cells) + "\n").encode()
+
+
+def _csv_rows(file: BinaryIO, columns: list[NDArray]) -> None:
+    row = ",".join(["%r"] * len(columns)) + "\n"
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    file.write("".join(row % values for values in rows).encode())
+
+
+# Level 5 MAT-files, written here since SciPy needs a whole variable in memory.
+_INT8, _INT32, _UINT32, _DOUBLE, _MATRIX = 1, 5, 6, 9, 14
+_DOUBLE_CLASS, _COMPLEX_FLAG = 6, 0x800
+
+
+def _mat_header(file: BinaryIO) -> None:
+    file.write(b"MATLAB 5.0 MAT-file, written by frftgen".ljust(116) + bytes(8) + b"\0\1IM")
+
+
+def _element(kind: int, body: bytes) -> bytes:
+    return struct.pack("<II", kind, len(body)) + body + bytes(-len(body) % 8)
+
+
+def _mat_variable(file: BinaryIO, name: str, shape: tuple[int, ...], *, parts: int) -> list[int]:
+    """Lay out an array of doubles, and return where the values of each part go."""
+    size = 8 * prod(shape)
+    if parts * size >= 2**31 - 256:
+        raise FrftgenError(
+            f"a .mat variable holds under 2 GiB and this result has {parts * size / 2**30:.1f}: "
+            "write .npy, or fewer --frames"
+        )
+    flags = _DOUBLE_CLASS | (_COMPLEX_FLAG if parts == 2 else 0)
+    head = _element(_UINT32, struct.pack("<II", flags, 0))
+    head += _element(_INT32, np.array([*shape, 1][: max(len(shape), 2)], "<i4").tobytes())
+    head += _element(_INT8, name.encode())
+    file.write(struct.pack("<II", _MATRIX, len(head) + parts * (8 + size)) + head)
+    starts = []
+    for _ in range(parts):
+        file.write(struct.pack("<II", _DOUBLE, size))
+        starts.append(file.tell())
+        file.seek(size, 1)
+    return starts

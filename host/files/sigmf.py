@@ -1,0 +1,129 @@
+"""SigMF: a pair of metadata and data files, or an archive of the two."""
+
+import hashlib
+import json
+import re
+import tarfile
+import warnings
+from typing import IO, Any
+
+from sigmf.error import SigMFError
+from sigmf.sigmffile import dtype_info, get_dataset_filename_from_metadata, get_sigmf_filenames
+
+from .raw import Encoding, Extents, interleaved
+from .recording import Recording, Request, stated_rate
+
+_DATATYPE = re.compile(r"[cr]((f32|f64|[iu]32|[iu]16)_[lb]e|[iu]8(_[lb]e)?)")
+_META, _DATA = ".sigmf-meta", ".sigmf-data"
+
+
+def read(request: Request) -> Recording:
+    archive = request.path.suffix.lower() == ".sigmf"
+    meta, file, start, size = _archive(request) if archive else _pair(request)
+    info = meta["global"]
+    datatype = info.get("core:datatype")
+    if not isinstance(datatype, str) or not _DATATYPE.fullmatch(datatype):
+        raise request.error(
+            f"core:datatype is {datatype!r:.40}: it must be a SigMF type such as cf32_le or cu8"
+        )
+    if "core:sha512" in info:
+        _check_hash(request, Extents(request, file, [(start, size)]), info["core:sha512"])
+    kind = dtype_info(datatype)
+    channels = _count(request, info, "core:num_channels", least=1)
+    end = start + size - _count(request, info, "core:trailing_bytes")
+    spans = _spans(request, meta, start, end, kind["sample_size"] * channels)
+    return interleaved(
+        request,
+        Extents(request, file, spans),
+        Encoding.scaled(kind["component_dtype"]),
+        is_complex=kind["is_complex"],
+        channels=channels,
+        sample_rate=stated_rate(request, info.get("core:sample_rate")),
+    )
+
+
+def _pair(request: Request) -> tuple[dict[str, Any], IO[bytes], int, int]:
+    path = request.path
+    names = get_sigmf_filenames(path.with_suffix(path.suffix.lower()))
+    if path.suffix.isupper():
+        names = {key: name.with_suffix(name.suffix.upper()) for key, name in names.items()}
+    if not names["meta_fn"].is_file():
+        raise request.error(
+            f"its metadata, {names['meta_fn'].name}, is missing: put it beside the data, or name "
+            "a raw type with --format"
+        )
+    meta = _parse(request, names["meta_fn"].read_bytes())
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            data = get_dataset_filename_from_metadata(names["meta_fn"], meta) or names["data_fn"]
+    except (SigMFError, TypeError) as error:
+        raise request.error(f"core:dataset must name a file beside it: {error}") from None
+    if not data.is_file():
+        raise request.error(f"its samples, {data.name}, are missing: put them beside the metadata")
+    return meta, request.open(data), 0, data.stat().st_size
+
+
+def _archive(request: Request) -> tuple[dict[str, Any], IO[bytes], int, int]:
+    file = request.open()
+    try:
+        with tarfile.open(fileobj=file, mode="r:") as tar:
+            members = [member for member in tar if member.isfile()]
+    except tarfile.TarError as error:
+        raise request.error(f"it is not a whole, uncompressed SigMF archive: {error}") from None
+    metas, datas = ([m for m in members if m.name.endswith(end)] for end in (_META, _DATA))
+    if len(metas) != 1 or len(datas) != 1:
+        raise request.error(
+            f"it holds {len(metas)} {_META} and {len(datas)} {_DATA} files, not one of each: "
+            "unpack it with tar and name one recording"
+        )
+    file.seek(metas[0].offset_data)
+    return _parse(request, file.read(metas[0].size)), file, datas[0].offset_data, datas[0].size
+
+
+def _parse(request: Request, text: bytes) -> dict[str, Any]:
+    try:
+        try:
+            meta = json.loads(text)
+        except UnicodeDecodeError:
+            meta = json.loads(text.decode("latin-1"))
+    except ValueError as error:
+        raise request.error(f"the metadata is not valid JSON: {error}") from None
+    if not isinstance(meta, dict) or not isinstance(meta.get("global"), dict):
+        raise request.error('the metadata must be a JSON object with a "global" object in it')
+    return meta
+
+
+def _count(request: Request, record: dict[str, Any], key: str, *, least: int = 0) -> int:
+    value = record.get(key, least)
+    if not isinstance(value, int | float) or not least <= value < 2**63 or value % 1:
+        raise request.error(f"{key} must be a whole number from {least}, not {value!r:.40}")
+    return int(value)
+
+
+def _spans(
+    request: Request, meta: dict[str, Any], start: int, end: int, stride: int
+) -> list[tuple[int, int]]:
+    """Where the samples lie, between the headers that each capture may have."""
+    captures = meta.get("captures") or []
+    if not isinstance(captures, list) or not all(isinstance(c, dict) for c in captures):
+        raise request.error('"captures" must be a list of objects')
+    if len(captures) > 1:
+        request.notes.append(f"its {len(captures)} captures are read as one signal")
+    spans, done = [], 0
+    for capture in captures:
+        if header := _count(request, capture, "core:header_bytes"):
+            size = (_count(request, capture, "core:sample_start") - done) * stride
+            spans.append((start, size))
+            start, done = start + size + header, done + size // stride
+    spans.append((start, end - start))
+    if any(size < 0 for _, size in spans):
+        raise request.error("the captures' headers and starts do not fit the data: is it cut?")
+    return spans
+
+
+def _check_hash(request: Request, data: Extents, stated: object) -> None:
+    digest, step = hashlib.sha512(), 1 << 22
+    for start in range(0, data.size, step):
+        digest.update(data.read(start, min(step, data.size - start)))
+    if digest.hexdigest() != str(stated).lower():
+        request.notes.append("the data does not match core:sha512: it was cut or changed")

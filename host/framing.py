@@ -1,0 +1,129 @@
+"""Cutting a recording into frames, and scaling frames to a core's input word."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..golden.errors import FrftgenError
+from ..golden.fixed.arith.words import Ints
+from ..golden.frames import Complex, pad
+
+
+class Samples(Protocol):
+    """A signal that can be read a piece at a time."""
+
+    @property
+    def length(self) -> int: ...
+
+    def read(self, start: int, count: int) -> Complex: ...
+
+
+class ArraySamples:
+    """A signal in memory."""
+
+    def __init__(self, signal: ArrayLike) -> None:
+        try:
+            self._samples = np.asarray(signal).astype(
+                np.complex128, casting="same_kind", copy=False
+            )
+        except (TypeError, ValueError):
+            raise FrftgenError("a signal must be an array of numbers, or a file's path") from None
+        if self._samples.ndim != 1 or not self._samples.size:
+            raise FrftgenError(
+                f"a signal needs one dimension and a sample, not the shape {self._samples.shape}"
+            )
+        if not (finite := np.isfinite(self._samples)).all():
+            raise FrftgenError(f"sample {finite.argmin()} is NaN or infinite; all must be finite")
+        self.length = len(self._samples)
+
+    def read(self, start: int, count: int) -> Complex:
+        return self._samples[start : start + count]
+
+
+def check_count(name: str, value: object, low: int, high: int | None = None) -> None:
+    if isinstance(value, Integral) and low <= int(value) and (high is None or int(value) <= high):
+        return
+    span = f"from {low} to {high}" if high else f"of at least {low}"
+    raise FrftgenError(f"{name} must be a whole number {span}, not {value!r}")
+
+
+class Framing:
+    """The frames of ``n`` samples in a recording.
+
+    Attributes:
+        count: The number of frames.
+        notes: What a user should be told about zeros that were added.
+    """
+
+    def __init__(
+        self, recording: Samples, n: int, *, offset: int = 0, frames: int | None = None
+    ) -> None:
+        check_count("offset", offset, 0)
+        if frames is not None:
+            check_count("frames", frames, 1)
+        if offset >= recording.length:
+            raise FrftgenError(
+                f"offset {offset} is past the last of {recording.length} samples; "
+                f"give 0 to {recording.length - 1}"
+            )
+        self._recording, self.n, self.offset = recording, n, offset
+        left = recording.length - offset
+        held = -(-left // n)
+        self.count = min(held, frames or held)
+        self._centred = left < n
+        self.notes = []
+        if self._centred:
+            self.notes.append(f"only {left} samples: they are centred in a frame of {n} zeros")
+        elif self.count * n > left:
+            self.notes.append(f"the last frame has {left % n} of {n} samples: filled with zeros")
+        if frames is not None and frames > held:
+            self.notes.append(f"{frames} frames were asked for, and the recording holds {held}")
+
+    def blocks(self, frames_per_block: int) -> Iterator[Complex]:
+        """Yield every frame in turn, in arrays of shape (at most ``frames_per_block``, n)."""
+        for first in range(0, self.count, frames_per_block):
+            size = min(frames_per_block, self.count - first) * self.n
+            samples = self._recording.read(self.offset + first * self.n, size)
+            if self._centred:
+                samples = pad(samples, size)
+            yield np.pad(samples, (0, size - len(samples))).reshape(-1, self.n)
+
+
+@dataclass(frozen=True)
+class Quantised:
+    """Frames as a core takes them."""
+
+    samples: Ints
+    """Shape (2, frames, n): real parts, then imaginary parts."""
+    lsb: NDArray[np.float64]
+    """For each frame, one LSB in the recording's units."""
+    clipped: int
+    """Samples with a part beyond the input word."""
+
+
+def check_full_scale(full_scale: float | None) -> None:
+    if full_scale is not None and not (isinstance(full_scale, Real) and 0 < full_scale < np.inf):
+        raise FrftgenError(f"full scale must be a finite number above 0, not {full_scale!r}")
+
+
+def quantise(frames: Complex, width: int, full_scale: float | None = None) -> Quantised:
+    """Round ``frames`` to ``width`` bits.
+
+    Each frame's largest part becomes 2^(width−1) − 1, or ``full_scale`` becomes 2^(width−1).
+    """
+    check_full_scale(full_scale)
+    top = 1 << width - 1
+    parts = np.stack([frames.real, frames.imag])
+    if full_scale is None:
+        lsb = np.abs(parts).max(axis=(0, 2)) / (top - 1)
+    else:
+        lsb = np.full(len(frames), full_scale / top)
+    lsb = np.maximum(lsb, np.finfo(np.float64).tiny)
+    with np.errstate(over="ignore"):
+        rounded = np.rint(parts / lsb[:, None])
+    samples = np.clip(rounded, -top, top - 1)
+    return Quantised(samples.astype(np.int64), lsb, int((samples != rounded).any(axis=0).sum()))

@@ -1,0 +1,195 @@
+"""Searching a whole recording, a block of frames at a time."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...golden.errors import FrftgenError
+from ...golden.fixed.cores.registry import with_defaults
+from ...golden.fixed.plan import MAX_N, MAX_WIDTH, MIN_N, MIN_WIDTH
+from ...support.atomic import PathLike
+from ...support.progress import progress
+from ..backends import check_backend
+from ..files import open_recording
+from ..framing import ArraySamples, Framing, Samples, check_count
+from ..plots import check_plot_path
+from .analytic import Analytic
+from .chirp import Chirp
+from .detector import MAX_RATE, Detector
+from .line import Fit
+from .meters import open_meter
+from .plot import Picture
+from .units import check_sample_rate, chirp_to_peak
+
+DEFAULT_COUNT = 3
+DEFAULT_FALSE_ALARM = 0.01
+_MAX_COUNT = 64
+_BLOCK_SAMPLES = 1 << 14
+
+
+def find_chirps(
+    signal: ArrayLike | PathLike,
+    *,
+    sample_rate: float | None = None,
+    count: int = DEFAULT_COUNT,
+    rates: tuple[float, float] | None = None,
+    false_alarm: float = DEFAULT_FALSE_ALARM,
+    on: str = "model",
+    offset: int = 0,
+    frames: int | None = None,
+    plot: PathLike | None = None,
+    **options: Any,
+) -> list[Chirp]:
+    """Return the chirps in a signal, by frame and then strongest first, as ``frftgen search`` does.
+
+    Args:
+        signal: Samples in one dimension, or the path of a recording. Real ones are made analytic.
+        sample_rate: In Hz. The default is the file's own, or else 1.
+        count: The most chirps in a frame.
+        rates: The lowest and highest rate to look for, in Hz/s.
+        false_alarm: The largest share of frames of white noise that may give a chirp.
+        on: ``"golden"``, ``"model"``, ``"verilator"``, ``"icarus"`` or ``"serial:PORT"``.
+        offset: Samples to skip.
+        frames: The most frames to search.
+        plot: A picture of the frame with the strongest chirp.
+        options: ``n``, ``width`` and ``mode``, as for the ``search`` core.
+
+    Raises:
+        FrftgenError: An argument, the signal or a tool is not as it should be.
+    """
+    with ExitStack() as stack:
+        samples: Samples
+        if isinstance(signal, str | os.PathLike):
+            samples = recording = stack.enter_context(open_recording(signal))
+            real, own_rate = recording.real, recording.sample_rate
+        else:
+            samples, real, own_rate = ArraySamples(signal), np.isrealobj(signal), None
+        search = Search(
+            samples,
+            stack,
+            options,
+            real=real,
+            sample_rate=(own_rate or 1.0) if sample_rate is None else sample_rate,
+            count=count,
+            rates=rates,
+            false_alarm=false_alarm,
+            on=on,
+            offset=offset,
+            frames=frames,
+            plot=plot,
+        )
+        return list(search.chirps())
+
+
+class Search:
+    """A checked search of an open signal. Its cores stay open as long as ``stack`` does.
+
+    Attributes:
+        notes: What the user should be told.
+    """
+
+    def __init__(
+        self,
+        samples: Samples,
+        stack: ExitStack,
+        options: Mapping[str, Any],
+        *,
+        real: bool,
+        sample_rate: float,
+        count: int,
+        rates: tuple[float, float] | None,
+        false_alarm: float,
+        on: str,
+        offset: int,
+        frames: int | None,
+        plot: PathLike | None,
+    ) -> None:
+        check_backend(on)
+        check_sample_rate(sample_rate)
+        check_count("count", count, 1, _MAX_COUNT)
+        defaults = with_defaults("search", options)
+        check_count("n", defaults["n"], MIN_N, MAX_N)
+        check_count("width", defaults["width"], MIN_WIDTH, MAX_WIDTH)
+        if not isinstance(false_alarm, float | np.floating) or not 0 < false_alarm < 1:
+            raise FrftgenError(
+                f"the false-alarm rate must lie between 0 and 1, such as 0.01, not {false_alarm!r}"
+            )
+        if plot is not None:
+            check_plot_path(plot)
+        limits = _rate_limits(rates, sample_rate)
+        # The frames are checked before a simulator is built, though a board may yet change n.
+        Framing(samples, defaults["n"], offset=offset, frames=frames)
+
+        self._meter = stack.enter_context(open_meter(on, options))
+        self.n, self.sample_rate, self._on, self._plot = self._meter.n, sample_rate, on, plot
+        source = Analytic(samples, self.n) if real else samples
+        self.framing = Framing(source, self.n, offset=offset, frames=frames)
+        self.notes = ["the signal is real, so it is made analytic"] * real + self.framing.notes
+        self._detector = Detector(
+            self._meter, count=count, rates=limits, false_alarm=false_alarm, band=0.5 if real else 1
+        )
+
+    def chirps(self) -> Iterator[Chirp]:
+        """Search every frame, and then save the plot if there is to be one."""
+        picture, first, sweep = None, 0, len(self._detector.orders)
+        due = 0
+        with progress(self.framing.count * sweep, f"Searching on {self._on}", unit="order") as bar:
+
+            def advance(transforms: int) -> None:
+                # Whether a frame needs another sweep is known only once it has had one.
+                nonlocal due
+                due -= transforms
+                bar.total += min(transforms, max(0, -due))
+                bar.update(transforms)
+
+            self._meter.advance = advance
+            for block in self.framing.blocks(max(1, _BLOCK_SAMPLES // self.n)):
+                due = len(block) * sweep
+                scales = np.maximum(np.abs(block).max(axis=1), np.finfo(float).tiny)
+                for k, fits in enumerate(self._detector.detect(block / scales[:, None])):
+                    found = [self._chirp(first + k, fit, scales[k]) for fit in fits]
+                    seen = Picture(first + k, block[k], found)
+                    if picture is None or seen.strength > picture.strength:
+                        picture = seen
+                    yield from found
+                first += len(block)
+        if picture is not None and self._plot is not None:
+            picture.save(self._plot, self.sample_rate, self._detector.orders)
+
+    def _chirp(self, frame: int, fit: Fit, scale: float) -> Chirp:
+        line, fs = fit.line, self.sample_rate
+        rate, center = float(line.rate * fs**2), float(line.frequency * fs)
+        order, position = chirp_to_peak(rate, center, n=self.n, sample_rate=fs)
+        return Chirp(
+            frame=frame,
+            rate_hz_per_s=rate,
+            center_hz=center,
+            amplitude=float(abs(fit.gain) * scale),
+            order=float(order),
+            position=float(position),
+            start=line.start,
+            length=line.length,
+        )
+
+
+def _rate_limits(rates: tuple[float, float] | None, sample_rate: float) -> tuple[float, float]:
+    """The rates to search, in cycles per sample²."""
+    if rates is None:
+        return -MAX_RATE, MAX_RATE
+    steepest = MAX_RATE * sample_rate**2
+    try:
+        low, high = map(float, rates)
+    except (TypeError, ValueError):
+        low = high = np.nan
+    if not low <= high:
+        raise FrftgenError(f"the rates must be a lowest and then a highest, in Hz/s, not {rates!r}")
+    if low > steepest or high < -steepest:
+        raise FrftgenError(
+            f"no chirp at {sample_rate:g} samples a second has a rate from {low:g} to {high:g} "
+            f"Hz/s: give rates within ±{steepest:g}, or check the sample rate"
+        )
+    return max(low / sample_rate**2, -MAX_RATE), min(high / sample_rate**2, MAX_RATE)

@@ -1,0 +1,63 @@
+"""Between a peak's order and position, and a chirp's rate and frequency."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...golden.errors import FrftgenError
+from ...golden.frames import Real, wrap_order
+from ..framing import check_count
+
+
+def peak_to_chirp(
+    order: ArrayLike, position: ArrayLike, *, n: int, sample_rate: float
+) -> tuple[Real, Real]:
+    """Return the rate in Hz/s and the frequency in Hz of the chirp that makes a peak.
+
+    Args:
+        order: The order that focuses the chirp. Orders 0 and 2 focus impulses, and are refused.
+        position: The peak's position, in output samples from the centre.
+        n: Samples in a frame. The frequency is that at the frame's centre.
+        sample_rate: In Hz.
+    """
+    _check(n, sample_rate)
+    orders = wrap_order(order)
+    if np.any(orders % 2 == 0):
+        raise FrftgenError("orders 0 and 2 focus impulses, which have no rate: give another order")
+    # The tangent of the angle from order ±1 is exactly zero for a tone.
+    rate = np.tan((orders % 2 - 1) * np.pi / 2) * sample_rate**2 / n
+    return rate, _finite("position", position) / np.sin(orders * np.pi / 2) * sample_rate / n
+
+
+def chirp_to_peak(
+    rate_hz_per_s: ArrayLike, center_hz: ArrayLike, *, n: int, sample_rate: float
+) -> tuple[Real, Real]:
+    """Return the order in (−1, 1] that focuses a chirp, and the position of its peak.
+
+    Args:
+        rate_hz_per_s: Positive for a rising chirp, which gives a negative order.
+        center_hz: The frequency at the frame's centre.
+        n: Samples in a frame.
+        sample_rate: In Hz.
+    """
+    _check(n, sample_rate)
+    order = 1 + np.arctan(_finite("rate", rate_hz_per_s) * n / sample_rate**2) * 2 / np.pi
+    order = order - 2 * (order > 1)
+    return order, _finite("frequency", center_hz) * np.sin(order * np.pi / 2) * n / sample_rate
+
+
+def check_sample_rate(sample_rate: float) -> None:
+    # Beyond these ends its square, which scales every rate, is not a finite number.
+    if not 1e-100 < sample_rate < 1e100:
+        raise FrftgenError(f"the sample rate must be a positive number of Hz, not {sample_rate}")
+
+
+def _check(n: int, sample_rate: float) -> None:
+    check_count("n", n, 2)
+    check_sample_rate(sample_rate)
+
+
+def _finite(name: str, value: ArrayLike) -> Real:
+    values = np.asarray(value)
+    if values.dtype.kind not in "iuf" or not np.isfinite(values).all():
+        raise FrftgenError(f"a {name} must be a finite real number, not {value!r:.40}")
+    return values.astype(np.float64)

@@ -1,0 +1,124 @@
+"""The cocotb bench for every core. It runs inside the simulator: see ``_cocotb.bench_core``."""
+
+import logging
+from collections.abc import Iterator
+from typing import Any
+
+import cocotb
+import numpy as np
+from cocotb.clock import Clock
+from cocotb.triggers import ClockCycles, RisingEdge, with_timeout
+from cocotb.utils import get_sim_time
+from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
+
+from ..golden.fixed.stream.beats import Beats, Traffic
+from ..golden.fixed.stream.packing import Layout
+from ..hdl.verilog.instance import timeout_clocks
+from .benches import current_job
+from .checks import expect_beats
+from .stalls import random_pauses
+
+_PERIOD_NS = 10
+
+
+class CoreBench:
+    """Clock, reset, sources and sink for a core, whose output is compared with its model's."""
+
+    def __init__(self, dut: Any) -> None:
+        self.plan, self.frames, seed = current_job()
+        self.dut, self.rng = dut, np.random.default_rng(seed)
+        Clock(dut.aclk, _PERIOD_NS, "ns").start(start_high=False)
+        self.samples = self._attach(AxiStreamSource, "s_axis")
+        self.sink = self._attach(AxiStreamSink, "m_axis")
+        self.queries = self._attach(AxiStreamSource, "s_axis_query") if self.plan.query else None
+        self.ends = [end for end in (self.samples, self.queries, self.sink) if end is not None]
+
+    def _attach(self, kind: type, prefix: str) -> Any:
+        logging.getLogger(f"cocotb.{self.dut._name}.{prefix}").setLevel(logging.ERROR)
+        bus = AxiStreamBus.from_prefix(self.dut, prefix, case_insensitive=False)
+        return kind(bus, self.dut.aclk, byte_lanes=1)
+
+    async def reset(self) -> list[AxiStreamFrame]:
+        """Reset the core for one clock, drop what was not sent and return the packets received."""
+        packets = [self.sink.recv_nowait(compact=False) for _ in range(self.sink.count())]
+        for end in self.ends:
+            end.assert_reset(True)
+            end.clear()
+        self.dut.aresetn.value = 0
+        await RisingEdge(self.dut.aclk)
+        self.dut.aresetn.value = 1
+        for end in self.ends:
+            end.assert_reset(False)
+        return packets
+
+    def stall(self) -> None:
+        """From now on, pause every stream at random."""
+        for end in self.ends:
+            end.set_pause_generator(self._pauses(self.rng.spawn(1)[0]))
+
+    def _pauses(self, rng: np.random.Generator) -> Iterator[bool]:
+        while True:
+            for pause in random_pauses(rng, 16 * self.plan.n, self.plan.n):
+                yield from [True] * pause + [False]
+
+    def send(self, frames: int) -> Beats:
+        """Queue random traffic, and return the model's response."""
+        traffic: Traffic = self.plan.random_traffic(self.rng, frames)
+        _queue(self.samples, Layout(self.plan.input), traffic.samples)
+        if traffic.queries is not None:
+            _queue(self.queries, Layout(self.plan.query), traffic.queries)
+        return self.plan.respond(traffic)
+
+    def beats(self, packets: list[AxiStreamFrame]) -> Beats:
+        layout = Layout(self.plan.output)
+        words = []
+        for packet in packets:
+            users = packet.tuser or [0] * len(packet)
+            words += [d | u << layout.data_bits for d, u in zip(packet.tdata, users, strict=True)]
+            words[-1] |= 1 << layout.bits - 1
+        return layout.from_words(words)
+
+    async def compare(self, frames: int, situation: str) -> int:
+        """Run ``frames`` against the model, and return the clocks that it took."""
+        start, expected = get_sim_time("ns"), self.send(frames)
+        limit = (timeout_clocks(self.plan) + 10 * len(expected["last"])) * _PERIOD_NS
+        packets = [
+            await with_timeout(self.sink.recv(compact=False), limit, "ns")
+            for _ in range(expected["last"].sum())
+        ]
+        expect_beats(expected, self.beats(packets), situation)
+        return int(get_sim_time("ns") - start) // _PERIOD_NS
+
+    async def expect_silence(self, clocks: int) -> None:
+        self.sink.clear_pause_generator()
+        self.sink.pause = False
+        for _ in range(clocks):
+            await RisingEdge(self.dut.aclk)
+            if self.dut.m_axis_tvalid.value:
+                raise AssertionError("a beat came out after the last one that was due")
+
+
+def _queue(source: Any, layout: Layout, beats: Beats) -> None:
+    """Send ``beats`` as packets. The source ends each with ``tlast``, the last of all too."""
+    words, start = layout.to_words(beats), 0
+    for end in sorted({*(np.flatnonzero(beats["last"]) + 1), len(words)}):
+        data = [word % (1 << layout.data_bits) for word in words[start:end]]
+        user = [(word >> layout.data_bits) % (1 << layout.user_bits) for word in words[start:end]]
+        source.send_nowait(AxiStreamFrame(data, tuser=user))
+        start = end
+
+
+@cocotb.test()
+async def equals_model(dut: Any) -> None:
+    """At full rate, under stalls and gaps, and after a reset in mid-frame; then nothing more."""
+    bench = CoreBench(dut)
+    await bench.reset()
+    clocks = await bench.compare(bench.frames, "at full rate")
+    for cut in (bench.plan.n // 2, int(bench.rng.integers(clocks // 2, clocks))):
+        expected = bench.send(bench.frames)
+        await ClockCycles(dut.aclk, cut)
+        expect_beats(expected, bench.beats(await bench.reset()), "before a reset", cut=True)
+        await bench.compare(1, f"after a reset on clock {cut}")
+    bench.stall()
+    await bench.compare(bench.frames, "under stalls")
+    await bench.expect_silence(clocks)

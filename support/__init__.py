@@ -1,0 +1,1 @@
+"""What every layer above the golden model shares: atomic file writing and progress bars."""
