@@ -4,7 +4,7 @@
 module ${name}_tb;
   localparam INPUTS = $inputs, QUERIES = $queries, OUTPUTS = $outputs;
   localparam QUERY_SLOTS = QUERIES > 0 ? QUERIES : 1;
-  localparam PATIENCE = $patience;  // clocks without a beat that count as a hang
+  localparam TIMEOUT_CLOCKS = $timeout_clocks;  // clocks without a beat that count as a hang
   localparam LISTEN = $listen;  // clocks to wait for a stray beat at the end
 
   reg clk = 0, aresetn = 0, s_axis_tvalid = 0, s_axis_query_tvalid = 0, m_axis_tready = 0;
@@ -55,7 +55,7 @@ $instance
       end else if (received == 2 * OUTPUTS && silent == LISTEN) begin
         $$display("PASS: %0d beats equal the model's", received);
         $$finish;
-      end else if (received < 2 * OUTPUTS && silent > PATIENCE) begin
+      end else if (received < 2 * OUTPUTS && silent > TIMEOUT_CLOCKS) begin
         $$display("FAIL: the core hung after %0d of %0d beats", received, 2 * OUTPUTS);
         $$fatal(1);
       end
