@@ -45,7 +45,7 @@ class Records:
 
     def pack(self, traffic: Traffic) -> bytes:
         plan, samples = self._plan, traffic.samples
-        frame_ends = frame_lengths(samples["last"], plan.n).cumsum()
+        frame_ends = frame_lengths(samples["last"], plan.beats_per_frame).cumsum()
         kinds = np.full(len(samples["last"]), Record.SAMPLE)
         if plan.input.user:
             # Settings count on a frame's first beat only.

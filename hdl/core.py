@@ -1,16 +1,22 @@
 """The base of every core: streams that follow from a plan."""
 
-from amaranth import Shape
+from amaranth import Shape, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..golden.fixed.plan import CorePlan
-from ..golden.fixed.stream.beats import Stream
+from ..golden.fixed.stream.beats import Stream, sample_names
 
 
 def payload_layout(spec: Stream) -> data.StructLayout:
     shapes = {field.name: Shape(field.bits, field.signed) for field in spec.data + spec.user}
     return data.StructLayout({**shapes, "last": 1})
+
+
+def lane_parts(payload: data.View, lanes: int) -> list[tuple[Value, Value]]:
+    """The real and the imaginary field of each sample of a beat, the earliest first."""
+    parts = [payload[name] for name in sample_names(lanes)]
+    return list(zip(parts[::2], parts[1::2], strict=True))
 
 
 class Core(wiring.Component):

@@ -130,7 +130,7 @@ class Simulation:
             stalls: Pause every stream at random. Without it, all run at full rate.
         """
         beats = self._play(traffic, stalls)
-        self._measure(len(frame_lengths(traffic.samples["last"], self.plan.n)))
+        self._measure(len(frame_lengths(traffic.samples["last"], self.plan.beats_per_frame)))
         return beats
 
     def interrupt(

@@ -1,5 +1,6 @@
 """What every core's plan states: its parameters, its streams and its bit-exact answer."""
 
+import dataclasses
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -18,6 +19,16 @@ _T = TypeVar("_T")
 
 MIN_N, MAX_N = 16, 16384
 MIN_WIDTH, MAX_WIDTH = 8, 24
+SAMPLES_PER_CLOCK = (1, 2, 4, 8)
+MIN_BEATS = 16
+
+
+def optional(default: _T) -> _T:
+    """A plan's field that ``parameters`` leaves out while it has its default.
+
+    A manifest, a command or a board's identity then names the option only if it is used.
+    """
+    return dataclasses.field(default=default, metadata={"optional": True})
 
 
 class internal_property(cached_property[_T]):
@@ -34,6 +45,8 @@ class CorePlan(ABC):
     """
 
     core: ClassVar[str]
+    samples_per_clock = 1
+    """Samples in a beat. The plans that offer more than one make this a field."""
 
     n: int = 256
     width: int = 16
@@ -48,11 +61,27 @@ class CorePlan(ABC):
             )
         object.__setattr__(self, "n", int(n))
         object.__setattr__(self, "width", int(width))
+        self._check_samples_per_clock()
+
+    def _check_samples_per_clock(self) -> None:
+        lanes = self.samples_per_clock
+        if not isinstance(lanes, Integral) or lanes not in SAMPLES_PER_CLOCK:
+            raise FrftgenError(f"samples per clock must be 1, 2, 4 or 8, not {lanes!r}")
+        if self.n < MIN_BEATS * lanes:
+            raise FrftgenError(
+                f"{lanes} samples per clock need n to be {MIN_BEATS * lanes} or more, "
+                f"not {self.n}: a frame takes at least {MIN_BEATS} beats"
+            )
+        object.__setattr__(self, "samples_per_clock", int(lanes))
 
     @property
     def parameters(self) -> dict[str, Any]:
         """The keyword arguments that make this plan again."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {
+            field.name: getattr(self, field.name)
+            for field in fields(self)
+            if not field.metadata.get("optional") or getattr(self, field.name) != field.default
+        }
 
     @property
     def log2n(self) -> int:
@@ -60,14 +89,24 @@ class CorePlan(ABC):
         return self.n.bit_length() - 1
 
     @property
-    def output_width(self) -> int:
-        """Bits in each part of an output sample, which keeps the input's LSB."""
+    def beats_per_frame(self) -> int:
+        """The beats, and so the clocks, that a whole frame takes on a stream."""
+        return self.n // self.samples_per_clock
+
+    @internal_property
+    def result_width(self) -> int:
+        """Bits in each part of a result that keeps the input's LSB and cannot overflow."""
         return self.width + (self.log2n + 1) // 2 + 1
+
+    @property
+    def output_width(self) -> int:
+        """Bits in each part of an output sample."""
+        return self.result_width
 
     @property
     def input(self) -> Stream:
         """The stream of samples."""
-        return Stream(complex_fields(self.width))
+        return Stream(complex_fields(self.width, self.samples_per_clock))
 
     @property
     def query(self) -> Stream | None:
@@ -77,7 +116,8 @@ class CorePlan(ABC):
     @property
     def output(self) -> Stream:
         """The stream of results. ``short`` on a last beat says that the input frame ended early."""
-        return Stream(complex_fields(self.output_width), (Field("short", 1, signed=False),))
+        samples = complex_fields(self.output_width, self.samples_per_clock)
+        return Stream(samples, (Field("short", 1, signed=False),))
 
     @abstractmethod
     def respond(self, traffic: Traffic) -> Beats:
@@ -100,12 +140,13 @@ class CorePlan(ABC):
 
     def response_length(self, traffic: Traffic) -> int:
         """Return the number of beats that ``respond`` gives, without computing them."""
-        return self.n * len(frame_lengths(traffic.samples["last"], self.n))
+        beats = self.beats_per_frame
+        return beats * len(frame_lengths(traffic.samples["last"], beats))
 
     def random_traffic(self, rng: np.random.Generator, frames: int) -> Traffic:
         """Return test input: full-range noise, random settings and some short frames."""
-        early = rng.random(frames) < 0.25
-        lengths = np.where(early, rng.integers(1, self.n, frames), self.n)
+        early, beats = rng.random(frames) < 0.25, self.beats_per_frame
+        lengths = np.where(early, rng.integers(1, beats, frames), beats)
         samples = {
             field.name: _random_field(rng, field, int(lengths.sum()))
             for field in self.input.data + self.input.user

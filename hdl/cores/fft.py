@@ -22,10 +22,10 @@ class Fft(StreamingCore):
         pipeline = SdfFft(plan.fft, valid_lead=valid_lead)
         blocks: dict[str, Block] = {
             "fft": pipeline,
-            "round": Round(pipeline.output, plan.output_width, plan.dropped_bits),
+            "round": Round(pipeline.output, plan.result_width, plan.dropped_bits),
         }
         if not plan.bit_reversed:
             blocks["reorder"] = ReorderBuffer(
-                Flow(plan.output_width), plan.n, bit_reversal, valid_lead=valid_lead
+                Flow(plan.result_width), plan.n, bit_reversal, valid_lead=valid_lead
             )
         super().__init__(Datapath(plan, Chain(blocks), valid_lead=valid_lead))

@@ -3,8 +3,7 @@
 from amaranth import Module
 from amaranth.lib import wiring
 
-from ..arith.complex import assign
-from ..core import Core
+from ..core import Core, lane_parts
 from .counters import position
 from .datapath import Datapath
 from .delays import delayed
@@ -28,7 +27,7 @@ class StreamingCore(Core):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        n = self.plan.n
+        n = self.plan.beats_per_frame
         m.submodules.framer = framer = Framer(self.plan)
         m.submodules.datapath = datapath = self._datapath
         m.submodules.output_fifo = output_fifo = OutputFifo(
@@ -45,12 +44,15 @@ class StreamingCore(Core):
         push(m, short.i, ended, delayed(m, framer.o.payload.short, name="short"))
 
         valid = delayed(m, datapath.o.valid, datapath.valid_lead, reset=True)
-        last, (result,) = position(m, n, valid).last, datapath.o.data
+        last, results = position(m, n, valid).last, datapath.o.data
+        for result, (re, im) in zip(
+            results, lane_parts(output_fifo.i.p, len(results)), strict=True
+        ):
+            m.d.comb += [re.eq(result.re), im.eq(result.im)]
         m.d.comb += [
             datapath.has_room.eq(output_fifo.has_room),
             short.valid.eq(valid),
             output_fifo.i.valid.eq(valid),
-            *assign(output_fifo.i.payload, result.re, result.im),
             output_fifo.i.p.last.eq(last),
             output_fifo.i.p.short.eq(last & short.current),
         ]

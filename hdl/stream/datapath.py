@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.fixed.plan import CorePlan
 from ..arith.complex import assign
+from ..core import lane_parts
 from .delays import delayed
 from .fifo import InputFifo
 from .flow import Block, Flow, link
@@ -53,9 +54,8 @@ class Datapath(wiring.Component):
         self._body, self._distribute = body, distribute
         self.latency = self.capacity = 1 + body.latency
         self.skid_depth = 2 + FrameStream.SKID_DEPTH + body.skid_depth + valid_lead
-        super().__init__(
-            {"i": In(FrameStream(plan)), "o": Out(Flow(plan.output_width)), "has_room": In(1)}
-        )
+        results = Flow(plan.result_width, plan.samples_per_clock)
+        super().__init__({"i": In(FrameStream(plan)), "o": Out(results), "has_room": In(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -78,7 +78,8 @@ class Datapath(wiring.Component):
             self._distribute(m, self.i.valid & beat.first, beat)
 
     def _unpack(self, m: Module, beat: data.View, flow: wiring.PureInterface) -> None:
-        m.d.comb += assign(flow.data[0], beat.re, beat.im)
+        for lane, parts in zip(flow.data, lane_parts(beat, len(flow.data)), strict=True):
+            m.d.comb += assign(lane, *parts)
 
 
 class WaitingDatapath(Datapath):
@@ -112,7 +113,7 @@ class WaitingDatapath(Datapath):
         wait = unit.latency + 1 + settling
         self._input_fifo = InputFifo(
             body.input,
-            n=plan.n,
+            n=plan.beats_per_frame,
             wait=wait,
             valid_lead=valid_lead,
             skid_depth=FrameStream.SKID_DEPTH,

@@ -24,7 +24,8 @@ def frame_clocks(plan):
 def with_a_short_frame(plan, rng, frames):
     while True:
         traffic = plan.random_traffic(rng, frames)
-        if (frame_lengths(traffic.samples["last"], plan.n)[:-1] < plan.n).any():
+        beats = plan.beats_per_frame
+        if (frame_lengths(traffic.samples["last"], beats)[:-1] < beats).any():
             return traffic
 
 

@@ -15,13 +15,13 @@ from ..arith.words import (
     rounding_variance,
 )
 from ..fft.stages import FftStages
-from ..plan import CorePlan, internal_property
-from ..stream.beats import Beats, Traffic, result_beats
-from ..stream.framer import in_blocks, split_frames
+from ..plan import internal_property
+from ..stream.framer import Frames, in_blocks
+from ..streaming import StreamingPlan
 
 
 @dataclass(frozen=True, kw_only=True)
-class FftPlan(CorePlan):
+class FftPlan(StreamingPlan):
     """The centred, unitary DFT of :func:`frftgen.golden.dft`, at one sample per clock.
 
     Args:
@@ -47,14 +47,13 @@ class FftPlan(CorePlan):
     def dropped_bits(self) -> int:
         return round(log2(self.fft.output.scale))
 
-    def respond(self, traffic: Traffic) -> Beats:
-        frames = split_frames(self.input, self.n, traffic.samples)
-        return result_beats(in_blocks(self._transform, frames.samples), frames.short)
+    def _results(self, frames: Frames) -> Ints:
+        return in_blocks(self._transform, frames.samples)
 
     def _transform(self, x: Ints) -> Ints:
         y = round_even(self.fft.apply(x), self.dropped_bits)
         return y if self.bit_reversed else y[..., bit_reversed(self.n)]
 
-    def noise_sources(self) -> list[NoiseSource]:
+    def _transform_noise(self) -> list[NoiseSource]:
         twiddles = self.fft.noise_sources("FFT", noise_power(self.width))
         return [*twiddles, NoiseSource("output rounding", rounding_variance(self.dropped_bits))]

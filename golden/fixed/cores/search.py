@@ -52,7 +52,7 @@ class SearchPlan(CorePlan):
     @internal_property
     def dropped_bits(self) -> int:
         """Bits rounded off each part, so that its square takes one multiplier."""
-        return max(0, self.output_width - MULTIPLIER_BITS)
+        return max(0, self.result_width - MULTIPLIER_BITS)
 
     @property
     def power_unit(self) -> int:
@@ -74,7 +74,7 @@ class SearchPlan(CorePlan):
     @property
     def output(self) -> Stream:
         # No output's magnitude can pass 1/√2 of the range of one of its parts.
-        power = Field("power", 2 * (self.output_width - self.dropped_bits - 1), signed=False)
+        power = Field("power", 2 * (self.result_width - self.dropped_bits - 1), signed=False)
         flags = Field("short", 1, signed=False), Field("refused", 1, signed=False)
         return Stream((Field("position", POSITION_BITS), power), flags)
 

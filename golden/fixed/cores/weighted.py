@@ -29,9 +29,10 @@ from ..arith.words import (
 from ..chirp.order import ORDER_BITS
 from ..chirp.phasor import PhasorPlan
 from ..fft.stages import ButterflyPlan, FftStages, guarded_rotator
-from ..plan import CorePlan, internal_property
-from ..stream.beats import Beats, Field, Stream, Traffic, result_beats
-from ..stream.framer import in_blocks, split_frames
+from ..plan import internal_property
+from ..stream.beats import Field, Stream
+from ..stream.framer import Frames, in_blocks
+from ..streaming import StreamingPlan
 
 PARAMETERS = ("a0", "a1", "a2", "a3")
 
@@ -74,7 +75,7 @@ class WeightsPlan:
 
 
 @dataclass(frozen=True, kw_only=True)
-class WeightedPlan(CorePlan):
+class WeightedPlan(StreamingPlan):
     """The transform of :func:`frftgen.golden.four_parameter`, at one sample per clock.
 
     The input fields ``a0`` to ``a3``, read on a frame's first beat, are words from
@@ -121,10 +122,9 @@ class WeightedPlan(CorePlan):
     def dropped_bits(self) -> int:
         return round(log2(self.unfold.output.scale))
 
-    def respond(self, traffic: Traffic) -> Beats:
-        frames = split_frames(self.input, self.n, traffic.samples)
+    def _results(self, frames: Frames) -> Ints:
         words = np.stack([frames.settings[name] for name in PARAMETERS], axis=1)
-        return result_beats(in_blocks(self._transform, frames.samples, words), frames.short)
+        return in_blocks(self._transform, frames.samples, words)
 
     def _transform(self, x: Ints, words: Ints) -> Ints:
         index, beat = paired(self.n), np.arange(self.n)
@@ -138,7 +138,7 @@ class WeightedPlan(CorePlan):
             ..., index.argsort()
         ]
 
-    def noise_sources(self) -> list[NoiseSource]:
+    def _transform_noise(self) -> list[NoiseSource]:
         power = noise_power(self.width)
         return [
             # Over all parameters, X has half of the result's power.

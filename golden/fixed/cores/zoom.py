@@ -97,7 +97,7 @@ class ZoomPlan(QueryPlan):
     def engine_plan(self) -> PipelinedPlan | IterativePlan:
         n, width = self.n, self.width
         if self.engine == "iterative":
-            return IterativePlan(n=n, width=width, bits=self.output_width + OUTPUT_GUARD)
+            return IterativePlan(n=n, width=width, bits=self.result_width + OUTPUT_GUARD)
         drop = PipelinedPlan.filter_drop(n)
         # The skirts of a narrow kernel spectrum round to zero together, and N of them add up.
         frac = width + drop + 1 + max(0, self.log2n - 12)

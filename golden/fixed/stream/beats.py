@@ -40,22 +40,39 @@ class Traffic:
     queries: Beats | None = None
 
 
-def complex_fields(bits: int) -> tuple[Field, Field]:
-    return Field("re", bits), Field("im", bits)
+def sample_names(lanes: int) -> list[str]:
+    """The data fields of a beat, lowest first: ``re, im``, or ``re0, im0, re1, …`` for several."""
+    numbers = [""] if lanes == 1 else range(lanes)
+    return [f"{part}{number}" for number in numbers for part in ("re", "im")]
 
 
-def frame_beats(samples: Ints, **each_frame: Ints) -> Beats:
-    """Beats for whole frames of shape (2, frames, n). A keyword gives a field for each frame."""
+def complex_fields(bits: int, lanes: int = 1) -> tuple[Field, ...]:
+    return tuple(Field(name, bits) for name in sample_names(lanes))
+
+
+def beat_samples(beats: Beats, lanes: int = 1) -> Ints:
+    """The samples in ``beats``, of shape (2, samples): real parts, then imaginary parts."""
+    parts = np.array([beats[name] for name in sample_names(lanes)], np.int64)
+    return parts.reshape(lanes, 2, -1).transpose(1, 2, 0).reshape(2, -1)
+
+
+def frame_beats(samples: Ints, lanes: int = 1, /, **each_frame: Ints) -> Beats:
+    """Beats of ``lanes`` samples, for whole frames of shape (2, frames, n).
+
+    A keyword gives a field's value for each frame.
+    """
     _, frames, n = samples.shape
-    beats = {"re": samples[0].ravel(), "im": samples[1].ravel()}
-    beats["last"] = np.tile(np.arange(n) == n - 1, frames).astype(np.int64)
+    length = n // lanes
+    parts = samples.reshape(2, -1, lanes).transpose(2, 0, 1).reshape(2 * lanes, -1)
+    beats = dict(zip(sample_names(lanes), parts, strict=True))
+    beats["last"] = np.tile(np.arange(length) == length - 1, frames).astype(np.int64)
     for name, values in each_frame.items():
-        beats[name] = np.repeat(np.broadcast_to(values, frames), n).astype(np.int64)
+        beats[name] = np.repeat(np.broadcast_to(values, frames), length).astype(np.int64)
     return beats
 
 
-def result_beats(samples: Ints, short: NDArray[np.bool_]) -> Beats:
+def result_beats(samples: Ints, short: NDArray[np.bool_], lanes: int = 1) -> Beats:
     """Output beats for whole frames, with ``short`` on the last beat of each."""
-    beats = frame_beats(samples, short=short.astype(np.int64))
+    beats = frame_beats(samples, lanes, short=short.astype(np.int64))
     beats["short"] &= beats["last"]
     return beats

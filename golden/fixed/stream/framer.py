@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...errors import FrftgenError
 from ..arith.words import Ints
-from .beats import Beats, Stream
+from .beats import Beats, Stream, beat_samples
 
 
 @dataclass(frozen=True)
@@ -36,13 +36,14 @@ def frame_lengths(last: Ints, n: int) -> Ints:
 
 
 def split_frames(stream: Stream, n: int, beats: Beats) -> Frames:
-    """Model of the framer at the input of every core."""
-    lengths = frame_lengths(beats["last"], n)
+    """Model of the framer at the input of every core, for frames of ``n`` samples."""
+    lanes = len(stream.data) // 2
+    lengths = frame_lengths(beats["last"], n // lanes)
     samples = np.zeros((2, len(lengths), n), np.int64)
-    samples[:, np.arange(n) < lengths[:, None]] = beats["re"], beats["im"]
+    samples[:, np.arange(n) < lanes * lengths[:, None]] = beat_samples(beats, lanes)
     starts = lengths.cumsum() - lengths
     settings = {field.name: beats[field.name][starts] for field in stream.user}
-    return Frames(samples, settings, lengths < n)
+    return Frames(samples, settings, lanes * lengths < n)
 
 
 def in_blocks(transform: Callable[..., Ints], x: Ints, *each_frame: Ints) -> Ints:

@@ -28,12 +28,12 @@ class Peak(wiring.Component):
 
     def __init__(self, plan: SearchPlan, *, valid_lead: int, frames: int) -> None:
         self._plan, self._valid_lead, self._frames = plan, valid_lead, frames
-        self._part = signed(plan.output_width - plan.dropped_bits)
+        self._part = signed(plan.result_width - plan.dropped_bits)
         self._power_latency = 2 + multiply_latency(self._part, self._part)
         self.latency = valid_lead + self._power_latency + 2
         super().__init__(
             {
-                "i": In(Flow(plan.output_width)),
+                "i": In(Flow(plan.result_width)),
                 "window": pushed(window_layout(plan)),
                 "o": Out(stream.Signature(payload_layout(plan.output), always_ready=True)),
             }

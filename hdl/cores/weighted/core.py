@@ -54,9 +54,9 @@ class _WeightedDatapath(Datapath):
             "weigh": weigh,
             "join": LaneSums(weigh.output, plan.unfold.word.bits, [(0, 1, 1)]),
             "unfold": unfold,
-            "round": Round(unfold.output, plan.output_width, plan.dropped_bits),
+            "round": Round(unfold.output, plan.result_width, plan.dropped_bits),
             "unpair": FrameBuffer(
-                Flow(plan.output_width), n, _beat, wait=n // 2, valid_lead=valid_lead
+                Flow(plan.result_width), n, _beat, wait=n // 2, valid_lead=valid_lead
             ),
         }
         super().__init__(plan, Chain(blocks), valid_lead=valid_lead, distribute=self._push)

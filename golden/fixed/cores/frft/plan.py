@@ -14,9 +14,10 @@ from ...arith.words import Ints, NoiseSource, Word, bit_reversed, noise_power
 from ...chirp.chirps import ChirpPlan
 from ...chirp.order import ORDER_BITS
 from ...fft.twiddles import TabulatedTwiddles
-from ...plan import CorePlan, internal_property
-from ...stream.beats import Beats, Field, Stream, Traffic, result_beats
-from ...stream.framer import in_blocks, split_frames
+from ...plan import internal_property
+from ...stream.beats import Field, Stream
+from ...stream.framer import Frames, in_blocks
+from ...streaming import StreamingPlan
 from .shears import Chirps, ExactPlan, UnitaryPlan
 
 
@@ -49,7 +50,7 @@ class FixedChirps:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FrftPlan(CorePlan):
+class FrftPlan(StreamingPlan):
     """The transform of :func:`frftgen.golden.frft`, at one sample per clock.
 
     The input field ``order``, read on a frame's first beat, is a word from :func:`pack_order`.
@@ -102,10 +103,9 @@ class FrftPlan(CorePlan):
         phi = self.fixed_order * pi / 2
         return 1 / 2 + 1 / (1 + abs(cos(phi)) + abs(sin(phi)))
 
-    def respond(self, traffic: Traffic) -> Beats:
-        frames = split_frames(self.input, self.n, traffic.samples)
+    def _results(self, frames: Frames) -> Ints:
         orders = frames.settings.get("order", np.zeros(len(frames.short), np.int64))
-        return result_beats(self._transform(frames.samples, orders), frames.short)
+        return self._transform(frames.samples, orders)
 
     def _transform(self, x: Ints, orders: Ints) -> Ints:
         """Frames of shape (2, frames, n), each at the order in its order word."""
@@ -133,7 +133,7 @@ class FrftPlan(CorePlan):
             plan.chirp(shears.chirp_rate[rows], offset=plan.offset(shears.order[rows])),
         )
 
-    def noise_sources(self) -> list[NoiseSource]:
+    def _transform_noise(self) -> list[NoiseSource]:
         plan = self.chirps
         variance = (
             plan.chirp(last=True).variance if isinstance(plan, FixedChirps) else plan.variance
