@@ -89,8 +89,9 @@ def from_rows(
     sample_rate: float | None = None,
     names: Sequence[str] = (),
     kind: str = "channel",
+    part_type: str | None = None,
 ) -> Recording:
-    """The recording in a table of ``length`` rows."""
+    """The recording in a table of ``length`` rows. ``part_type`` is as in ``Encoding.name``."""
     if length == 0:
         raise request.error("it holds no samples")
     # A recorder's channels never hold time, so only columns are looked into.
@@ -105,4 +106,12 @@ def from_rows(
         return np.ascontiguousarray(block, np.float64).view(np.complex128)[:, 0]
 
     real = len(numbers) == 1 and not np.iscomplexobj(head)
-    return Recording(request, fetch, length, real, sample_rate)
+    return Recording(
+        request,
+        fetch,
+        length,
+        real,
+        sample_rate,
+        datatype=part_type and ("r" if real else "c") + part_type,
+        assumed_iq=len(numbers) == 2 and not request.picked and not names,
+    )

@@ -31,6 +31,8 @@ class Encoding:
 
     size: int
     decode: Callable[[bytes], NDArray]
+    name: str | None = None
+    """As in a SigMF datatype, such as ``i16_le`` or ``u8``."""
 
     @classmethod
     def scaled(cls, dtype: np.dtype | str, *, zero: float | None = None) -> "Encoding":
@@ -44,7 +46,12 @@ class Encoding:
                 values = np.frombuffer(data, stored).astype(np.float64)
             return values if stored.kind == "f" else (values - offset) / span
 
-        return cls(stored.itemsize, decode)
+        return cls(stored.itemsize, decode, type_name(stored.kind, stored.itemsize, stored.str[0]))
+
+
+def type_name(kind: str, size: int, order: str) -> str:
+    """SigMF's name for a number of ``size`` bytes, from NumPy's letters for its kind and order."""
+    return f"{kind}{8 * size}" + {"<": "_le", ">": "_be", "|": ""}[order]
 
 
 class Extents:
@@ -92,7 +99,7 @@ def interleaved(
         values = encoding.decode(data.read(start * stride, count * stride))
         return (values.view(np.complex128) if is_complex else values).reshape(count, channels)
 
-    return from_rows(request, rows, length, sample_rate=sample_rate)
+    return from_rows(request, rows, length, sample_rate=sample_rate, part_type=encoding.name)
 
 
 def spool(request: Request, blocks: Iterable[NDArray]) -> tuple[Rows, int]:

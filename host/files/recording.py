@@ -44,6 +44,11 @@ class Recording:
         length: The number of samples.
         real: Whether the file holds no imaginary parts.
         sample_rate: In Hz, if known.
+        center_frequency: The radio frequency of 0 Hz in the signal, in Hz, if the file states it.
+        datatype: How the signal is stored, as SigMF names it: ``"ci16_le"``, or ``"ri24_le"``
+            for one channel of a 24-bit WAV file. None for arrays, text and compressed audio.
+        assumed_iq: Whether two channels were taken as I and Q only because there are two, with
+            no name or option to say so. They could be two microphones.
     """
 
     _request: Request
@@ -51,11 +56,19 @@ class Recording:
     length: int
     real: bool
     sample_rate: float | None = None
+    center_frequency: float | None = None
+    datatype: str | None = None
+    assumed_iq: bool = False
 
     @property
     def path(self) -> Path:
         """The file."""
         return self._request.path
+
+    @property
+    def format(self) -> str:
+        """The type of file, as ``--format`` names it."""
+        return self._request.format
 
     @property
     def notes(self) -> list[str]:

@@ -11,7 +11,7 @@ from sigmf.error import SigMFError
 from sigmf.sigmffile import dtype_info, get_dataset_filename_from_metadata, get_sigmf_filenames
 
 from .raw import Encoding, Extents, interleaved
-from .recording import Recording, Request, stated_rate
+from .recording import LARGEST, Recording, Request, stated_rate
 
 _DATATYPE = re.compile(r"[cr]((f32|f64|[iu]32|[iu]16)_[lb]e|[iu]8(_[lb]e)?)")
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
@@ -32,7 +32,7 @@ def read(request: Request) -> Recording:
     channels = _count(request, info, "core:num_channels", least=1)
     end = start + size - _count(request, info, "core:trailing_bytes")
     spans = _spans(request, meta, start, end, kind["sample_size"] * channels)
-    return interleaved(
+    recording = interleaved(
         request,
         Extents(request, file, spans),
         Encoding.scaled(kind["component_dtype"]),
@@ -40,6 +40,14 @@ def read(request: Request) -> Recording:
         channels=channels,
         sample_rate=stated_rate(request, info.get("core:sample_rate")),
     )
+    recording.center_frequency = _center_frequency(meta)
+    return recording
+
+
+def _center_frequency(meta: dict[str, Any]) -> float | None:
+    """That of the first capture."""
+    value = (meta.get("captures") or [{}])[0].get("core:frequency")
+    return float(value) if type(value) in (int, float) and abs(value) < LARGEST else None
 
 
 def _pair(request: Request) -> tuple[dict[str, Any], IO[bytes], int, int]:

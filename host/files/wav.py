@@ -12,7 +12,7 @@ import soundfile
 from numpy.typing import NDArray
 
 from .channels import from_rows
-from .raw import Encoding, Extents, interleaved, spool
+from .raw import Encoding, Extents, interleaved, spool, type_name
 from .recording import Recording, Request, stated_rate
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
@@ -158,7 +158,7 @@ def _encoding(request: Request, tag: int, size: int, order: str) -> Encoding:
     if tag == _PCM and size == 1:
         return Encoding.scaled("u1", zero=128)
     if tag == _PCM and size == 3:
-        return Encoding(3, partial(_widen, order))
+        return Encoding(3, partial(_widen, order), type_name("i", 3, order))
     if tag == _PCM and size in (2, 4, 8):
         return Encoding.scaled(f"{order}i{size}")
     raise request.error(
