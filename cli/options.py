@@ -59,7 +59,7 @@ _SIZE_OPTIONS: dict[str, dict[str, Any]] = {
     },
 }
 _CORE_OPTIONS: dict[str, dict[str, Any]] = {
-    "mode": {"choices": ("exact", "unitary"), "help": "frft, search (default exact)"},
+    "mode": {"choices": ("exact", "unitary", "affine"), "help": "frft, search (default exact)"},
     "fixed_order": {
         "type": number,
         "metavar": "A",
@@ -72,6 +72,16 @@ _CORE_OPTIONS: dict[str, dict[str, Any]] = {
     },
     "inverse": {"action": "store_true", "help": "fft: the inverse transform"},
     "bit_reversed": {"action": "store_true", "help": "fft: leave the output in bit-reversed order"},
+    "bit_reversed_input": {"action": "store_true", "help": "take the input in bit-reversed order"},
+    "no_centering": {"action": "store_true", "help": "index 0 is time 0 and frequency 0"},
+    "samples_per_clock": {"type": whole_number, "metavar": "P", "help": "1, 2, 4 or 8 (default 1)"},
+    "output_width": {
+        "type": whole_number,
+        "metavar": "BITS",
+        "help": "bits in each part of a result",
+    },
+    "output_shift": {"type": whole_number, "metavar": "S", "help": "low bits rounded away"},
+    "tag_width": {"type": whole_number, "metavar": "BITS", "help": "add s_axis_tid and m_axis_tid"},
 }
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..golden.errors import FrftgenError
-from ..golden.fixed.cores.registry import make_plan
-from ..golden.fixed.plan import MAX_WIDTH, MIN_WIDTH
+from ..golden.fixed.cores.registry import make_plan, plan_type
+from ..golden.fixed.plan import MAX_WIDTH, MIN_WIDTH, stated_options
 from ..golden.fixed.stream.packing import first_difference
 from ..golden.frames import Complex
 from ..support.atomic import PathLike
@@ -52,6 +52,8 @@ class RunResult:
     frames: int
     shape: tuple[int, int, int]
     """Frames, orders and points."""
+    sample_rate: float | None = None
+    """In Hz, if the recording or the caller gave it."""
     values: Complex | None = field(default=None, repr=False)
     """The results, in the signal's units; None if they went to a file."""
     peak: Peak | None = None
@@ -154,9 +156,10 @@ def run_samples(
         framing = Framing(samples, adapter.n, offset=offset, frames=frames)
         shape = (framing.count, len(adapter.rows), len(adapter.positions))
         result = RunResult(
-            parameters=dict(adapter.options),
+            parameters=stated_options(plan_type(core), adapter.options),
             frames=framing.count,
             shape=shape,
+            sample_rate=getattr(samples, "sample_rate", None),
             notes=[*getattr(samples, "notes", ()), *framing.notes],
         )
         writer = None if output is None else stack.enter_context(open_result(output, shape))

@@ -13,6 +13,7 @@ from ..golden.errors import FrftgenError
 from ..golden.fixed.arith.words import NOISE_LEVEL, NoiseSource, round_even
 from ..golden.fixed.cores.search import SearchPlan
 from ..golden.fixed.plan import MAX_WIDTH, MIN_WIDTH, CorePlan
+from ..golden.fixed.stream.beats import sample_names
 from ..golden.frames import Complex
 from ..golden.quality import sqnr_db
 from .cores import make_adapter
@@ -70,13 +71,14 @@ def measure_sqnr_db(plan: CorePlan, *, seed: int = 0) -> float:
 def _trials(plan: CorePlan, rng: np.random.Generator) -> Iterator[tuple[Complex, Complex]]:
     """Yield golden's results and the model's, in input LSBs."""
     core, drop = (plan.frft, plan.dropped_bits) if isinstance(plan, SearchPlan) else (plan, 0)
+    parts_of_a_beat = sample_names(core.samples_per_clock)
     for trial in range(_TRIALS):
         parts = rng.normal(0, NOISE_LEVEL / sqrt(2), (2, -(-_SAMPLES // plan.n), plan.n))
         x = quantise(parts[0] + 1j * parts[1], plan.width, 1).samples
         order = 4 * (trial + rng.random()) / _TRIALS
         adapter = make_adapter(core.core, core.parameters, _settings(core, order, rng))
         beats = core.respond(adapter.traffic(core, x, adapter.rows))
-        beats |= {part: round_even(beats[part], drop) << drop for part in ("re", "im")}
+        beats |= {part: round_even(beats[part], drop) << drop for part in parts_of_a_beat}
         golden = adapter.golden(x[0] + 1j * x[1], adapter.rows, core)
         yield golden.ravel(), adapter.decode(core, beats).ravel()
 

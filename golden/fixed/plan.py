@@ -2,6 +2,7 @@
 
 import dataclasses
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from math import log10
@@ -77,11 +78,7 @@ class CorePlan(ABC):
     @property
     def parameters(self) -> dict[str, Any]:
         """The keyword arguments that make this plan again."""
-        return {
-            field.name: getattr(self, field.name)
-            for field in fields(self)
-            if not field.metadata.get("optional") or getattr(self, field.name) != field.default
-        }
+        return stated_options(type(self), {f.name: getattr(self, f.name) for f in fields(self)})
 
     @property
     def log2n(self) -> int:
@@ -154,6 +151,16 @@ class CorePlan(ABC):
         samples["last"] = np.zeros(lengths.sum(), np.int64)
         samples["last"][lengths.cumsum() - 1] = early | (rng.random(frames) < 0.5)
         return Traffic(samples)
+
+
+def stated_options(kind: type[CorePlan], options: Mapping[str, Any]) -> dict[str, Any]:
+    """``options`` without the ``optional`` fields of ``kind`` that have their defaults."""
+    unused = {
+        field.name
+        for field in fields(kind)
+        if field.metadata.get("optional") and options.get(field.name) == field.default
+    }
+    return {name: value for name, value in options.items() if name not in unused}
 
 
 def _random_field(rng: np.random.Generator, field: Field, count: int) -> Ints:

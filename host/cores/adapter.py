@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from ...golden.errors import FrftgenError
 from ...golden.fixed.arith.words import Ints
-from ...golden.fixed.stream.beats import Beats, Traffic
+from ...golden.fixed.plan import CorePlan
+from ...golden.fixed.stream.beats import Beats, Traffic, beat_samples, frame_beats
 from ...golden.frames import Complex, Real, positions, wrap_order
 
 
@@ -64,8 +65,16 @@ class Adapter(ABC):
 
     def decode(self, plan: Any, beats: Beats) -> Complex:
         """Return the results in ``beats``, in input LSBs: by frame, then row, then point."""
-        return beats["re"] + 1j * beats["im"]
+        re, im = beat_samples(beats, plan.samples_per_clock)
+        return re + 1j * im
 
     def compared(self, values: Complex) -> Complex:
         """Return what the SQNR is measured on, given results of shape (frames, rows, points)."""
         return values
+
+
+def repeated_frames(plan: CorePlan, samples: Ints, count: int, /, **settings: Ints) -> Traffic:
+    """Send each frame ``count`` times. A keyword gives a field's word for each of those times."""
+    words = {name: np.tile(values, samples.shape[1]) for name, values in settings.items()}
+    repeated = np.repeat(samples, count, axis=1)
+    return Traffic(frame_beats(repeated, plan.samples_per_clock, **words))

@@ -7,25 +7,40 @@ import numpy as np
 
 from ...golden.errors import FrftgenError
 from ...golden.fixed.arith.words import Ints, bit_reversed
+from ...golden.fixed.cores.registry import flag
 from ...golden.fixed.plan import CorePlan
-from ...golden.fixed.stream.beats import Traffic, frame_beats
+from ...golden.fixed.stream.beats import Traffic
 from ...golden.frames import Complex, Real, dft
-from .adapter import Adapter
+from .adapter import Adapter, repeated_frames
 
 
 class FftAdapter(Adapter):
-    """One result for each frame, at order 1 or −1, in the sequence that the core gives it."""
+    """One result for each frame, at order 1 or −1.
+
+    Frames and results are in the sequence that the core's ports have, bit-reversed or not.
+    """
 
     def __init__(self, options: Mapping[str, Any]) -> None:
         super().__init__(options)
         self.rows = np.array([-1.0 if options["inverse"] else 1.0])
-        if options["bit_reversed"] and self.n & (self.n - 1):
-            raise FrftgenError(f"--bit-reversed needs n to be a power of two, not {self.n}")
-        self._indices = bit_reversed(self.n) if options["bit_reversed"] else np.arange(self.n)
-        self.positions = self.positions[self._indices]
+        self._inputs, self._outputs = map(self._indices, ("bit_reversed_input", "bit_reversed"))
+        self._centred = not options.get("no_centering")
+        if not self._centred:
+            self.positions = np.fft.ifftshift(self.positions)
+        self.positions = self.positions[self._outputs]
+
+    def _indices(self, option: str) -> Ints:
+        if not self.options.get(option):
+            return np.arange(self.n)
+        if self.n & (self.n - 1):
+            raise FrftgenError(f"{flag(option)} needs n to be a power of two, not {self.n}")
+        return bit_reversed(self.n)
 
     def golden(self, frames: Complex, rows: Real, plan: CorePlan | None) -> Complex:
-        return dft(frames, inverse=self.options["inverse"])[:, None, self._indices]
+        x, inverse = frames[:, self._inputs], self.options["inverse"]
+        if self._centred:
+            return dft(x, inverse=inverse)[:, None, self._outputs]
+        return (np.fft.ifft if inverse else np.fft.fft)(x, norm="ortho")[:, None, self._outputs]
 
     def traffic(self, plan: CorePlan, samples: Ints, rows: Real) -> Traffic:
-        return Traffic(frame_beats(samples))
+        return repeated_frames(plan, samples, 1)

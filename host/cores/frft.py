@@ -3,16 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ...golden._frft import check_mode, frft
 from ...golden.fixed.arith.words import Ints
 from ...golden.fixed.chirp.order import pack_order, unpack_order
 from ...golden.fixed.plan import CorePlan
-from ...golden.fixed.stream.beats import Traffic, frame_beats
+from ...golden.fixed.stream.beats import Traffic
 from ...golden.frames import Complex, Real
-from .adapter import Adapter
+from .adapter import Adapter, repeated_frames
 
 
 class FrftAdapter(Adapter):
@@ -30,7 +29,5 @@ class FrftAdapter(Adapter):
         return frft(frames[:, None], orders, mode=self.options["mode"])
 
     def traffic(self, plan: CorePlan, samples: Ints, rows: Real) -> Traffic:
-        repeated = np.repeat(samples, len(rows), axis=1)
-        if not plan.input.user:
-            return Traffic(frame_beats(repeated))
-        return Traffic(frame_beats(repeated, order=np.tile(pack_order(rows), samples.shape[1])))
+        settings = {"order": pack_order(rows)} if plan.input.user else {}
+        return repeated_frames(plan, samples, len(rows), **settings)

@@ -51,7 +51,7 @@ def sweep_traffic(plan: SearchPlan, samples: Ints, orders: Real, **window: int) 
     """Each frame, and the queries that ask for its peak at every one of ``orders``."""
     packet = _packet(plan, orders, **window)
     queries = {name: np.tile(values, samples.shape[1]) for name, values in packet.items()}
-    return Traffic(frame_beats(samples), queries)
+    return Traffic(frame_beats(samples, plan.samples_per_clock), queries)
 
 
 def _packet(plan: SearchPlan, orders: Real, **window: int) -> Beats:

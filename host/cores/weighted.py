@@ -12,9 +12,9 @@ from ...golden.fixed.arith.words import Ints
 from ...golden.fixed.chirp.order import pack_order, unpack_order
 from ...golden.fixed.cores.weighted import PARAMETERS
 from ...golden.fixed.plan import CorePlan
-from ...golden.fixed.stream.beats import Traffic, frame_beats
+from ...golden.fixed.stream.beats import Traffic
 from ...golden.frames import Complex, Real
-from .adapter import Adapter
+from .adapter import Adapter, repeated_frames
 
 
 class WeightedAdapter(Adapter):
@@ -49,9 +49,8 @@ class WeightedAdapter(Adapter):
         return four_parameter(frames[:, None], parameters)
 
     def traffic(self, plan: CorePlan, samples: Ints, rows: Real) -> Traffic:
-        words = np.tile(pack_order(_parameters(rows)).T, samples.shape[1])
-        repeated = np.repeat(samples, len(rows), axis=1)
-        return Traffic(frame_beats(repeated, **dict(zip(PARAMETERS, words, strict=True))))
+        words = dict(zip(PARAMETERS, pack_order(_parameters(rows)).T, strict=True))
+        return repeated_frames(plan, samples, len(rows), **words)
 
 
 def _parameters(rows: Real) -> Real:
