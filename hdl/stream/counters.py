@@ -34,7 +34,7 @@ class Position:
 def position(m: Module, n: int, step: Value) -> Position:
     """Count beats into frames of ``n``, a power of two."""
     index = counter(m, n.bit_length() - 1, step, name="index")
-    first, last = Signal(init=1), Signal()
+    first, last = Signal(init=1, name="first"), Signal(name="last")
     with m.If(step):
         m.d.sync += [first.eq(last), last.eq(index == n - 2)]
     return Position(index, first, last)

@@ -15,7 +15,8 @@ from .flow import Flow
 def _occupancy(m: Module, bits: int, push: Value, pop: Value, limit: int) -> tuple[Value, Value]:
     """Whether a FIFO holds anything, and whether it held under ``limit`` one clock ago."""
     # Counting from −1 makes the sign bit the empty flag.
-    level, room = Signal(signed(bits + 1), init=-1), Signal()
+    level = Signal(signed(bits + 1), init=-1)
+    room = Signal()
     m.d.sync += [level.eq(add(level, pop.as_signed(), push)), room.eq(level < limit - 1)]
     return ~level[-1], room
 
@@ -45,7 +46,8 @@ class OutputFifo(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        pop, fetched = Signal(), Signal()
+        pop = Signal()
+        fetched = Signal()
         advance = ~self.o.valid | self.o.ready
         filled, room = _occupancy(m, self._bits, self.i.valid, pop, self._limit)
         write_address = counter(m, self._bits, self.i.valid, name="write_address")
@@ -107,7 +109,8 @@ class InputFifo(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        push, pop = self.i.valid, Signal()
+        push = self.i.valid
+        pop = Signal()
         filled, room = _occupancy(m, self._bits, push, pop, self._limit)
         first = position(m, self._n, pop).first
         m.d.comb += [

@@ -53,7 +53,8 @@ class Framer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        padding, step = Signal(), Signal()
+        padding = Signal()
+        step = Signal()
         place = position(m, self._plan.beats_per_frame, step)
         has_room = delayed(m, self.o.has_room, reset=True, name="has_room")
         can_start = delayed(m, self.o.can_start, reset=True, name="can_start")

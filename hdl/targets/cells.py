@@ -9,7 +9,7 @@ LARGEST_LOGIC_RAM = 32
 
 
 class Multiplier:
-    """``p`` is the signed product of ``a`` and ``b``, two clocks later.
+    """A signed multiplier: ``p`` is the product of ``a`` and ``b``, two clocks later.
 
     ``shared`` says that another multiplier takes one of these operands too. Each then keeps its
     own input registers, since one register could not be placed near both.
@@ -43,7 +43,7 @@ class Ram:
 
 
 class Rom:
-    """``word`` is the entry of ``rows`` at ``address``, two clocks later."""
+    """A ROM: ``word`` is the row at ``address``, two clocks later."""
 
     def __init__(self, rows: Sequence[int], bits: int) -> None:
         self.rows = rows

@@ -122,7 +122,7 @@ class Ecp5Target(Target):
                 i_write_address=write_pins,
                 i_value=value_pins[low : low + width],
                 i_read=read,
-                i_take=output_enable,
+                i_output_enable=output_enable,
                 i_read_address=read_pins,
                 o_word=word_pins[low : low + width],
             )

@@ -37,6 +37,7 @@ def _multiplier(prefix: str) -> str:
         *_pins("P", "p", 36),
     ]
     return f"""
+// An 18 x 18 signed multiplier with input and output registers: p follows a and b by two clocks.
 module \\{prefix}.multiplier (input wire clk, input wire [17:0] a, b, output wire [35:0] p);
 `ifdef YOSYS
 {_instance("MULT18X18D", parameters, pins)}
@@ -63,7 +64,7 @@ def _block_ram(prefix: str) -> str:
     ]
     pins = [
         *(f".CLK{port}(clk)" for port in "AB"),
-        *(f".OCE{port}(take)" for port in "AB"),
+        *(f".OCE{port}(output_enable)" for port in "AB"),
         ".CEB(read)",
         ".WEA(WIDTH==36||write)",
         *_tied(1, "CEA"),
@@ -76,11 +77,13 @@ def _block_ram(prefix: str) -> str:
         *_pins("DOB", "both", 18, 18),
     ]
     return f"""
+// One block RAM with its output register. read enables the first clock of a read, and
+// output_enable the second.
 module \\{prefix}.block_ram #(
   parameter WIDTH = 36, ADDRESS_BITS = 9,
   parameter [(WIDTH << ADDRESS_BITS) - 1:0] CONTENTS = 0
 ) (
-  input wire clk, write, read, take,
+  input wire clk, write, read, output_enable,
   input wire [ADDRESS_BITS-1:0] write_address, read_address,
   input wire [WIDTH-1:0] value,
   output wire [WIDTH-1:0] word
@@ -96,18 +99,25 @@ module \\{prefix}.block_ram #(
   wire [3:0] enables = {{4{{write}}}} & ((1 << WIDTH / 18 * 2) - 1);
   wire [13:0] address_a = write_address << 14 - ADDRESS_BITS | enables;
   wire [13:0] address_b = read_address << 14 - ADDRESS_BITS;
-  wire [35:0] given = value, both;
+  wire [35:0] given = value;
+  wire [35:0] both;
   assign word = WIDTH == 36 ? both : both[35:18];
 {_instance("DP16KD", parameters, pins)}
 `else
   reg [WIDTH-1:0] words [0:(1 << ADDRESS_BITS) - 1];
   reg [WIDTH-1:0] fetched = 0, taken = 0;
-  integer k;
-  initial for (k = 0; k < 1 << ADDRESS_BITS; k = k + 1) words[k] = CONTENTS[WIDTH * k +: WIDTH];
+  // Diamond unrolls at most 1,950 iterations of a loop, so each loop fills 512 words.
+  genvar base;
+  generate
+    for (base = 0; base < 1 << ADDRESS_BITS; base = base + 512) begin : fill
+      integer k;
+      initial for (k = base; k < base + 512; k = k + 1) words[k] = CONTENTS[WIDTH * k +: WIDTH];
+    end
+  endgenerate
   always @(posedge clk) begin
     if (write) words[write_address] <= value;
     if (read) fetched <= words[read_address];
-    if (take) taken <= fetched;
+    if (output_enable) taken <= fetched;
   end
   assign word = taken;
 `endif

@@ -18,6 +18,7 @@ _COPY = re.compile(r"^  \(\* own_copy = 1 \*\)\n(?=  reg (?:\[\d+:0\] )?(\S+))",
 _NAME = re.compile(r"\\\S+ |[A-Za-z_]\w*")
 _OPERAND = re.compile(r"(?:\\\S+ |\w+)(?:\[[\d:]+\])?|\d+'\w+")
 _PART = re.compile(r"^  assign (\\\S+ |\w+)\[(\d+)(?::(\d+))?\] = (.*);\n", re.MULTILINE)
+_PORT = re.compile(r"((?:  \(\*.*\n)*)  (input|output|inout) .*;\n  (wire|reg) (.*);\n")
 # The result of these depends on the width or the sign of what surrounds them.
 _CONTEXTUAL = re.compile(r" (?:[*/%]|<<|>>>?) ")
 _DEEPEST_NESTING = 8
@@ -27,7 +28,8 @@ def condense(verilog: str) -> str:
     """Return the same modules, computing the same."""
 
     def condensed(module: re.Match[str]) -> str:
-        return _merge_registers(_keep_copies(_fold_wires(_join_parts(module[0]))))
+        folded = _name_read_registers(_fold_wires(_join_parts(module[0])))
+        return _list_ports(_merge_registers(_keep_copies(folded)))
 
     return _MODULE.sub(condensed, _reword(verilog))
 
@@ -137,6 +139,31 @@ def _duplicates(values: dict[str, str], ranges: dict[str, str]) -> dict[str, str
 
 def _replaced(text: str, names: dict[str, str]) -> str:
     return _NUMBERED.sub(lambda wire: names.get(wire[0], wire[0]), text)
+
+
+def _name_read_registers(module: str) -> str:
+    """Yosys numbers the register of a memory's read port. Name it after the memory."""
+    names: dict[str, str] = {}
+    for register, memory in re.findall(r"(_\d+_) <= (\w+)\[", module):
+        if re.search(rf"^  reg (\[\d+:0\] )?{memory} \[", module, re.MULTILINE):
+            # No other name has a double underscore, except the top module's ports.
+            names.setdefault(register, f"{memory}__read{len(names) or ''}")
+    return _replaced(module, names) if names else module
+
+
+def _list_ports(module: str) -> str:
+    """Declare the ports in the module's opening: the clock, the other inputs, then the outputs."""
+    opening, _, body = module.partition(";\n")
+    ports = []
+    while port := _PORT.match(body):
+        attributes, direction, kind, rest = port.groups()
+        rank = rest not in ("clk", "rst"), direction, rest.rpartition("] ")[2]
+        ports.append((rank, f"{attributes}  {direction:<6} {kind:<4} {rest}"))
+        body = body[port.end() :]
+    if len(ports) != opening.count(",") + 1:
+        return module
+    listed = ",\n".join(text for _, text in sorted(ports))
+    return f"{opening.partition('(')[0].rstrip()} (\n{listed}\n);\n{body}"
 
 
 def _keep_copies(module: str) -> str:

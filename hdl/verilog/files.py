@@ -13,9 +13,11 @@ from ...support.atomic import PathLike, check_folder, write_files
 from ..cores.registry import build_core
 from ..stream.axi import axi_ports, axi_streams
 from ..targets.ecp5 import check_primitives
-from .emit import generate_command, header, wrapped_verilog
+from .comments import generate_command, header
+from .emit import wrapped_verilog
 from .names import check_name
 from .testbench import self_checking_bench
+from .waivers import verilator_waivers
 
 MANIFEST_VERSION = 1
 
@@ -23,10 +25,10 @@ MANIFEST_VERSION = 1
 def generate(
     plan: CorePlan, folder: PathLike, *, name: str | None = None, primitives: str | None = None
 ) -> list[Path]:
-    """Write a core's Verilog, manifest, testbench and FuseSoC file, and return their paths.
+    """Write a core's Verilog, manifest, testbench, FuseSoC file and lint waivers.
 
-    The files are ``NAME.v``, ``NAME.json``, ``NAME_tb.v`` and ``NAME.core``. All are written or
-    none, and the same plan always gives the same bytes.
+    The files are ``NAME.v``, ``NAME.json``, ``NAME_tb.v``, ``NAME.core`` and ``NAME.vlt``, and
+    their paths are returned. All are written or none, and the same plan gives the same bytes.
 
     Args:
         plan: The core, such as ``FrftPlan(n=1024, mode="unitary")``.
@@ -50,6 +52,7 @@ def generate(
         f"{name}.json": json.dumps(manifest, indent=2) + "\n",
         f"{name}_tb.v": self_checking_bench(plan, name, primitives),
         f"{name}.core": _fusesoc_core(plan, name, primitives),
+        f"{name}.vlt": verilator_waivers(plan, name, primitives),
     }
     return write_files(folder, files)
 
@@ -104,10 +107,13 @@ filesets:
   tb:
     files: ["{name}_tb.v"]
     file_type: verilogSource
+  waivers:
+    files: ["{name}.vlt"]
+    file_type: vlt
 
 targets:
   default:
-    filesets: [rtl]
+    filesets: ["tool_verilator? (waivers)", rtl]
     toplevel: "{name}"
   sim:
     description: Run the self-checking testbench

@@ -8,7 +8,7 @@ from ...golden.errors import FrftgenError
 MAX_LENGTH = 64
 
 # IEEE 1800-2023, which includes those of IEEE 1364, and then names that Icarus or Verilator keep.
-_RESERVED = """
+_KEYWORDS = """
 accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before
 begin bind bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle checker class
 clocking cmos config const constraint context continue cover covergroup coverpoint cross deassign
@@ -31,7 +31,8 @@ unique unique0 unsigned until until_with untyped use uwire var vectored virtual 
 wand weak weak0 weak1 while wildcard wire with within wor xnor xor
 
 bool wone wreal mailbox process semaphore std TOP
-""".split()
+"""
+RESERVED = frozenset(_KEYWORDS.split())
 
 
 def check_name(name: str, ports: Collection[str] = ()) -> None:
@@ -40,7 +41,7 @@ def check_name(name: str, ports: Collection[str] = ()) -> None:
         reason = "is not a Verilog identifier: use letters, digits and _, with no digit first"
     elif len(name) > MAX_LENGTH:
         reason = f"is too long: use at most {MAX_LENGTH} characters"
-    elif name in _RESERVED:
+    elif name in RESERVED:
         reason = f"is a Verilog or SystemVerilog keyword: choose another, such as my_{name}"
     elif name in ports:
         reason = f"is also one of the module's ports: choose another, such as my_{name}"

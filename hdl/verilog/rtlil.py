@@ -4,14 +4,12 @@ None of them changes what a design computes, except that RAMs lose their all-zer
 """
 
 import re
-from collections import Counter
 
 _MODULE = re.compile(r"^((?:attribute .*\n)*)module (\S+)\n((?:(?!end$).*\n)*)end$", re.MULTILINE)
 _CELL = re.compile(r"^((?: +attribute .*\n)*) +cell (\S+) (\S+)\n((?: +[pc].*\n)*) +end\n", re.M)
 _BOOKKEEPING = re.compile(
     r"^ *attribute \\(generator|top|src|enum_\S+|amaranth\.\S+) .*\n", re.MULTILINE
 )
-_NAME = re.compile(r"[\\$]\S+")
 _TOP_BIT = re.compile(r"\{? *(?:\d+'(?P<constant>[01x])|(?P<wire>\S+)(?: \[(?P<bit>\d+)[]:])?)")
 
 # Amaranth trims operands and leaves Verilog to extend them, which linters report. Each of these
@@ -32,7 +30,7 @@ def tidy(rtlil: str) -> str:
     same_as: dict[str, str] = {}
     # Amaranth writes a parent before its children, so in reverse each child is settled first.
     for attributes, name, body in reversed(_MODULE.findall(rtlil)):
-        body = _drop_unused_aliases(_edit_cells(body, same_as))
+        body = _edit_cells(body, same_as)
         same_as[name] = first_name.setdefault((attributes, body), name)
     return "".join(
         f"{attributes}module {name}\n{body}end\n"
@@ -87,18 +85,3 @@ def _top_bit(signal: str, widths: dict[str, int]) -> str:
     if found["constant"]:
         return f"1'{found['constant']}"
     return f"{found['wire']} [{found['bit'] or widths[found['wire']] - 1}]"
-
-
-def _drop_unused_aliases(body: str) -> str:
-    """Remove the wires that only give another name to a signal, such as a struct's fields."""
-    uses = Counter(_NAME.findall(body))
-    plain = re.findall(r"^(  attribute .*\n)?  wire width \d+ (\S+)$", body, re.M)
-    aliases = set(re.findall(r"^connect (\S+) ", body, re.MULTILINE))
-    unused = {name for marked, name in plain if not marked and uses[name] == 1 + (name in aliases)}
-
-    def needed(line: str) -> bool:
-        if line.startswith("connect "):
-            return line.split()[1] not in unused
-        return not line.startswith("  wire ") or line.split()[-1] not in unused
-
-    return "".join(filter(needed, body.splitlines(keepends=True)))

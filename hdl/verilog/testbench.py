@@ -8,7 +8,7 @@ import numpy as np
 from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.beats import Beats
 from ..stream.axi import axi_streams
-from .emit import header
+from .comments import header
 from .instance import instance, timeout_clocks
 
 

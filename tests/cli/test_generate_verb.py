@@ -16,7 +16,7 @@ from frftgen.hdl.verilog.testbench import self_checking_bench
 from frftgen.sim.verilator import run_verilator
 
 OPTIONS = ["frft", "--n", "16", "--width", "9", "--mode", "unitary", "--name", "mine"]
-FILES = ["mine.core", "mine.json", "mine.v", "mine_tb.v"]
+FILES = ["mine.core", "mine.json", "mine.v", "mine.vlt", "mine_tb.v"]
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +49,7 @@ def test_the_manifest_describes_the_ports(folder):
         **{"m_axis_tdata": 32, "m_axis_tuser": 1},
         **{f"{end}_axis_{signal}": 1 for end in "sm" for signal in ("tvalid", "tready", "tlast")},
     }
-    opening = (folder / "mine.v").read_text().partition(");")[0]
+    opening = (folder / "mine.v").read_text().partition("\n);")[0]
     declared = re.findall(r"(\w+put) +wire (?:\[(\d+):0\] )?(\w+)", opening)
     assert manifest["ports"] == {
         port: {"direction": way, "width": int(top or 0) + 1} for way, top, port in declared
@@ -87,14 +87,37 @@ def test_fusesoc_runs_the_testbench(icarus, folder, tmp_path):
     assert "PASS" in subprocess.check_output(command, cwd=tmp_path, env=env, text=True)
 
 
-def test_the_strictest_lint_finds_only_matters_of_style(folder):
-    printed = run_verilator(["--lint-only", "-Wall", "-Wno-fatal", "mine.v"], folder)
-    assert set(re.findall(r"%\w+-(\w+)", printed)) <= {
-        "DECLFILENAME",
-        "PROCASSINIT",
-        "UNUSEDSIGNAL",
+def test_the_waivers_silence_the_strictest_lint_in_the_cores_file_alone(folder, tmp_path):
+    assert "%Warning" not in run_verilator(["--lint-only", "-Wall", "mine.vlt", "mine.v"], folder)
+    verilog = (folder / "mine.v").read_text()
+    assert "lint_off" not in verilog
+
+    def warnings(name, text):
+        (tmp_path / name).write_text(text)
+        words = ["--lint-only", "-Wall", "-Wno-fatal", str(folder / "mine.vlt"), f"./{name}"]
+        return set(re.findall(r"%Warning-(\w+)", run_verilator(words, tmp_path)))
+
+    assert "PROCASSINIT" in warnings("not_mine.v", verilog)
+    assert warnings("mine.v", verilog.replace(");\n", ");\n  wire idle = aclk;\n", 1)) == {
+        "UNUSEDSIGNAL"
     }
-    assert "lint_off" not in (folder / "mine.v").read_text()
+
+
+def test_the_header_agrees_with_the_manifest(folder):
+    manifest = json.loads((folder / "mine.json").read_text())
+    header = (folder / "mine.v").read_text().partition("\nmodule")[0]
+    assert f"Latency:   {manifest['latency_clocks']} clocks" in header
+    decibels = float(re.search(r"Accuracy: +(\S+) dB", header)[1])
+    assert decibels == pytest.approx(manifest["predicted_db"], abs=0.06)
+    listed = re.findall(r"^// +(\w+)\[(\d+)(?::(\d+))?\] +(\w+) +(\w+)", header, re.MULTILINE)
+    assert [
+        (name, port, int(low or top), int(top) + 1, form == "signed")
+        for port, top, low, name, form in listed
+    ] == [
+        (name, field["port"], field["offset"], field["offset"] + field["width"], field["signed"])
+        for fields in manifest["fields"].values()
+        for name, field in fields.items()
+    ]
 
 
 def test_two_cores_share_a_design_in_slang(folder, tmp_path):

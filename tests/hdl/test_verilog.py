@@ -1,15 +1,17 @@
 """The edits on the way from Amaranth to Verilog keep a design's meaning, and leave no lint."""
 
+import re
 import subprocess
 
 import numpy as np
 import pytest
 from amaranth import Cat, Module, Mux, Signal, signed
-from amaranth.lib import wiring
+from amaranth.lib import stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 from amaranth.sim import Simulator
 
+from frftgen.hdl.stream.delays import delayed
 from frftgen.hdl.verilog.emit import to_verilog
 from frftgen.sim.icarus import icarus as compile_icarus
 from frftgen.sim.verilator import run_verilator
@@ -133,3 +135,46 @@ def test_equal_modules_are_written_once_and_others_apart():
     verilog = to_verilog(Series(*stores), "series")
     assert verilog.count("\nmodule \\series.store") == 3
     assert all(verilog.count(f"words[0] = 8'h0{init};") == 1 for init in (1, 2, 3))
+
+
+class Late(wiring.Component):
+    """Delays a word by three clocks. The header leaves this sentence out."""
+
+    i: In(stream.Signature(8, always_ready=True))
+    o: Out(stream.Signature(8, always_ready=True))
+    spare: In(1)
+
+    def elaborate(self, platform):
+        m = Module()
+        delayed(m, self.spare, 2)
+        m.d.comb += [
+            self.o.valid.eq(delayed(m, delayed(m, self.i.valid, reset=True), 2, reset=True)),
+            self.o.payload.eq(delayed(m, self.i.payload, 3, name="word")),
+        ]
+        return m
+
+
+class TwiceLate(wiring.Component):
+    x: In(8)
+    y: Out(9)
+
+    def elaborate(self, platform):
+        m = Module()
+        m.submodules.near = near = Late()
+        m.submodules.far = far = Late()
+        wiring.connect(m, near.o, far.i)
+        m.d.comb += [near.i.payload.eq(self.x), near.i.valid.eq(self.x.any())]
+        m.d.comb += [near.spare.eq(self.x.all()), far.spare.eq(self.x.xor())]
+        m.d.comb += self.y.eq(Cat(far.o.payload, delayed(m, far.o.valid, 2, reset=True)))
+        return m
+
+
+def test_ports_and_registers_are_named_for_what_they_hold():
+    top, _, late = to_verilog(TwiceLate(), "top").partition("endmodule\n")
+    assert late.strip().startswith("// Late: Delays a word by three clocks.\nmodule ")
+    ports = re.findall(r"put +\w+ +(?:\[7:0\] )?(\w+)", late)
+    assert ports == ["clk", "rst", "i_payload", "i_valid", "o_payload", "o_valid"]
+    registers = {"i_valid_d1", "i_valid_d2", "o_valid", "word_d1", "word_d2", "o_payload"}
+    assert set(re.findall(r"(\w+) <=", late)) == registers
+    assert set(re.findall(r"(\w+) <=", top)) == {"far_o_valid_d1", "far_o_valid_d2"}
+    assert ".i_payload(near_o_payload)" in top

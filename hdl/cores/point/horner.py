@@ -114,7 +114,8 @@ class Horner(wiring.Component):
         with m.Elif(adding):
             m.d.sync += assign(total, *(total[k] + term[k] for k in _PARTS))
 
-        rounded, kept = (Signal(complex_layout(len(result.re)), reset_less=True) for _ in range(2))
+        rounded = Signal(complex_layout(len(result.re)), reset_less=True)
+        kept = Signal(complex_layout(len(result.re)), reset_less=True)
         m.d.sync += assign(rounded, *(round_even(total[k], drop) for k in _PARTS))
         ended = delayed(m, ended, reset=True, name="ended")
         plain, recall, flags = (

@@ -113,10 +113,12 @@ class AddressGenerator(wiring.Component):
         m = Module()
         n, given = self._n, self.i.payload
         job = Signal(given.shape(), reset_less=True)
-        address, position = (Signal(range(2 * n), reset_less=True) for _ in range(2))
+        address = Signal(range(2 * n), reset_less=True)
+        position = Signal(range(2 * n), reset_less=True)
         # Counting down to −1 makes the sign bit the flag of the last beat.
         left = Signal(signed(len(address) + 1), reset_less=True)
-        middle, was_middle = position[-1] == position[-2], Signal(reset_less=True)
+        middle = position[-1] == position[-2]
+        was_middle = Signal(reset_less=True)
         with m.If(self.idle):
             whole = Mux(given.span == Span.TOKEN, -1, 2 * n - 2)
             m.d.sync += [

@@ -72,14 +72,16 @@ class PipelinedEngine(Engine):
         m.d.comb += rotator.x.eq(delayed(m, self._chosen(m, words, job.source, live), name="x"))
         factor = self._factor(m, job.factor, level, words.get(Vector.FILTER))
         m.d.comb += rotator.coefficient.eq(delayed(m, factor, name="factor"))
-        adding, beat = delayed(m, job.add, name="adding"), Signal(layout, reset_less=True)
+        adding = delayed(m, job.add, name="adding")
+        beat = Signal(layout, reset_less=True)
         for part in ("re", "im"):
             m.d.sync += beat[part].eq(rotator.o[part] + Mux(adding, words[Vector.FIRST][part], 0))
         m.d.comb += self.o.eq(beat)
         return m
 
     def _chosen(self, m: Module, words: dict[Vector, Value], source: Value, live: Value) -> Value:
-        plan, frame = self._plan, Signal(self.o.shape())
+        plan = self._plan
+        frame = Signal(self.o.shape())
         m.d.comb += assign(frame, *(self.frame[part] << plan.guard for part in ("re", "im")))
         choices = {vector: word for vector, word in words.items() if vector != Vector.FILTER}
         choices |= {Vector.FRAME: frame, Vector.ONES: Const(plan.one)}

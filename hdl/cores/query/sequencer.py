@@ -69,7 +69,8 @@ class Sequencer(wiring.Component):
         m.submodules.scalars = scalars = self._scalars
         layout, rows = self._table()
         counter = Signal(range(len(rows)), reset_less=True)
-        instruction, fetch = Signal(layout, reset_less=True), Signal()
+        instruction = Signal(layout, reset_less=True)
+        fetch = Signal()
         with m.If(self.start):
             m.d.sync += counter.eq(Mux(self.resume, len(self._program.setup), 0))
         # A table in logic, which spares small parts their block RAM, read in two short steps.

@@ -42,7 +42,8 @@ class SerialRotator(wiring.Component):
             product.x.eq(Mux(delayed(m, at[0] | at[2], name="x_im"), self.x.im, self.x.re)),
             product.c.eq(Mux(delayed(m, at[0] | at[1], name="c_im"), self.c.im, self.c.re)),
         ]
-        part, minus = Signal(self.o.shape(), reset_less=True), at[first + 1]
+        part = Signal(self.o.shape(), reset_less=True)
+        minus = at[first + 1]
         before = delayed(m, product.o, name="before")
         with m.If(delayed(m, at[first] | at[first + 2], name="paired")):
             m.d.sync += part.eq(add(before, inverted(product.o, minus), minus))

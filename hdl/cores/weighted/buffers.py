@@ -52,7 +52,8 @@ class FrameBuffer(Block):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        read, valid = Signal(), self.i.valid
+        read = Signal()
+        valid = self.i.valid
         taken, given = (counter(m, self._n.bit_length(), step) for step in (valid, read))
         due = taken[-1] != given[-1]
         if self.storage < self._n:

@@ -77,7 +77,8 @@ class Weights(CoefficientSource):
         """The angles of g0, g2, g1 and g3, on the four clocks after a push."""
         words, cut = self.parameters.payload, self._plan.cut
         bits = ORDER_BITS - cut
-        angles, busy = Signal(4 * bits, reset_less=True), Signal()
+        angles = Signal(4 * bits, reset_less=True)
+        busy = Signal()
         m.d.sync += busy.eq(
             self.parameters.valid | busy & ~delayed(m, self.parameters.valid, 3, reset=True)
         )

@@ -63,11 +63,14 @@ class IterativeEngine(Engine):
         m.submodules.rotator = rotator = self._rotator
         plan, span, butterfly = self._plan, self._span, self._butterfly
         walk, level = self._walk(m)
-        job, start, end = walk.job, Signal(), self.valid_lead + 2
+        job = walk.job
+        start = Signal()
+        end = self.valid_lead + 2
         at = Timeline(m, start, end)
 
         # The butterflies of a stage count through the places with a zero at the span's bit.
-        place, twiddle = Signal.like(span), Signal(plan.stages - 1, reset_less=True)
+        place = Signal.like(span)
+        twiddle = Signal(plan.stages - 1, reset_less=True)
         with m.If(start & butterfly):
             m.d.sync += [place.eq((place | span) + 1 & ~span), twiddle.eq(twiddle + span[::-1])]
         with m.If(~butterfly):
@@ -150,7 +153,8 @@ class IterativeEngine(Engine):
         """The four words, each shifted into range, for the four clocks of the product."""
         plan, vector = self._plan, self._a.vector
         live = at.carried(at.captured(live, 0, name="live"), 1, 4, name="live")
-        second, chosen = at[6] | at[7], Signal(word.shape(), reset_less=True)
+        second = at[6] | at[7]
+        chosen = Signal(word.shape(), reset_less=True)
         m.d.sync += chosen.eq(word)
         with m.If(~second):
             with m.If(~live):
@@ -177,7 +181,8 @@ class IterativeEngine(Engine):
         """
         plan, job, a, b, span = self._plan, walk.job, self._a, self._b, self._span
         status = Signal(data.ArrayLayout(_STATUS, 4), reset_less=True)
-        exponent, running = Signal(_EXPONENT_BITS, reset_less=True), Signal()
+        exponent = Signal(_EXPONENT_BITS, reset_less=True)
+        running = Signal()
         left = plan.MOST_LEFT
 
         outside = Mux(job.source == Vector.FRAME, -plan.frame_shift % 2**_EXPONENT_BITS, 0)
