@@ -1,10 +1,11 @@
 """The serial protocol: what the gateware and the host agree on. See docs/protocol.md."""
 
 import json
-from binascii import crc_hqx
+from binascii import crc32, crc_hqx
 from dataclasses import dataclass
 from enum import IntEnum
 
+import numpy as np
 from amaranth.lib.crc.catalog import CRC16_GENIBUS
 
 from ..golden import FrftgenError
@@ -23,6 +24,8 @@ CRC_BYTES = 2
 SEQUENCES = 16
 READY = 0x01
 """In the last byte of a reply: the input buffer is empty."""
+
+_CHECKSUM_SAMPLES = 2048
 
 
 class Kind(IntEnum):
@@ -91,12 +94,25 @@ def _decode(piece: bytes) -> Packet | None:
     return Packet(data[0] >> 4, data[0] % SEQUENCES, data[1:])
 
 
+def arithmetic_checksum(plan: CorePlan) -> int:
+    """A CRC of the model's response to fixed traffic. It changes when the core's rounding does."""
+    traffic = plan.random_traffic(np.random.default_rng(0), max(2, _CHECKSUM_SAMPLES // plan.n))
+    return crc32(Records(plan).result.pack(plan.respond(traffic)).tobytes())
+
+
 @dataclass(frozen=True)
 class Description:
-    """What a board says of itself. ``room`` is the longest body that a request may have."""
+    """What a board says of itself.
+
+    Attributes:
+        room: The longest body that a request may have.
+        arithmetic: The ``arithmetic_checksum`` of the model that the bitstream was built from.
+            None from a bitstream that does not state it.
+    """
 
     plan: CorePlan
     room: int
+    arithmetic: int | None = None
 
     def encode(self) -> bytes:
         fields = {
@@ -105,6 +121,8 @@ class Description:
             "bits": Records(self.plan).bits,
             "room": self.room,
         }
+        if self.arithmetic is not None:
+            fields["arithmetic"] = self.arithmetic
         return bytes([VERSION]) + json.dumps(fields, separators=(",", ":")).encode()
 
     @classmethod
@@ -117,8 +135,10 @@ class Description:
             fields = json.loads(body[1:])
             plan, room = make_plan(fields["core"], **fields["parameters"]), fields["room"]
             known = fields["bits"] == Records(plan).bits and isinstance(room, int) and room > 0
-        except (ValueError, KeyError, TypeError):
+            arithmetic = fields.get("arithmetic")
+            known &= isinstance(arithmetic, int | None)
+        except (ValueError, KeyError, TypeError, RecursionError):
             known = False
         if not known:
             raise FrftgenError(f"holds a core that this version does not know; {rebuild}")
-        return cls(plan, room)
+        return cls(plan, room, arithmetic)

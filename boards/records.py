@@ -5,13 +5,12 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from ..golden import FrftgenError
-from ..golden.fixed.plan import CorePlan
+from ..golden.fixed.plan import CorePlan, checked_traffic
 from ..golden.fixed.stream.beats import Beats, Field, Stream, Traffic
 from ..golden.fixed.stream.framer import frame_lengths
 from ..golden.fixed.stream.packing import Bytes, Layout
 
-TAG_BITS = 3
+HEADER_BITS = 3
 """A record begins with two bits of ``Record`` and the beat's ``last``. Its fields follow."""
 
 
@@ -27,14 +26,14 @@ class Records:
 
     Attributes:
         sizes: The bytes in each kind of record that the core takes.
-        result: The layout of a result, which has no tag.
+        result: The layout of a result, which has no header.
         bits: The bits in the fields of a sample, of a query and of a result.
     """
 
     def __init__(self, plan: CorePlan) -> None:
         self._plan = plan
         streams = (plan.input, plan.query, plan.output)
-        self.bits = [_bits(stream.data + stream.user) if stream else 0 for stream in streams]
+        self.bits = [_bits(stream.fields) if stream else 0 for stream in streams]
         self.result = Layout(plan.output, aligned=False)
         self.sizes = {
             Record.SAMPLE: _size(_bits(plan.input.data)),
@@ -44,26 +43,25 @@ class Records:
             self.sizes[Record.QUERY] = _size(self.bits[1])
 
     def pack(self, traffic: Traffic) -> bytes:
-        plan, samples = self._plan, traffic.samples
+        plan, traffic = self._plan, checked_traffic(self._plan, traffic)
+        samples = traffic.samples
         frame_ends = frame_lengths(samples["last"], plan.beats_per_frame).cumsum()
         kinds = np.full(len(samples["last"]), Record.SAMPLE)
-        if plan.input.user:
-            # Settings count on a frame's first beat only.
+        if plan.input.user or plan.input.tag:
+            # Settings and the tag count on a frame's first beat only.
             kinds[frame_ends - np.diff(frame_ends, prepend=0)] = Record.SAMPLE_AND_SETTINGS
         parts = [self._cut(plan.input, samples, kinds, frame_ends)]
-        if plan.query is not None:
-            last = traffic.queries["last"] if traffic.queries else np.zeros(0, np.int64)
-            if traffic.queries is None or last.sum() != len(frame_ends) or not last[-1:].all():
-                raise FrftgenError("each frame needs one packet of queries, ended by last")
+        if plan.query is not None and traffic.queries is not None:
+            last = traffic.queries["last"]
             kinds = np.full(len(last), Record.QUERY)
             parts.append(self._cut(plan.query, traffic.queries, kinds, np.flatnonzero(last) + 1))
         return b"".join(piece for frame in zip(*parts, strict=True) for piece in frame)
 
     def _cut(self, stream: Stream, beats: Beats, kinds: NDArray, ends: NDArray) -> list[bytes]:
         """The records of one stream, cut after each beat count in ``ends``."""
-        tagged = Stream((Field("tag", TAG_BITS, signed=False), *stream.data), stream.user)
-        tags = kinds | beats["last"] << 2
-        rows: Bytes = Layout(tagged, aligned=False).pack({**beats, "tag": tags, "last": 0 * tags})
+        record = Stream((Field("header", HEADER_BITS, signed=False), *stream.fields))
+        headers = kinds | beats["last"] << 2
+        rows: Bytes = Layout(record, aligned=False).pack({**beats, "header": headers, "last": 0})
         sizes = np.array(list(self.sizes.values()))[kinds]
         data = rows[np.arange(rows.shape[1]) < sizes[:, None]]
         return [piece.tobytes() for piece in np.split(data, sizes.cumsum()[ends - 1])[:-1]]
@@ -77,4 +75,4 @@ def _bits(fields: tuple[Field, ...]) -> int:
 
 
 def _size(bits: int) -> int:
-    return -(-(TAG_BITS + bits) // 8)
+    return -(-(HEADER_BITS + bits) // 8)

@@ -1,15 +1,18 @@
 """The base of every core: streams that follow from a plan."""
 
+import inspect
+from typing import Any, Self
+
 from amaranth import Shape, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..golden.fixed.plan import CorePlan
+from ..golden.fixed.plan import CorePlan, check_plan
 from ..golden.fixed.stream.beats import Stream, sample_names
 
 
 def payload_layout(spec: Stream) -> data.StructLayout:
-    shapes = {field.name: Shape(field.bits, field.signed) for field in spec.data + spec.user}
+    shapes = {field.name: Shape(field.bits, field.signed) for field in spec.fields}
     return data.StructLayout({**shapes, "last": 1})
 
 
@@ -30,6 +33,15 @@ class Core(wiring.Component):
         o: Results out.
         plan: The parameters and the bit-exact model.
     """
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> Self:
+        # A core builds its blocks from the plan before it calls `Core.__init__`. So the plan is
+        # checked here, against the type that the core's own `__init__` declares.
+        parameters = list(inspect.signature(cls.__init__).parameters.values())[1:2]
+        kind = parameters[0].annotation if parameters else None
+        if inspect.isclass(kind) and issubclass(kind, CorePlan):
+            check_plan(args[0] if args else kwargs.get(parameters[0].name), kind)
+        return super().__new__(cls, *args, src_loc_at=1, **kwargs)
 
     def __init__(self, plan: CorePlan) -> None:
         self.plan = plan

@@ -1,4 +1,4 @@
-"""The cocotb bench for every core. It runs inside the simulator: see ``_cocotb.bench_core``."""
+"""The cocotb bench for every core. It runs inside the simulator: see ``benches.bench_core``."""
 
 import logging
 from collections.abc import Iterator
@@ -71,10 +71,10 @@ class CoreBench:
 
     def beats(self, packets: list[AxiStreamFrame]) -> Beats:
         layout = Layout(self.plan.output)
-        words = []
+        words, ports = [], _ports(layout)
         for packet in packets:
-            users = packet.tuser or [0] * len(packet)
-            words += [d | u << layout.data_bits for d, u in zip(packet.tdata, users, strict=True)]
+            for beat in range(len(packet)):
+                words.append(sum(getattr(packet, port)[beat] << low for port, low, _ in ports))
             words[-1] |= 1 << layout.bits - 1
         return layout.from_words(words)
 
@@ -98,13 +98,24 @@ class CoreBench:
                 raise AssertionError("a beat came out after the last one that was due")
 
 
+def _ports(layout: Layout) -> list[tuple[str, int, int]]:
+    """Each port but ``tlast``, with its lowest bit in a beat's word and its width."""
+    return [
+        (port, layout.offsets[fields[0].name], layout.width(fields))
+        for port, fields in layout.ports.items()
+        if port != "tlast"
+    ]
+
+
 def _queue(source: Any, layout: Layout, beats: Beats) -> None:
     """Send ``beats`` as packets. The source ends each with ``tlast``, the last of all too."""
     words, start = layout.to_words(beats), 0
     for end in sorted({*(np.flatnonzero(beats["last"]) + 1), len(words)}):
-        data = [word % (1 << layout.data_bits) for word in words[start:end]]
-        user = [(word >> layout.data_bits) % (1 << layout.user_bits) for word in words[start:end]]
-        source.send_nowait(AxiStreamFrame(data, tuser=user))
+        values = {
+            port: [(word >> low) % (1 << bits) for word in words[start:end]]
+            for port, low, bits in _ports(layout)
+        }
+        source.send_nowait(AxiStreamFrame(**values))
         start = end
 
 

@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden.fixed.plan import CorePlan
 from ...hdl.core import payload_layout
 from ..protocol import CRC_BYTES
-from ..records import TAG_BITS, Record, Records
+from ..records import HEADER_BITS, Record, Records
 
 
 class Inbox(wiring.Component):
@@ -109,8 +109,8 @@ class Unpacker(wiring.Component):
             outputs = [(self.samples, ~record[1]), (self.queries, record[1])]
 
         for output, _ in outputs:
-            fields = record[TAG_BITS:][: len(output.payload.as_value()) - 1]
-            m.d.comb += output.payload.eq(Cat(fields, record[TAG_BITS - 1]))
+            fields = record[HEADER_BITS:][: len(output.payload.as_value()) - 1]
+            m.d.comb += output.payload.eq(Cat(fields, record[HEADER_BITS - 1]))
             with m.If(output.ready):
                 m.d.sync += output.valid.eq(0)
         with m.If(~Cat(output.valid for output, _ in outputs).any()):

@@ -18,7 +18,7 @@ from amaranth.lib.wiring import In, Out, connect
 
 from ...golden.fixed.plan import CorePlan
 from ...hdl.core import Core
-from ..protocol import CRC_BYTES, Description, Fault, Kind
+from ..protocol import CRC_BYTES, Description, Fault, Kind, arithmetic_checksum
 from .framing import Deframer, Framer
 from .inbox import Inbox, Unpacker
 from .replies import Packer, Responder
@@ -64,7 +64,7 @@ class SerialCore(wiring.Component):
         m = Module()
         core, link = self.core, self.link
         plan: CorePlan = core.plan
-        description = Description(plan, link.buffer - CRC_BYTES).encode()
+        description = Description(plan, link.buffer - CRC_BYTES, arithmetic_checksum(plan)).encode()
         m.submodules.receiver = receiver = Receiver(link.divisor)
         m.submodules.deframer = deframer = Deframer()
         m.submodules.responder = responder = Responder(description, 2 * link.buffer)

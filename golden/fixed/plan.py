@@ -11,9 +11,10 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from ..errors import FrftgenError
+from ..errors import FrftgenError, switch
 from .arith.words import Ints, NoiseSource, noise_power
 from .stream.beats import Beats, Field, Stream, Traffic, complex_fields
+from .stream.checks import checked_beats
 from .stream.framer import frame_lengths
 
 _T = TypeVar("_T")
@@ -30,6 +31,23 @@ def optional(default: _T) -> _T:
     A manifest, a command or a board's identity then names the option only if it is used.
     """
     return dataclasses.field(default=default, metadata={"optional": True})
+
+
+class Derived(int):
+    """The value of an ``optional`` field that was not given, worked out from the other fields.
+
+    As an argument it means "not given" again, so ``dataclasses.replace(plan, width=12)`` works it
+    out anew.
+    """
+
+
+def whole_number(name: str, value: object, low: int, high: int | None = None) -> int:
+    """Return ``value`` as an ``int``, unless it is no whole number from ``low`` to ``high``."""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        if low <= int(value) and (high is None or int(value) <= high):
+            return int(value)
+    span = f"of at least {low}" if high is None else f"from {low} to {high}"
+    raise FrftgenError(f"{name} must be a whole number {span}, not {value!r:.40}")
 
 
 class internal_property(cached_property[_T]):
@@ -53,16 +71,14 @@ class CorePlan(ABC):
     width: int = 16
 
     def __post_init__(self) -> None:
-        n, width = self.n, self.width
+        n = self.n
         if not isinstance(n, Integral) or not MIN_N <= n <= MAX_N or n & (n - 1):
             raise FrftgenError(f"n must be a power of two from {MIN_N} to {MAX_N}, not {n!r}")
-        if not isinstance(width, Integral) or not MIN_WIDTH <= width <= MAX_WIDTH:
-            raise FrftgenError(
-                f"width must be a whole number from {MIN_WIDTH} to {MAX_WIDTH}, not {width!r}"
-            )
         object.__setattr__(self, "n", int(n))
-        object.__setattr__(self, "width", int(width))
+        object.__setattr__(self, "width", whole_number("width", self.width, MIN_WIDTH, MAX_WIDTH))
         self._check_samples_per_clock()
+        for name in (field.name for field in fields(self) if isinstance(field.default, bool)):
+            object.__setattr__(self, name, switch(name, getattr(self, name)))
 
     def _check_samples_per_clock(self) -> None:
         lanes = self.samples_per_clock
@@ -118,7 +134,11 @@ class CorePlan(ABC):
 
     @abstractmethod
     def respond(self, traffic: Traffic) -> Beats:
-        """Return the beats that the hardware gives for ``traffic``, bit for bit."""
+        """Return the beats that the hardware gives for ``traffic``, bit for bit.
+
+        Raises:
+            FrftgenError: A field is missing or out of range, or a frame or its queries are cut off.
+        """
 
     @abstractmethod
     def noise_sources(self) -> list[NoiseSource]:
@@ -138,15 +158,15 @@ class CorePlan(ABC):
     def response_length(self, traffic: Traffic) -> int:
         """Return the number of beats that ``respond`` gives, without computing them."""
         beats = self.beats_per_frame
-        return beats * len(frame_lengths(traffic.samples["last"], beats))
+        return beats * len(frame_lengths(checked_traffic(self, traffic).samples["last"], beats))
 
     def random_traffic(self, rng: np.random.Generator, frames: int) -> Traffic:
         """Return test input: full-range noise, random settings and some short frames."""
+        check_random(rng, frames)
         early, beats = rng.random(frames) < 0.25, self.beats_per_frame
         lengths = np.where(early, rng.integers(1, beats, frames), beats)
         samples = {
-            field.name: _random_field(rng, field, int(lengths.sum()))
-            for field in self.input.data + self.input.user
+            field.name: _random_field(rng, field, int(lengths.sum())) for field in self.input.fields
         }
         samples["last"] = np.zeros(lengths.sum(), np.int64)
         samples["last"][lengths.cumsum() - 1] = early | (rng.random(frames) < 0.5)
@@ -160,9 +180,43 @@ def stated_options(kind: type[CorePlan], options: Mapping[str, Any]) -> dict[str
         for field in fields(kind)
         if field.metadata.get("optional") and options.get(field.name) == field.default
     }
+    unused |= {name for name, value in options.items() if isinstance(value, Derived)}
     return {name: value for name, value in options.items() if name not in unused}
 
 
+def check_plan(plan: object, kind: type[CorePlan] = CorePlan) -> None:
+    """Refuse what a caller gave for a plan, unless it is one of this ``kind``."""
+    if not isinstance(plan, kind):
+        wanted = "a plan, such as FrftPlan(n=256)," if kind is CorePlan else f"a {kind.__name__}"
+        found = f"a {type(plan).__name__}" if isinstance(plan, CorePlan) else f"{plan!r:.40}"
+        raise FrftgenError(f"{wanted} is needed here, not {found}")
+
+
+def checked_traffic(plan: CorePlan, traffic: object) -> Traffic:
+    """Return ``traffic`` as arrays that fit the streams of ``plan``, or say what is wrong."""
+    if not isinstance(traffic, Traffic):
+        raise FrftgenError(f"beats must be given as a Traffic, not as a {type(traffic).__name__}")
+    samples = checked_beats(plan.input, traffic.samples)
+    if plan.query is None:
+        return Traffic(samples)
+    frames = len(frame_lengths(samples["last"], plan.beats_per_frame))
+    if traffic.queries is not None:
+        queries = checked_beats(plan.query, traffic.queries, "queries")
+        if queries["last"].sum() == frames and queries["last"][-1:].all():
+            return Traffic(samples, queries)
+    raise FrftgenError(
+        f"the {plan.core} core needs one packet of queries, ended by last, for each of "
+        f"the {frames} frames"
+    )
+
+
+def check_random(rng: object, frames: object = 0) -> None:
+    """Check the arguments of ``random_traffic``."""
+    if not isinstance(rng, np.random.Generator):
+        raise FrftgenError(f"give a generator from numpy.random.default_rng, not {rng!r:.40}")
+    whole_number("frames", frames, 0)
+
+
 def _random_field(rng: np.random.Generator, field: Field, count: int) -> Ints:
-    low = -(1 << field.bits - 1) if field.signed else 0
-    return rng.integers(low, low + (1 << field.bits), count)
+    low, high = field.limits
+    return rng.integers(low, high + 1, count)

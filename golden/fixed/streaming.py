@@ -3,27 +3,23 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 
-from .arith.words import Ints, NoiseSource
-from .plan import CorePlan
-from .stream.beats import Beats, Traffic, result_beats
+from .arith.words import Ints
+from .framed import TransformPlan
+from .stream.beats import Beats, Traffic, frame_beats
 from .stream.framer import Frames, split_frames
 
 
 @dataclass(frozen=True, kw_only=True)
-class StreamingPlan(CorePlan):
-    """Models the framing and the output stage. A subclass models the transform between them."""
+class StreamingPlan(TransformPlan):
+    """Models the framing. A subclass models the transform, and gives its ``_transform_noise``."""
 
-    def respond(self, traffic: Traffic) -> Beats:
+    def _full_response(self, traffic: Traffic) -> Beats:
         frames = split_frames(self.input, self.n, traffic.samples)
-        return result_beats(self._results(frames), frames.short, self.samples_per_clock)
-
-    def noise_sources(self) -> list[NoiseSource]:
-        return self._transform_noise()
+        results = self._results(frames)
+        beats = frame_beats(results, self.samples_per_clock, short=frames.short, **frames.tags)
+        beats["short"] &= beats["last"]
+        return beats
 
     @abstractmethod
     def _results(self, frames: Frames) -> Ints:
         """The transforms, of shape (2, frames, n), in words of ``result_width`` bits."""
-
-    @abstractmethod
-    def _transform_noise(self) -> list[NoiseSource]:
-        """The errors of ``_results``."""

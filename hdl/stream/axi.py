@@ -19,8 +19,7 @@ def axi_streams(plan: CorePlan) -> dict[str, Layout]:
 
 def beat_ports(prefix: str, layout: Layout) -> dict[str, int]:
     """The widths of the ports that carry a beat, from the lowest bits of its word up."""
-    widths = {"tdata": layout.data_bits, "tuser": layout.user_bits, "tlast": 1}
-    return {f"{prefix}_{name}": bits for name, bits in widths.items() if bits}
+    return {f"{prefix}_{port}": layout.width(fields) for port, fields in layout.ports.items()}
 
 
 def axi_ports(plan: CorePlan) -> dict[str, wiring.Member]:

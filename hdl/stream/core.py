@@ -1,29 +1,38 @@
 """The shell of every core that gives one frame of results for each frame of samples."""
 
-from amaranth import Module
+from amaranth import Module, Mux
 from amaranth.lib import wiring
 
+from ...golden.fixed.streaming import StreamingPlan
 from ..core import Core, lane_parts
 from .counters import position
 from .datapath import Datapath
 from .delays import delayed
 from .fifo import OutputFifo
 from .framer import Framer
+from .output import OutputStage
 from .settings import FrameQueue, push
+from .tags import tag_bits
 
 
 class StreamingCore(Core):
-    """A core that gives one frame for each frame: a framer, a datapath and an output FIFO."""
+    """A framer, a datapath, the output stage and the output FIFO, in series.
+
+    Each frame's ``short`` flag and tag pass the datapath in queues.
+    """
+
+    plan: StreamingPlan
 
     def __init__(self, datapath: Datapath) -> None:
         super().__init__(datapath.plan)
-        self._datapath = datapath
+        self._datapath, self._output_stage = datapath, OutputStage(self.plan)
 
     @property
     def latency(self) -> int:
         """Clocks from a frame's first beat in to its first beat out, if nothing stalls."""
         datapath = self._datapath
-        return Framer.latency + datapath.latency + datapath.valid_lead + OutputFifo.latency
+        output = self._output_stage.latency + OutputFifo.latency
+        return Framer.latency + datapath.latency + datapath.valid_lead + output
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -31,11 +40,12 @@ class StreamingCore(Core):
         m.submodules.framer = framer = Framer(self.plan)
         m.submodules.datapath = datapath = self._datapath
         m.submodules.output_fifo = output_fifo = OutputFifo(
-            self.o.payload.shape(), skid_depth=datapath.skid_depth
+            self.o.payload.shape(), skid_depth=datapath.skid_depth + self._output_stage.latency
         )
         wiring.connect(m, wiring.flipped(self.i), framer.i)
         wiring.connect(m, framer.o, datapath.i)
         wiring.connect(m, output_fifo.o, wiring.flipped(self.o))
+        output = self._output_stage.before(m, output_fifo.i)
 
         # No output can come before its frame's last input, which tells whether it was short.
         frames = (datapath.capacity + datapath.valid_lead) // n + 3
@@ -45,15 +55,20 @@ class StreamingCore(Core):
 
         valid = delayed(m, datapath.o.valid, datapath.valid_lead, reset=True)
         last, results = position(m, n, valid).last, datapath.o.data
-        for result, (re, im) in zip(
-            results, lane_parts(output_fifo.i.p, len(results)), strict=True
-        ):
+        for result, (re, im) in zip(results, lane_parts(output.p, len(results)), strict=True):
             m.d.comb += [re.eq(result.re), im.eq(result.im)]
         m.d.comb += [
             datapath.has_room.eq(output_fifo.has_room),
             short.valid.eq(valid),
-            output_fifo.i.valid.eq(valid),
-            output_fifo.i.p.last.eq(last),
-            output_fifo.i.p.short.eq(last & short.current),
+            output.valid.eq(valid),
+            output.p.last.eq(last),
+            output.p.short.eq(last & short.current),
         ]
+        if self.plan.tag_width:
+            m.submodules.tags = tags = FrameQueue(self.plan.tag_width, n=n, frames=frames + 1)
+            beat = framer.o.payload
+            push(m, tags.i, framer.o.valid & beat.first, tag_bits(self.plan, beat))
+            # `current` follows `valid` by a clock, so a frame's first beat takes `head`.
+            tag = Mux(tags.first, tags.head, tags.current)
+            m.d.comb += [tags.valid.eq(valid), tag_bits(self.plan, output.p).eq(tag)]
         return m

@@ -66,15 +66,21 @@ class Adapter(ABC):
     def decode(self, plan: Any, beats: Beats) -> Complex:
         """Return the results in ``beats``, in input LSBs: by frame, then row, then point."""
         re, im = beat_samples(beats, plan.samples_per_clock)
-        return re + 1j * im
+        return (re + 1j * im) * 2**plan.output_shift
 
     def compared(self, values: Complex) -> Complex:
         """Return what the SQNR is measured on, given results of shape (frames, rows, points)."""
         return values
 
 
+def input_beats(plan: CorePlan, samples: Ints, /, **settings: Ints) -> Beats:
+    """The beats of whole frames. If the core takes tags, each frame has its number for one."""
+    numbers = np.arange(samples.shape[1])
+    tags = {field.name: numbers % (1 << field.bits) for field in plan.input.tag}
+    return frame_beats(samples, plan.samples_per_clock, **settings, **tags)
+
+
 def repeated_frames(plan: CorePlan, samples: Ints, count: int, /, **settings: Ints) -> Traffic:
     """Send each frame ``count`` times. A keyword gives a field's word for each of those times."""
     words = {name: np.tile(values, samples.shape[1]) for name, values in settings.items()}
-    repeated = np.repeat(samples, count, axis=1)
-    return Traffic(frame_beats(repeated, plan.samples_per_clock, **words))
+    return Traffic(input_beats(plan, np.repeat(samples, count, axis=1), **words))

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from ...golden.errors import FrftgenError
 from ...golden.fixed.arith.words import Ints
 from ...golden.fixed.cores.point.plan import PointPlan, check_chirp
-from ...golden.fixed.stream.beats import Beats, Traffic, frame_beats
+from ...golden.fixed.stream.beats import Beats, Traffic
 from ...golden.frames import Complex, Real
 from ...golden.method_two import checked_positions, point_frft
+from .adapter import input_beats
 from .queries import QueryAdapter
 
 
@@ -43,7 +44,7 @@ class PointAdapter(QueryAdapter):
         return point_frft(frames[:, None], settings["order"][::count], settings["at"][:count])
 
     def traffic(self, plan: PointPlan, samples: Ints, rows: Real) -> Traffic:
-        return Traffic(frame_beats(samples), self._queries(plan, rows, samples.shape[1]))
+        return Traffic(input_beats(plan, samples), self._queries(plan, rows, samples.shape[1]))
 
     def _queries(self, plan: PointPlan, rows: Real, frames: int) -> Beats:
         orders = np.repeat(rows, len(self.positions)) if plan.fixed_order is None else None

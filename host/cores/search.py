@@ -10,9 +10,9 @@ from ...golden._frft import check_mode, frft
 from ...golden.fixed.arith.words import Ints
 from ...golden.fixed.chirp.order import ORDER_FRAC, unpack_order
 from ...golden.fixed.cores.search import MAX_COUNT, SearchPlan
-from ...golden.fixed.stream.beats import Beats, Traffic, frame_beats
+from ...golden.fixed.stream.beats import Beats, Traffic
 from ...golden.frames import Complex, Real
-from .adapter import Adapter
+from .adapter import Adapter, input_beats
 
 
 class SearchAdapter(Adapter):
@@ -51,7 +51,7 @@ def sweep_traffic(plan: SearchPlan, samples: Ints, orders: Real, **window: int) 
     """Each frame, and the queries that ask for its peak at every one of ``orders``."""
     packet = _packet(plan, orders, **window)
     queries = {name: np.tile(values, samples.shape[1]) for name, values in packet.items()}
-    return Traffic(frame_beats(samples, plan.samples_per_clock), queries)
+    return Traffic(input_beats(plan, samples), queries)
 
 
 def _packet(plan: SearchPlan, orders: Real, **window: int) -> Beats:

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from ...golden.errors import FrftgenError
 from ...golden.fixed.arith.words import Ints
 from ...golden.fixed.cores.zoom import ZoomPlan, check_engine
-from ...golden.fixed.stream.beats import Traffic, frame_beats
+from ...golden.fixed.stream.beats import Traffic
 from ...golden.frames import Complex, Real
 from ...golden.method_two import zoom_frft, zoom_positions
+from .adapter import input_beats
 from .queries import QueryAdapter
 
 
@@ -46,4 +47,4 @@ class ZoomAdapter(QueryAdapter):
 
     def traffic(self, plan: ZoomPlan, samples: Ints, rows: Real) -> Traffic:
         orders = np.tile(rows, (samples.shape[1], 1))
-        return Traffic(frame_beats(samples), plan.pack_queries(orders, *self._window))
+        return Traffic(input_beats(plan, samples), plan.pack_queries(orders, *self._window))

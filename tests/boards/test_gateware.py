@@ -6,7 +6,16 @@ import serial
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from frftgen.boards.protocol import FLAG, READY, Decoder, Description, Fault, Kind, Packet
+from frftgen.boards.protocol import (
+    FLAG,
+    READY,
+    Decoder,
+    Description,
+    Fault,
+    Kind,
+    Packet,
+    arithmetic_checksum,
+)
 from frftgen.boards.records import Records
 from frftgen.golden.fixed.cores.registry import make_plan
 from frftgen.golden.fixed.stream.beats import Traffic
@@ -65,7 +74,7 @@ def test_hello_comes_first_and_names_the_core(wire):
     assert wire.fault(wire.request()) == Fault.NO_HELLO
     reply = wire.ask(HELLO)
     assert (reply.kind, reply.body[-1]) == (Kind.DESCRIPTION, READY)
-    assert Description.decode(reply.body[:-1]) == Description(PLAN, 510)
+    assert Description.decode(reply.body[:-1]) == Description(PLAN, 510, arithmetic_checksum(PLAN))
 
 
 @pytest.mark.parametrize(

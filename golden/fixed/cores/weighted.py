@@ -9,7 +9,7 @@ Each part has N/2 values. Taking the positions n and −n on successive beats, a
 two parts in turn, so two rotators do the work of four.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import log2
 from typing import ClassVar
 
@@ -90,7 +90,7 @@ class WeightedPlan(StreamingPlan):
 
     @property
     def input(self) -> Stream:
-        return Stream(super().input.data, tuple(Field(name, ORDER_BITS) for name in PARAMETERS))
+        return replace(super().input, user=tuple(Field(name, ORDER_BITS) for name in PARAMETERS))
 
     @internal_property
     def fft(self) -> FftStages:

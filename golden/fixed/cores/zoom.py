@@ -14,7 +14,8 @@ from ..arith.words import Ints, NoiseSource, noise_power, round_even, rounding_v
 from ..chirp.order import pack_order, unpack_order
 from ..chirp.phasor import PhasorPlan
 from ..plan import internal_property
-from ..stream.beats import Beats, Field, Stream, Traffic
+from ..stream.beats import Beats, Field, Stream
+from ..stream.framer import Frames
 from .query.engines import OUTPUT_GUARD, IterativePlan, PipelinedPlan
 from .query.phases import PhasePlan
 from .query.plan import TOKEN, QueryPlan, packets
@@ -75,7 +76,7 @@ class ZoomPlan(QueryPlan):
             pack_order(order),
             checked_window(self.n, center, zoom, points),
         )
-        common_shape(orders=words.shape, windows=center.shape)
+        common_shape(orders=np.shape(words), windows=center.shape)
         return packets(
             order=words,
             center=self._position_words(center),
@@ -217,23 +218,20 @@ class ZoomPlan(QueryPlan):
                 state[step.target] = result
         return refused
 
-    def _lengths(self, traffic: Traffic) -> Ints:
-        queries = self._checked(traffic)
+    def _lengths(self, queries: Beats) -> Ints:
         return np.where(self._refused(queries), 1, queries["points"])
 
-    def response_length(self, traffic: Traffic) -> int:
-        return int(self._lengths(traffic).sum())
+    def _ends(self, queries: Beats) -> Ints:
+        return np.ones_like(queries["last"])
 
-    def respond(self, traffic: Traffic) -> Beats:
-        lengths, k = self._lengths(traffic), np.arange(self.n)
+    def _answers(self, frames: Frames, queries: Beats) -> Ints:
+        lengths, k = self._lengths(queries), np.arange(self.n)
         values, starts = np.zeros((2, lengths.sum()), np.int64), lengths.cumsum() - lengths
-        for numbers, state in self._prepared(traffic):
+        for numbers, state in self._prepared(frames, queries):
             (beats,) = self._run(self.program.answer, state, Case.ORDINARY)
             asked = k < lengths[numbers, None]
             values[:, (starts[numbers, None] + k)[asked]] = beats[:, asked]
-        return self._beats(
-            traffic, round_even(values, OUTPUT_GUARD), lengths, np.ones_like(lengths)
-        )
+        return round_even(values, OUTPUT_GUARD)
 
     def _random_queries(self, rng: np.random.Generator, count: int) -> Beats:
         points = np.where(rng.random(count) < 0.25, self.n, rng.integers(1, self.n, count))
@@ -245,7 +243,7 @@ class ZoomPlan(QueryPlan):
             queries[field.name] = np.where(rng.random(count) < 0.1, wild, queries[field.name])
         return queries
 
-    def noise_sources(self) -> list[NoiseSource]:
+    def _transform_noise(self) -> list[NoiseSource]:
         engine, spread = self.engine_plan, self._spread_power
         lost = PipelinedPlan.filter_drop(self.n)
         chirped = 2 * spread + self._signal_gain * noise_power(self.width)

@@ -19,17 +19,32 @@ class Field:
     bits: int
     signed: bool = True
 
+    @property
+    def limits(self) -> tuple[int, int]:
+        """The lowest value and the highest."""
+        low = -(1 << self.bits - 1) if self.signed else 0
+        return low, low + (1 << self.bits) - 1
+
+
+LAST = Field("last", 1, signed=False)
+
 
 @dataclass(frozen=True)
 class Stream:
     """The fields of a stream, lowest first. Every stream also carries ``last``.
 
-    On AXI4-Stream, each ``data`` field is extended to whole bytes of ``tdata``, and the ``user``
-    fields are packed into ``tuser`` without gaps.
+    On AXI4-Stream, each ``data`` field is extended to whole bytes of ``tdata``. The ``user``
+    fields are packed into ``tuser`` without gaps, and the ``tag`` fields into ``tid``.
     """
 
     data: tuple[Field, ...]
     user: tuple[Field, ...] = ()
+    tag: tuple[Field, ...] = ()
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        """Every field but ``last``, lowest first."""
+        return self.data + self.user + self.tag
 
 
 @dataclass(frozen=True)
@@ -56,7 +71,7 @@ def beat_samples(beats: Beats, lanes: int = 1) -> Ints:
     return parts.reshape(lanes, 2, -1).transpose(1, 2, 0).reshape(2, -1)
 
 
-def frame_beats(samples: Ints, lanes: int = 1, /, **each_frame: Ints) -> Beats:
+def frame_beats(samples: Ints, lanes: int = 1, /, **each_frame: NDArray) -> Beats:
     """Beats of ``lanes`` samples, for whole frames of shape (2, frames, n).
 
     A keyword gives a field's value for each frame.
@@ -68,11 +83,4 @@ def frame_beats(samples: Ints, lanes: int = 1, /, **each_frame: Ints) -> Beats:
     beats["last"] = np.tile(np.arange(length) == length - 1, frames).astype(np.int64)
     for name, values in each_frame.items():
         beats[name] = np.repeat(np.broadcast_to(values, frames), length).astype(np.int64)
-    return beats
-
-
-def result_beats(samples: Ints, short: NDArray[np.bool_], lanes: int = 1) -> Beats:
-    """Output beats for whole frames, with ``short`` on the last beat of each."""
-    beats = frame_beats(samples, lanes, short=short.astype(np.int64))
-    beats["short"] &= beats["last"]
     return beats

@@ -20,6 +20,12 @@ class Frames:
     settings: Beats
     """The ``user`` fields of each frame's first beat."""
     short: NDArray[np.bool_]
+    tags: Beats
+    """The ``tag`` fields of each frame's first beat."""
+
+    def tags_of(self, frames: Ints) -> Beats:
+        """The tag fields of results, given the number of the frame that each belongs to."""
+        return {name: values[frames] for name, values in self.tags.items()}
 
 
 def frame_lengths(last: Ints, n: int) -> Ints:
@@ -42,8 +48,11 @@ def split_frames(stream: Stream, n: int, beats: Beats) -> Frames:
     samples = np.zeros((2, len(lengths), n), np.int64)
     samples[:, np.arange(n) < lanes * lengths[:, None]] = beat_samples(beats, lanes)
     starts = lengths.cumsum() - lengths
-    settings = {field.name: beats[field.name][starts] for field in stream.user}
-    return Frames(samples, settings, lanes * lengths < n)
+    settings, tags = (
+        {field.name: beats[field.name][starts] for field in fields}
+        for fields in (stream.user, stream.tag)
+    )
+    return Frames(samples, settings, lanes * lengths < n, tags)
 
 
 def in_blocks(transform: Callable[..., Ints], x: Ints, *each_frame: Ints) -> Ints:

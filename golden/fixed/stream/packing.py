@@ -5,15 +5,15 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import FrftgenError
-from .beats import Beats, Field, Stream
+from .beats import LAST, Beats, Field, Stream
+from .checks import checked_beats
 
 Bytes = NDArray[np.uint8]
 """One row for each beat: its word, lowest byte first."""
 
 
 class Layout:
-    """Where each field lies in a beat's word, ``{tlast, tuser, tdata}``.
+    """Where each field lies in a beat's word, ``{tlast, tid, tuser, tdata}``.
 
     Args:
         stream: The fields.
@@ -23,11 +23,12 @@ class Layout:
     Attributes:
         offsets: The lowest bit of each field in the word.
         spans: The bits that each field takes in the word, with its extension.
+        ports: The fields of each AXI4-Stream port that has any, from the word's lowest bits up.
     """
 
     def __init__(self, stream: Stream, *, aligned: bool = True) -> None:
         self.stream = stream
-        self.fields = (*stream.data, *stream.user, Field("last", 1, signed=False))
+        self.fields = (*stream.fields, LAST)
         self.spans = {field.name: field.bits for field in self.fields}
         if aligned:
             self.spans |= {field.name: -(-field.bits // 8) * 8 for field in stream.data}
@@ -36,20 +37,21 @@ class Layout:
         for name, span in self.spans.items():
             self.offsets[name] = self.bits
             self.bits += span
-        self.data_bits = sum(self.spans[field.name] for field in stream.data)
-        self.user_bits = self.bits - self.data_bits - 1
+        ports = {"tdata": stream.data, "tuser": stream.user, "tid": stream.tag, "tlast": (LAST,)}
+        self.ports = {port: fields for port, fields in ports.items() if fields}
+        self.data_bits, self.user_bits = self.width(stream.data), self.width(stream.user)
         self.bytes = -(-self.bits // 8)
+
+    def width(self, fields: Iterable[Field]) -> int:
+        """The bits that ``fields`` take in the word."""
+        return sum(self.spans[field.name] for field in fields)
 
     def pack(self, beats: Beats) -> Bytes:
         """Return the bytes of ``beats``. A value that its field cannot hold is refused."""
+        beats = checked_beats(self.stream, beats, "beats")
         limbs = np.zeros((len(beats["last"]), self.bits // 64 + 2), "<u8")
         for field in self.fields:
-            values = np.asarray(beats[field.name], np.int64)
-            low = -(1 << field.bits - 1) if field.signed else 0
-            high = low + (1 << field.bits) - 1
-            if values.size and not low <= values.min() <= values.max() <= high:
-                raise FrftgenError(f"the field {field.name} takes values from {low} to {high}")
-            bits = values.astype(np.uint64) & ((1 << self.spans[field.name]) - 1)
+            bits = beats[field.name].astype(np.uint64) & ((1 << self.spans[field.name]) - 1)
             limb, shift = divmod(self.offsets[field.name], 64)
             limbs[:, limb] |= bits << shift
             if shift:

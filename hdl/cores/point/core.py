@@ -7,13 +7,10 @@ from ....golden.fixed.cores.point.plan import PointPlan
 from ....golden.fixed.cores.query.program import Span
 from ...stream.delays import delayed
 from ...stream.fifo import OutputFifo
-from ..query.core import QueryCore
+from ..query.core import UNDER_WAY, QueryCore
 from ..query.pipelined import PipelinedEngine
 from ..query.sources import chirp_source
 from .horner import Horner
-
-_UNDER_WAY = 4
-"""Bound on the answers between the sequencer and the outlet. Each takes the engine's lead."""
 
 
 class Point(QueryCore):
@@ -28,15 +25,17 @@ class Point(QueryCore):
             plan.engine_plan, chirp_source(plan.chirp_source), plan.program.passes
         )
         super().__init__(plan, engine, Horner.REGISTERS)
-        self._horner = Horner(plan.horner, self.o.payload.shape(), valid_lead=engine.valid_lead)
+        self._horner = Horner(plan.horner, self._output_stage.layout, valid_lead=engine.valid_lead)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.horner = horner = self._horner
         m.submodules.output_fifo = output_fifo = OutputFifo(
-            self.o.payload.shape(), skid_depth=_UNDER_WAY
+            self.o.payload.shape(), skid_depth=UNDER_WAY + self._output_stage.latency
         )
-        wiring.connect(m, horner.o, output_fifo.i)
+        output = self._output_stage.before(m, output_fifo.i)
+        wiring.connect(m, horner.o, output)
+        self._add_tag(m, output.payload, horner.o.valid)
         wiring.connect(m, output_fifo.o, wiring.flipped(self.o))
 
         # Beyond ±½ the top two bits differ. So they do at +½ itself, which is in range.

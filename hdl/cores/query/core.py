@@ -13,9 +13,14 @@ from ...core import Core
 from ...stream.counters import counter
 from ...stream.delays import delayed
 from ...stream.framer import Framer
+from ...stream.output import OutputStage
+from ...stream.tags import answer_tag, tag_bits
 from ...targets.memories import ram
 from .engine import FRAME_LATENCY, Engine, pass_layout
 from .sequencer import Sequencer
+
+UNDER_WAY = 4
+"""Bound on the answers between the sequencer and the output stage. Each takes several clocks."""
 
 
 class QueryCore(Core):
@@ -30,6 +35,7 @@ class QueryCore(Core):
     def __init__(self, plan: QueryPlan, engine: Engine, shown: Sequence[str] = ()) -> None:
         super().__init__(plan)
         self._query_plan, self._engine, self._shown = plan, engine, shown
+        self._framer, self._output_stage = Framer(plan), OutputStage(plan)
         self._query = Signal(self.q.payload.shape(), name="query", reset_less=True)
 
     def _sequence(
@@ -48,7 +54,7 @@ class QueryCore(Core):
             settings: The program's operands that come from ``_query``, but for the order.
             ends: Whether the answer's final beat has ``last``.
             outside, centre: What is known of the query before the program runs.
-            go: Lets a pass start.
+            has_room: Lets a pass start.
         """
         plan, engine = self._query_plan, self._engine
         whole, order_settings = self._order(m)
@@ -81,6 +87,19 @@ class QueryCore(Core):
         ]
         return registers
 
+    def _add_tag(self, m: Module, beat: data.View, answered: Value) -> None:
+        """Put its frame's tag on a result. ``answered`` is high on an answer's final beat."""
+        if (plan := self._query_plan).tag_width:
+            tag = answer_tag(
+                m,
+                plan,
+                frames=self._framer.o,
+                queries=self.q,
+                answered=answered,
+                depth=UNDER_WAY + 1,
+            )
+            m.d.comb += tag_bits(plan, beat).eq(tag)
+
     def _order(self, m: Module) -> tuple[Value, dict[str, Value]]:
         """The model's ``split_order``: a flag for each whole order, and the rest as a setting."""
         plan = self._query_plan
@@ -96,7 +115,7 @@ class QueryCore(Core):
     def _take(self, m: Module, sequencer: Sequencer) -> Value:
         """Stores the frame and starts its queries. Returns whether the frame was short."""
         n, query = self.plan.n, self._query
-        m.submodules.framer = framer = Framer(self.plan)
+        m.submodules.framer = framer = self._framer
         wiring.connect(m, wiring.flipped(self.i), framer.i)
         empty, short, beat = Signal(init=1), Signal(reset_less=True), framer.o.payload
         writing, sample = framer.o.valid, Signal(self._engine.frame.shape())

@@ -1,7 +1,7 @@
 """The ``zoom`` core."""
 
 from amaranth import Module, Signal, Value
-from amaranth.lib import data, wiring
+from amaranth.lib import data, stream, wiring
 
 from ....golden.fixed.cores.query.engines import OUTPUT_GUARD, IterativePlan
 from ....golden.fixed.cores.zoom import ZoomPlan
@@ -42,7 +42,7 @@ class Zoom(QueryCore):
         self._sequence(m, {**settings, "center": query.center, "step": query.step}, ends=1)
         m.d.comb += engine.i.p.points.eq(query.points)
 
-        beat, flags = Signal(self.o.payload.shape()), engine.job.flags
+        beat, flags = Signal(self._output_stage.layout), engine.job.flags
         last = delayed(m, engine.last, engine.valid_lead, name="last")
         m.d.comb += [
             *assign(beat, *(round_even(part, OUTPUT_GUARD) for part in (engine.o.re, engine.o.im))),
@@ -51,22 +51,33 @@ class Zoom(QueryCore):
             beat.refused.eq(flags.refused),
         ]
         valid = delayed(m, engine.valid, engine.valid_lead, reset=True)
+        self._add_tag(m, beat, valid & last)
         (self._one_by_one if isinstance(engine, IterativeEngine) else self._queued)(m, beat, valid)
         return m
 
     def _queued(self, m: Module, beat: data.View, valid: Value) -> None:
         m.submodules.output_fifo = output_fifo = OutputFifo(
-            beat.shape(), skid_depth=self._engine.valid_lead + 2
+            self.o.payload.shape(),
+            skid_depth=self._engine.valid_lead + 2 + self._output_stage.latency,
         )
         wiring.connect(m, output_fifo.o, wiring.flipped(self.o))
+        output = self._output_stage.before(m, output_fifo.i)
         m.d.comb += [
-            output_fifo.i.payload.eq(delayed(m, beat, name="result")),
-            output_fifo.i.valid.eq(delayed(m, valid, reset=True)),
+            output.payload.eq(delayed(m, beat, name="result")),
+            output.valid.eq(delayed(m, valid, reset=True)),
             self._engine.has_room.eq(output_fifo.has_room),
         ]
 
     def _one_by_one(self, m: Module, beat: data.View, valid: Value) -> None:
         """A point starts only once the one before has been taken, which needs no FIFO."""
+        if not self._output_stage.transparent:
+            narrow = stream.Signature(self.o.payload.shape(), always_ready=True).create()
+            output = self._output_stage.before(m, narrow)
+            m.d.comb += [
+                output.payload.eq(delayed(m, beat, name="result")),
+                output.valid.eq(delayed(m, valid, reset=True)),
+            ]
+            beat, valid = narrow.payload, narrow.valid
         held, free = Signal(beat.shape(), reset_less=True), Signal(init=1)
         with m.If(valid):
             m.d.sync += held.eq(beat)

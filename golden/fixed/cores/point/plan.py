@@ -16,7 +16,8 @@ from ...chirp.order import pack_order, unpack_order
 from ...chirp.phasor import PhasorPlan
 from ...fft.twiddles import TabulatedTwiddles
 from ...plan import internal_property
-from ...stream.beats import Beats, Field, Stream, Traffic
+from ...stream.beats import Beats, Field, Stream
+from ...stream.framer import Frames
 from ..query.engines import PipelinedPlan
 from ..query.phases import PhasePlan
 from ..query.plan import TOKEN, QueryPlan, packets
@@ -82,7 +83,7 @@ class PointPlan(QueryPlan):
         if given is None:
             raise FrftgenError("a query needs an order, since this core's is not fixed")
         words = pack_order(given)
-        common_shape(orders=words.shape, positions=position.shape)
+        common_shape(orders=np.shape(words), positions=position.shape)
         queries = packets(order=words, position=position)
         if self.wrapped_order is not None and np.any(
             queries.pop("order") != pack_order(self.wrapped_order)
@@ -181,17 +182,19 @@ class PointPlan(QueryPlan):
         (terms,) = self._run(self.program.setup, state, case)
         state["plain sum"] = self.horner.apply(terms, state, plain=True)
 
-    def response_length(self, traffic: Traffic) -> int:
-        return len(self._checked(traffic)["last"])
+    def _lengths(self, queries: Beats) -> Ints:
+        return np.ones_like(queries["last"])
 
-    def respond(self, traffic: Traffic) -> Beats:
-        last = self._checked(traffic)["last"]
-        values = np.zeros((2, len(last)), np.int64)
-        for numbers, state in self._prepared(traffic):
+    def _ends(self, queries: Beats) -> Ints:
+        return queries["last"]
+
+    def _answers(self, frames: Frames, queries: Beats) -> Ints:
+        values = np.zeros((2, len(queries["last"])), np.int64)
+        for numbers, state in self._prepared(frames, queries):
             (terms,) = self._run(self.program.answer, state, Case.ORDINARY)
             sums = self.horner.apply(terms, state, plain=False)
             values[:, numbers] = np.where(state["position"] == 0, state["plain sum"], sums)[..., 0]
-        return self._beats(traffic, values, np.ones_like(last), last)
+        return values
 
     def _random_queries(self, rng: np.random.Generator, count: int) -> Beats:
         edge = 1 << self.scalar_frac - 1
@@ -200,7 +203,7 @@ class PointPlan(QueryPlan):
             "position": np.where(rng.random(count) < 0.4, special, rng.integers(-edge, edge, count))
         }
 
-    def noise_sources(self) -> list[NoiseSource]:
+    def _transform_noise(self) -> list[NoiseSource]:
         engine, horner, spread = self.engine_plan, self.horner, self._spread_power
         unit, signal = engine.level**2 * 4**_GUARD, self._signal_gain * noise_power(self.width)
         return [

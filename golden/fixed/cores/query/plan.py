@@ -17,9 +17,10 @@ from ....errors import FrftgenError
 from ....frames import Real
 from ...arith.words import Ints, NoiseSource, noise_power
 from ...chirp.order import ORDER_BITS, ORDER_FRAC, pack_order
-from ...plan import CorePlan, internal_property
-from ...stream.beats import Beats, Field, Stream, Traffic
-from ...stream.framer import frame_lengths, split_frames
+from ...framed import TransformPlan
+from ...plan import check_random, checked_traffic, internal_property
+from ...stream.beats import Beats, Field, Traffic
+from ...stream.framer import Frames, split_frames
 from .engines import IterativePlan, PipelinedPlan
 from .program import Case, Factor, Instruction, Pass, Program, Span, State, Step, Vector, polynomial
 from .series import cosine, economised, power, sine
@@ -52,14 +53,13 @@ def packets(**fields: Ints) -> Beats:
 
 
 @dataclass(frozen=True, kw_only=True)
-class QueryPlan(CorePlan):
+class QueryPlan(TransformPlan):
     """A core that keeps a frame, and runs a program on it for each query."""
 
     @property
-    def output(self) -> Stream:
-        """The stream of results. A query out of range gets one zero beat, with ``refused`` set."""
-        plain = super().output
-        return Stream(plain.data, (*plain.user, Field("refused", 1, signed=False)))
+    def _flags(self) -> tuple[Field, ...]:
+        """A query out of range gets one zero beat, with ``refused`` set."""
+        return (*super()._flags, Field("refused", 1, signed=False))
 
     @internal_property
     def scalar_frac(self) -> int:
@@ -100,6 +100,18 @@ class QueryPlan(CorePlan):
 
     @abstractmethod
     def _refused(self, queries: Beats) -> NDArray[np.bool_]: ...
+
+    @abstractmethod
+    def _lengths(self, queries: Beats) -> Ints:
+        """The beats in each query's answer."""
+
+    @abstractmethod
+    def _ends(self, queries: Beats) -> Ints:
+        """Whether the final beat of each query's answer has ``last``."""
+
+    @abstractmethod
+    def _answers(self, frames: Frames, queries: Beats) -> Ints:
+        """Every answer in turn, of shape (2, beats), in words of ``result_width`` bits."""
 
     @abstractmethod
     def _random_queries(self, rng: np.random.Generator, count: int) -> Beats:
@@ -212,21 +224,9 @@ class QueryPlan(CorePlan):
         for _ in self._run(self.program.setup, state, case):
             pass
 
-    def _checked(self, traffic: Traffic) -> Beats:
-        queries, frames = traffic.queries, len(frame_lengths(traffic.samples["last"], self.n))
-        if queries is None or queries["last"].sum() != frames or not queries["last"][-1:].all():
-            raise FrftgenError(
-                f"the {self.core} core needs one packet of queries, ended by last, for each of "
-                f"the {frames} frames"
-            )
-        return queries
-
-    def _prepared(self, traffic: Traffic) -> Iterator[tuple[Ints, State]]:
+    def _prepared(self, frames: Frames, queries: Beats) -> Iterator[tuple[Ints, State]]:
         """Yield the numbers of some queries in range, and their state once it is set up."""
-        samples, queries = (
-            split_frames(self.input, self.n, traffic.samples).samples,
-            self._checked(traffic),
-        )
+        samples = frames.samples
         word = queries.get("order", pack_order(self.wrapped_order or 0.0))
         taken, settings = np.flatnonzero(~self._refused(queries)), self._settings(queries)
         keys = np.stack(np.broadcast_arrays(_frame_of(queries), word), axis=1)[taken]
@@ -246,12 +246,16 @@ class QueryPlan(CorePlan):
                     own = {name: values[numbers] for name, values in settings.items()}
                     yield numbers, {name: v[..., rows, :] for name, v in state.items()} | own
 
-    def _beats(self, traffic: Traffic, values: Ints, lengths: Ints, last: Ints) -> Beats:
-        """Output beats. A query has ``lengths`` of them, and ``last`` goes on its final one."""
-        queries = self._checked(traffic)
-        short = frame_lengths(traffic.samples["last"], self.n)[_frame_of(queries)] < self.n
-        beats = {"re": values[0], "im": values[1]}
-        flags = {"last": last, "short": last & short, "refused": self._refused(queries)}
+    def response_length(self, traffic: Traffic) -> int:
+        return int(self._lengths(checked_traffic(self, traffic).queries or {}).sum())
+
+    def _full_response(self, traffic: Traffic) -> Beats:
+        frames, queries = split_frames(self.input, self.n, traffic.samples), traffic.queries or {}
+        values, lengths = self._answers(frames, queries), self._lengths(queries)
+        frame, last = _frame_of(queries), self._ends(queries)
+        beats = {"re": values[0], "im": values[1], **frames.tags_of(np.repeat(frame, lengths))}
+        short = last & frames.short[frame]
+        flags = {"last": last, "short": short, "refused": self._refused(queries)}
         for name, flag in flags.items():
             beats[name] = np.zeros(values.shape[1], np.int64)
             beats[name][lengths.cumsum() - 1] = flag
@@ -259,6 +263,7 @@ class QueryPlan(CorePlan):
 
     def random_traffic(self, rng: np.random.Generator, frames: int) -> Traffic:
         """Return test input: random frames and queries, some of them out of range."""
+        check_random(rng, frames)
         sizes = rng.integers(1, 4, frames)
         count = int(sizes.sum())
         queries = self._random_queries(rng, count)

@@ -1,0 +1,66 @@
+"""Plan and model of the output stage, which rounds and saturates results to a narrower word."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arith.words import Ints, NoiseSource, round_even, rounding_variance
+from .beats import Beats, sample_names
+
+_SIGMAS = 5
+"""Noise is predicted out to this many standard deviations. One value in a million lies beyond."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutputPlan:
+    """From parts of ``result_width`` bits to parts of ``width``, without ``shift`` low bits."""
+
+    result_width: int
+    width: int
+    shift: int
+    lanes: int
+
+    @property
+    def saturates(self) -> bool:
+        """Whether a result can be too large for the output word.
+
+        Rounding alone cannot carry into the sign: no part of a result passes 7/8 of its range.
+        """
+        return self.width + self.shift < self.result_width
+
+    def apply(self, beats: Beats) -> Beats:
+        """Narrow ``beats``. If it saturates, ``saturated`` on a last beat covers its packet."""
+        top, narrow = 1 << self.width - 1, dict(beats)
+        for name in sample_names(self.lanes) if self.shift or self.saturates else ():
+            narrow[name] = np.clip(round_even(beats[name], self.shift), -top, top - 1)
+        if self.saturates:
+            ends = np.flatnonzero(beats["last"])
+            so_far = self.overflows(beats).any(axis=0).cumsum()[ends]
+            narrow["saturated"] = np.zeros_like(beats["last"])
+            narrow["saturated"][ends] = np.diff(so_far, prepend=0) > 0
+        return narrow
+
+    def overflows(self, beats: Beats) -> NDArray[np.bool_]:
+        """For each lane and each of ``beats``, of full width: whether either part saturates."""
+        top = 1 << self.width - 1
+        parts: Ints = np.array([beats[name] for name in sample_names(self.lanes)])
+        rounded = round_even(parts, self.shift).reshape(self.lanes, 2, -1)
+        return ((rounded < -top) | (rounded >= top)).any(axis=1)
+
+    def noise_sources(self, power: float) -> list[NoiseSource]:
+        """The errors, in squared input LSBs, on results that are Gaussian with this power."""
+        step, top, sigma = 1 << self.shift, 1 << self.width - 1, np.sqrt(power / 2)
+        x = sigma * np.linspace(-_SIGMAS, _SIGMAS, 2001)
+        density = np.exp(-0.5 * (x / sigma) ** 2)
+        inside = np.clip(x, -top * step, (top - 1) * step) if self.saturates else x
+
+        def variance(error: NDArray) -> float:
+            return 2 * float(np.average(error**2, weights=density))
+
+        # The error of rounding is uniform only while the signal spans several steps.
+        rounding = rounding_variance(self.shift) * step**2
+        if step > sigma:
+            rounding = variance(np.rint(inside / step) * step - inside)
+        errors = {"rounding to the output width": rounding, "saturation": variance(x - inside)}
+        return [NoiseSource(stage, error) for stage, error in errors.items() if error]

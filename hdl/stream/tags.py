@@ -1,0 +1,55 @@
+"""Tags pass a core's arithmetic in a queue, and join their frame's results at the output."""
+
+from amaranth import Cat, Module, Value
+from amaranth.lib import data, stream, wiring
+from amaranth.utils import ceil_log2
+
+from ...golden.fixed.framed import FramedPlan
+from ..targets.memories import ram
+from .counters import counter
+from .delays import delayed
+from .settings import QUEUE_LATENCY
+
+
+def tag_bits(plan: FramedPlan, beat: data.View) -> Value:
+    """The tag of a beat, as one word."""
+    return Cat(beat[field.name] for field in plan.tag_fields)
+
+
+def answer_tag(
+    m: Module,
+    plan: FramedPlan,
+    *,
+    frames: wiring.PureInterface,
+    queries: stream.Interface,
+    answered: Value,
+    depth: int,
+) -> Value:
+    """In a core with queries, the tag of the frame whose query is the next to be answered.
+
+    Args:
+        frames: The framer's output.
+        queries: The core's query stream. A query with ``last`` is its frame's final one.
+        answered: High on the final beat of each answer. The next answer's first beat must come
+            ``QUEUE_LATENCY`` clocks later or more.
+        depth: The most frames, and the most queries, that are taken and not yet answered.
+    """
+    asked = delayed(m, queries.valid & queries.ready, reset=True, name="asked")
+    last = delayed(m, queries.payload.last, name="last_query")
+    releases = _queue(m, last, push=asked, pop=answered, depth=depth, name="releases")
+    tag, started = tag_bits(plan, frames.payload), frames.valid & frames.payload.first
+    return _queue(m, tag, push=started, pop=answered & releases, depth=depth, name="tags")
+
+
+def _queue(m: Module, value: Value, *, push: Value, pop: Value, depth: int, name: str) -> Value:
+    """The head of a FIFO that never fills, ``QUEUE_LATENCY`` clocks after a push or a pop."""
+    bits = ceil_log2(depth + 1)
+    return ram(
+        m,
+        value=value,
+        write=push,
+        write_address=counter(m, bits, push, name=f"{name}_pushed"),
+        read_address=counter(m, bits, pop, name=f"{name}_popped"),
+        latency=QUEUE_LATENCY - 1,
+        name=name,
+    )
