@@ -61,7 +61,9 @@ class Records:
         """The records of one stream, cut after each beat count in ``ends``."""
         record = Stream((Field("header", HEADER_BITS, signed=False), *stream.fields))
         headers = kinds | beats["last"] << 2
-        rows: Bytes = Layout(record, aligned=False).pack({**beats, "header": headers, "last": 0})
+        rows: Bytes = Layout(record, aligned=False).pack(
+            {**beats, "header": headers, "last": 0 * kinds}
+        )
         sizes = np.array(list(self.sizes.values()))[kinds]
         data = rows[np.arange(rows.shape[1]) < sizes[:, None]]
         return [piece.tobytes() for piece in np.split(data, sizes.cumsum()[ends - 1])[:-1]]

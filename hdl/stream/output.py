@@ -32,7 +32,9 @@ class OutputStage:
         """Put the stage in front of ``sink``, which is always ready, and return the new input."""
         if self.transparent:
             return sink
-        source = stream.Signature(self.layout, always_ready=True).create(path=("full_width",))
+        source = (
+            stream.Signature(self.layout, always_ready=True).flip().create(path=("full_width",))
+        )
         beat, parts = source.payload, sample_names(self._plan.lanes)
         fields = {name: self._rounded(m, beat[name], name) for name in parts}
         for name, _ in self.layout:

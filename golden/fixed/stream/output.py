@@ -46,7 +46,8 @@ class OutputPlan:
         top = 1 << self.width - 1
         parts: Ints = np.array([beats[name] for name in sample_names(self.lanes)])
         rounded = round_even(parts, self.shift).reshape(self.lanes, 2, -1)
-        return ((rounded < -top) | (rounded >= top)).any(axis=1)
+        real, imaginary = ((rounded < -top) | (rounded >= top)).swapaxes(0, 1)
+        return real | imaginary
 
     def noise_sources(self, power: float) -> list[NoiseSource]:
         """The errors, in squared input LSBs, on results that are Gaussian with this power."""
