@@ -22,7 +22,7 @@ def _occupancy(m: Module, bits: int, push: Value, pop: Value, limit: int) -> tup
 
 
 class OutputFifo(wiring.Component):
-    """Turns the consumer's backpressure into an early warning for a datapath that cannot stall.
+    """The output FIFO, whose almost-full flag stops a datapath that cannot stall at once.
 
     Ports:
         i: Results. Each is taken on the clock of its ``valid``.
@@ -70,7 +70,7 @@ class OutputFifo(wiring.Component):
 
 
 class InputFifo(wiring.Component):
-    """Holds a frame's samples for the ``wait`` clocks in which its settings are derived.
+    """A FIFO that holds a frame's samples while its settings are derived.
 
     Args:
         flow: The samples of one beat.

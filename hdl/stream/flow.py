@@ -7,7 +7,7 @@ Backpressure works by credit instead:
   so it runs ahead, and memories and coefficient generators have their word ready when the data
   comes. Beats come in whole frames, with any gaps. Data between beats may be anything, even X.
 - A block that stores samples releases them by itself while ``has_room`` is high. While it is low,
-  the block releases one for each beat that comes in. The last frame so drains with no more input.
+  the block releases one for each beat that comes in. So the last frame drains with no more input.
 - When ``has_room`` falls and the input stops, at most ``skid_depth`` more beats come out. The
   output FIFO keeps that much space free.
 """
@@ -59,7 +59,7 @@ def link(m: Module, source: wiring.PureInterface, sink: wiring.PureInterface) ->
 
 
 class Chain(Block):
-    """Named blocks in series. ``has_room`` runs backwards, registered at each block that stores."""
+    """Blocks in series. ``has_room`` runs backwards, registered at each block that stores."""
 
     def __init__(self, blocks: Mapping[str, Block]) -> None:
         self.blocks = blocks

@@ -28,10 +28,10 @@ class FrameQueue(wiring.Component):
 
     If ``frames`` is 0, the value never changes: nothing is stored, and ``i.payload`` gives it.
 
-    Attributes:
+    Ports:
         i: A frame's value, given ``QUEUE_LATENCY`` clocks or more before its first beat.
         valid: The beats of the block's frames.
-        index, first: The place of the beat on ``valid``.
+        index, first: Where the beat on ``valid`` falls in its frame.
         head: The value of the next frame to start.
         current: The value of the frame that the last clock's beat belongs to.
     """

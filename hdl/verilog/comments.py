@@ -8,6 +8,7 @@ from textwrap import fill
 
 from ...golden.fixed.cores.registry import plan_arguments
 from ...golden.fixed.plan import CorePlan
+from ...golden.fixed.stream.beats import Field
 from ...golden.fixed.stream.packing import Layout
 from ..core import Core
 from ..stream.axi import axi_streams, beat_ports
@@ -82,25 +83,27 @@ def _accuracy(plan: CorePlan) -> str:
     return f"{plan.predicted_sqnr_db:.1f} dB SQNR, predicted for complex white noise at -12 dBFS."
 
 
-def _bit_layout(prefix: str, layout: Layout) -> Iterator[str]:
+def port_fields(prefix: str, layout: Layout) -> Iterator[tuple[str, Field, int]]:
+    """Each field of a stream, with its port and its lowest bit in that port."""
     base = 0
     for port, width in beat_ports(prefix, layout).items():
         for field in layout.fields:
-            low, span = layout.offsets[field.name] - base, layout.spans[field.name]
-            if not 0 <= low < width:
-                continue
-            bits = f"[{low + field.bits - 1}:{low}]" if field.bits > 1 else f"[{low}]"
-            form = "flag" if field.bits == 1 else "signed" if field.signed else "unsigned"
-            if span > field.bits:
-                extension = "sign-extended" if field.signed else "zero-extended"
-                spare = extension if prefix == "m_axis" else "padded"
-                form += f", {spare} to bit {low + span - 1}"
-            meaning = _MEANINGS.get(field.name)
-            if field.name == "last":
-                bits, meaning = "", _ENDS.get(prefix, "ends a frame's or a query's results")
-            described = f"{form}: {meaning}" if meaning else form
-            yield f"    {port + bits:<28} {field.name:<10} {described}"
+            if 0 <= (low := layout.offsets[field.name] - base) < width:
+                yield port, field, low
         base += width
+
+
+def _bit_layout(prefix: str, layout: Layout) -> Iterator[str]:
+    for port, field, low in port_fields(prefix, layout):
+        bits = f"[{low + field.bits - 1}:{low}]" if field.bits > 1 else f"[{low}]"
+        form = "flag" if field.bits == 1 else "signed" if field.signed else "unsigned"
+        if (span := layout.spans[field.name]) > field.bits:
+            extension = "sign-extended" if field.signed else "zero-extended"
+            form += f", {extension if prefix == 'm_axis' else 'padded'} to bit {low + span - 1}"
+        meaning = _MEANINGS.get(field.name)
+        if field.name == "last":
+            bits, meaning = "", _ENDS.get(prefix, "ends a frame's or a query's results")
+        yield f"    {port + bits:<28} {field.name:<10} {form}" + (f": {meaning}" if meaning else "")
 
 
 def describe_modules(verilog: str, summaries: Mapping[str, str]) -> str:

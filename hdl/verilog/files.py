@@ -13,7 +13,7 @@ from ...support.atomic import PathLike, check_folder, write_files
 from ..cores.registry import build_core
 from ..stream.axi import axi_ports, axi_streams
 from ..targets.ecp5 import check_primitives
-from .comments import generate_command, header
+from .comments import generate_command, header, port_fields
 from .emit import wrapped_verilog
 from .names import check_name
 from .testbench import self_checking_bench
@@ -79,17 +79,10 @@ def _manifest(
 
 
 def _fields(prefix: str, layout: Layout) -> dict[str, Any]:
-    stream = layout.stream
-    ports = (("tdata", stream.data, 0), ("tuser", stream.user, layout.data_bits))
     return {
-        field.name: {
-            "port": f"{prefix}_{port}",
-            "offset": layout.offsets[field.name] - base,
-            "width": field.bits,
-            "signed": field.signed,
-        }
-        for port, fields, base in ports
-        for field in fields
+        field.name: {"port": port, "offset": offset, "width": field.bits, "signed": field.signed}
+        for port, field, offset in port_fields(prefix, layout)
+        if field.name != "last"
     }
 
 

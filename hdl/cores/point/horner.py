@@ -1,4 +1,4 @@
-"""The Horner unit of the ``point`` core."""
+"""The Horner unit of the ``point`` core, which sums a pass's terms into one output sample."""
 
 from amaranth import Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
@@ -19,14 +19,21 @@ _PARTS = ("re", "im")
 
 
 class Horner(wiring.Component):
-    """Sums a pass whose terms come in ``i``, ``valid_lead`` clocks after ``valid``.
+    """Sums the terms of a pass, each turned by a linear phase, by Horner's rule.
 
-    Attributes:
-        load: High between passes, while ``registers`` are read.
+    Terms ``LANES`` apart form a short chain, h ← h·z + term, on the rotator ``loop``. The rotator
+    ``restart`` turns each finished chain by the exact phase of its last term, for the total.
+
+    Ports:
+        load: High between passes. ``registers`` must hold on its last clock and the one before.
+        registers: The phase of the first term, and the step from one term to the next.
+        valid: Announces a term, ``valid_lead`` clocks before it is on ``i``.
         last: With ``valid``: the pass ends.
-        plain: Take the plain sum, and keep it instead of giving it. Only such a pass may have gaps.
-        recall: The pass is one beat. Give the sum that was kept, or zero if it is refused.
-        flags: For the result.
+        plain: Throughout a pass: sum with no chains, and keep the sum instead of giving it out.
+            Only such a pass may have gaps.
+        recall: Throughout a pass of one beat: give the kept sum, or zero for a refused query.
+        flags: Throughout a pass: the flags of its result.
+        o: One beat for each pass that is not ``plain``. It cannot be stalled.
     """
 
     REGISTERS = ("start", "slope")
@@ -57,12 +64,13 @@ class Horner(wiring.Component):
         with m.Elif(valid):
             m.d.sync += index.eq(index + 1)
         row = index[exact_log2(LANES) :]
+        # A row is one term of each chain. The first row opens the chains, and the last closes them.
         opens, closes = self.plain | (row == 0), self.plain | row.all()
 
         chain = Signal(loop.x.shape(), reset_less=True)
-        fed = delayed(m, ~opens, valid_lead - 1, name="fed")
-        m.d.sync += assign(chain, *(self.i[k] + Mux(fed, loop.o[k], 0) for k in _PARTS))
-        m.d.comb += loop.x.eq(delayed(m, chain, LANES - 1 - loop.latency, name="waiting"))
+        feed_back = delayed(m, ~opens, valid_lead - 1, name="feed_back")
+        m.d.sync += assign(chain, *(self.i[k] + Mux(feed_back, loop.o[k], 0) for k in _PARTS))
+        m.d.comb += loop.x.eq(delayed(m, chain, LANES - 1 - loop.latency))
 
         # One phasor gives the phases of the last row of each chain, and z during the others.
         factor, ready = self._factor(m, valid, closes)
@@ -71,7 +79,7 @@ class Horner(wiring.Component):
             m.d.sync += z.eq(factor)
         m.d.comb += [
             loop.coefficient.eq(z),
-            restart.x.eq(delayed(m, chain, ready - valid_lead, name="closed")),
+            restart.x.eq(delayed(m, chain, ready - valid_lead)),
             restart.coefficient.eq(factor),
         ]
         self._total(
@@ -83,7 +91,10 @@ class Horner(wiring.Component):
         return m
 
     def _factor(self, m: Module, valid: Value, closes: Value) -> tuple[data.View, int]:
-        """Each beat's factor, and its clocks after ``valid``: not before its chain has it."""
+        """The phasor's output for each beat, and the clocks by which it follows ``valid``.
+
+        It is delayed so that it comes no sooner than the beat's term is in its chain.
+        """
         phases, (start, slope) = self._plan.phases, (self.registers[k] for k in self.REGISTERS)
         m.submodules.phasor = phasor = Phasor(phases.phasor)
         wait = max(0, self._valid_lead - phasor.latency - 2)
@@ -117,10 +128,9 @@ class Horner(wiring.Component):
         rounded = Signal(complex_layout(len(result.re)), reset_less=True)
         kept = Signal(complex_layout(len(result.re)), reset_less=True)
         m.d.sync += assign(rounded, *(round_even(total[k], drop) for k in _PARTS))
-        ended = delayed(m, ended, reset=True, name="ended")
+        ended = delayed(m, ended, reset=True)
         plain, recall, flags = (
-            delayed(m, each, clocks + 2, name="tag")
-            for each in (self.plain, self.recall, self.flags)
+            delayed(m, each, clocks + 2) for each in (self.plain, self.recall, self.flags)
         )
         with m.If(ended & plain):
             m.d.sync += kept.eq(rounded)

@@ -1,4 +1,9 @@
-"""A pass as the engines get it, the counters that walk through it, and the engines' base."""
+"""The base of the two engines that do the vector work of the ``zoom`` and ``point`` cores.
+
+An engine runs passes. A pass reads a vector, multiplies each word by a chirp, a filter's word or a
+real gain, and then stores the products, stores their FFT, or gives them out. A few passes make a
+chirp-z transform. ``golden/fixed/cores/query/program.py`` defines their fields.
+"""
 
 from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import data, stream, wiring
@@ -12,10 +17,11 @@ FRAME_LATENCY = 2
 """Clocks from ``frame_address`` to ``frame``."""
 
 FLAGS = data.StructLayout({"last": 1, "short": 1, "refused": 1})
-"""What a pass that emits passes on to its results."""
+"""The flags that go with the results of a pass."""
 
 
 def pass_layout(n: int) -> data.StructLayout:
+    """The fields of a ``Pass``. ``store`` says that it has a target."""
     choices = {"source": range(len(Vector)), "span": range(len(Span)), "factor": range(len(Factor))}
     switches = dict.fromkeys(("add", "transform", "overlap", "store", "emit"), 1)
     return data.StructLayout(
@@ -24,6 +30,7 @@ def pass_layout(n: int) -> data.StructLayout:
 
 
 def encode_pass(job: Pass, n: int) -> dict[str, int]:
+    """The value of each field of ``pass_layout``."""
     own = {"store": job.target is not None, "target": job.target or 0, "start": job.start % (2 * n)}
     return {
         name: int(own[name] if name in own else getattr(job, name)) for name, _ in pass_layout(n)
@@ -38,11 +45,20 @@ def job_layout(n: int) -> data.StructLayout:
 class Engine(wiring.Component):
     """Runs the passes that come on ``i``, one after another.
 
+    Ports:
+        i: Passes. One is taken only while ``idle`` is high.
+        level: The real gain of this pass, latched on ``i.valid & i.ready``.
+        registers: The coefficients of its chirp. They must hold on that clock and the one before.
+        frame_address, frame: Read the stored input frame, with ``FRAME_LATENCY``.
+        idle: No pass is under way.
+        job: The pass that was taken last. It holds until that pass's last beat has left ``o``.
+        has_room: Backpressure. While it is low, a pass that emits starts no further beat.
+        valid: Announces an emitted beat, ``valid_lead`` clocks before it is on ``o``.
+        last: With ``valid``: this is the pass's last beat.
+        o: The beat's product.
+
     Attributes:
-        level, registers: The program's, read on the clock that takes a pass.
-        idle: A pass may be taken. ``job`` then holds it until its last beat has left ``o``.
-        go: Lets a pass that emits go on.
-        valid, last: Announce an emitted beat, ``valid_lead`` clocks before it is in ``o``.
+        shown: The names of the program's registers that ``registers`` carries.
     """
 
     def __init__(
@@ -66,29 +82,35 @@ class Engine(wiring.Component):
             }
         )
 
-    def _walk(self, m: Module) -> tuple["AddressGenerator", Signal]:
-        """Add the counters. Returns them, and the level of the pass in hand."""
-        m.submodules.walk = walk = AddressGenerator(self._n)
-        wiring.connect(m, wiring.flipped(self.i), walk.i)
+    def _add_counters(self, m: Module) -> tuple["AddressGenerator", Signal]:
+        """Add the address generator. Returns it, and the latched ``level``."""
+        m.submodules.counters = counters = AddressGenerator(self._n)
+        wiring.connect(m, wiring.flipped(self.i), counters.i)
         level = Signal(self.level.shape(), reset_less=True)
-        with m.If(walk.idle):
+        with m.If(counters.idle):
             m.d.sync += level.eq(self.level)
         m.d.comb += [
-            self.idle.eq(walk.idle),
-            self.job.eq(walk.job),
-            self.valid.eq(walk.step & walk.job.emit),
-            self.last.eq(walk.last),
+            self.idle.eq(counters.idle),
+            self.job.eq(counters.job),
+            self.valid.eq(counters.step & counters.job.emit),
+            self.last.eq(counters.last),
         ]
-        return walk, level
+        return counters, level
 
 
 class AddressGenerator(wiring.Component):
-    """Takes a pass if ``admit`` is high, and moves to its next beat on each ``step``.
+    """Counts through the beats of a pass, and gives each one's address.
 
-    Attributes:
-        running: There are beats left.
-        address, position, live, last: The beat in hand. Its position is that in a transform.
-        done: Makes it idle again.
+    Ports:
+        i: Passes. One is taken when ``idle`` and ``admit`` are both high.
+        step: Moves to the next beat, which shows on the next clock.
+        done: From the engine, once the last beat has left its pipeline. ``idle`` then rises.
+        running: High from the clock after a pass is taken until its last ``step``.
+        job: That pass.
+        address: Where the present beat is read.
+        position: Its index in the input of the FFT, which starts at N so that the DFT is centred.
+        live: The beat carries a word. Other beats are zero padding.
+        last: It is the pass's last beat.
     """
 
     def __init__(self, n: int) -> None:
@@ -117,6 +139,7 @@ class AddressGenerator(wiring.Component):
         position = Signal(range(2 * n), reset_less=True)
         # Counting down to −1 makes the sign bit the flag of the last beat.
         left = Signal(signed(len(address) + 1), reset_less=True)
+        # The positions from 3N/2 round to N/2 − 1 are the middle half of the beats.
         middle = position[-1] == position[-2]
         was_middle = Signal(reset_less=True)
         with m.If(self.idle):

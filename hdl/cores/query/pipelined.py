@@ -1,4 +1,4 @@
-"""The engine that takes one beat a clock, through a rotator and the pipelined FFT."""
+"""The fast engine of the ``zoom`` and ``point`` cores: a rotator and an SDF FFT of 2N points."""
 
 from collections.abc import Sequence
 
@@ -20,40 +20,49 @@ from .sources import ChirpSource
 
 
 class PipelinedEngine(Engine):
-    """A pass takes a clock for each beat, and ``valid_lead`` + 2 more.
+    """The chirp-z engine that takes one beat on each clock.
 
-    Its transform is stored some 2N clocks after that. Meanwhile a pass that may overlap can start,
-    so two in a row keep the FFT full. Each buffer is a memory of its own, since a pass reads two.
+    A pass takes a clock for each beat, and ``valid_lead`` + 2 more. Its transform is stored some
+    2N clocks after that. Meanwhile a pass that may overlap can start, so two in a row keep the FFT
+    full. Each buffer is a memory of its own, since a pass reads two.
+
+    The ports are those of ``Engine``.
     """
 
     def __init__(self, plan: PipelinedPlan, source: ChirpSource, passes: Sequence[Pass]) -> None:
         self._plan, self._source, self._rotator = plan, source, Rotator(plan.rotator)
         self._buffers = sorted({job.target for job in passes if job.target is not None})
-        self._fft_lead = sdf_valid_lead(plan.fft)
-        self._read = max(source.latency, 1 + FRAME_LATENCY, self._fft_lead - self._rotator.latency)
+        self._fft_valid_lead = sdf_valid_lead(plan.fft)
+        self._read_clocks = max(
+            source.latency, 1 + FRAME_LATENCY, self._fft_valid_lead - self._rotator.latency
+        )
         """Clocks from a beat to its words and its chirp."""
-        valid_lead = self._read + self._rotator.latency + 2
+        valid_lead = self._read_clocks + self._rotator.latency + 2
         super().__init__(plan, source.registers.shape(), valid_lead=valid_lead)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.source = source = self._source
         m.submodules.rotator = rotator = self._rotator
-        walk, level = self._walk(m)
-        job, layout = walk.job, self.o.shape()
+        counters, level = self._add_counters(m)
+        job, layout = counters.job, self.o.shape()
         chirped = job.factor == Factor.CHIRP
         m.d.comb += [
-            walk.step.eq(walk.running & (self.has_room | ~job.emit) & (source.ready | ~chirped)),
-            walk.done.eq(delayed(m, walk.step & walk.last, self.valid_lead, reset=True)),
-            source.load.eq(walk.idle),
+            counters.step.eq(
+                counters.running & (self.has_room | ~job.emit) & (source.ready | ~chirped)
+            ),
+            counters.done.eq(
+                delayed(m, counters.step & counters.last, self.valid_lead, reset=True)
+            ),
+            source.load.eq(counters.idle),
             source.registers.eq(self.registers),
-            source.valid.eq(walk.step & walk.live & chirped),
+            source.valid.eq(counters.step & counters.live & chirped),
         ]
 
         # An addend is read later than a source, so that it needs no delay line.
-        early = delayed(m, walk.address, self._read - FRAME_LATENCY - 1, name="address")
-        late = delayed(m, early, 1 + rotator.latency, name="address")
-        bus = self._write_bus(m, walk, delayed(m, late, FRAME_LATENCY + 2, name="address"))
+        early = delayed(m, counters.address, self._read_clocks - FRAME_LATENCY - 1)
+        late = delayed(m, early, 1 + rotator.latency)
+        bus = self._write_bus(m, counters, delayed(m, late, FRAME_LATENCY + 2))
         m.d.comb += self.frame_address.eq(delayed(m, early, name="frame_address"))
         words = {}
         for vector in self._buffers:
@@ -68,8 +77,10 @@ class PipelinedEngine(Engine):
                 name=vector.name.lower(),
             )
 
-        live = delayed(m, walk.live, self._read - 1, name="live")
-        m.d.comb += rotator.x.eq(delayed(m, self._chosen(m, words, job.source, live), name="x"))
+        live = delayed(m, counters.live, self._read_clocks - 1, name="live")
+        m.d.comb += rotator.x.eq(
+            delayed(m, self._source_word(m, words, job.source, live), name="x")
+        )
         factor = self._factor(m, job.factor, level, words.get(Vector.FILTER))
         m.d.comb += rotator.coefficient.eq(delayed(m, factor, name="factor"))
         adding = delayed(m, job.add, name="adding")
@@ -79,7 +90,10 @@ class PipelinedEngine(Engine):
         m.d.comb += self.o.eq(beat)
         return m
 
-    def _chosen(self, m: Module, words: dict[Vector, Value], source: Value, live: Value) -> Value:
+    def _source_word(
+        self, m: Module, words: dict[Vector, Value], source: Value, live: Value
+    ) -> Value:
+        """The word of the pass's source, or zero for a beat of padding."""
         plan = self._plan
         frame = Signal(self.o.shape())
         m.d.comb += assign(frame, *(self.frame[part] << plan.guard for part in ("re", "im")))
@@ -87,53 +101,65 @@ class PipelinedEngine(Engine):
         choices |= {Vector.FRAME: frame, Vector.ONES: Const(plan.one)}
         chosen = Const(0)
         for vector, word in choices.items():
-            chosen |= Mux(delayed(m, live & (source == vector), name="chosen"), word, 0)
+            chosen |= Mux(
+                delayed(m, live & (source == vector), name=f"from_{vector.name.lower()}"), word, 0
+            )
         return chosen
 
-    def _factor(self, m: Module, kind: Value, level: Value, kernel: data.View | None) -> Value:
+    def _factor(self, m: Module, kind: Value, level: Value, spectrum: data.View | None) -> Value:
+        """What the beat is multiplied by: the level, the chirp, or the filter's ``spectrum``."""
         plan, source = self._plan, self._source
-        chirp = delayed(m, source.o[0], self._read - source.latency, name="chirp")
+        chirp = delayed(m, source.o[0], self._read_clocks - source.latency, name="chirp")
         factor = Signal(complex_layout(plan.frac + 2))
         m.d.comb += factor.re.eq(level)
         with m.If(delayed(m, kind == Factor.CHIRP, name="chirped")):
             m.d.comb += assign(
                 factor, *(x << plan.frac - source.frac for x in (chirp.re, chirp.im))
             )
-        if kernel is not None:
-            with m.If(delayed(m, kind == Factor.FILTER, name="convolved")):
+        if spectrum is not None:
+            with m.If(delayed(m, kind == Factor.FILTER, name="filtering")):
                 cut = plan.bits - 2 - plan.frac
-                m.d.comb += assign(factor, kernel.re.shift_right(cut), kernel.im.shift_right(cut))
+                m.d.comb += assign(
+                    factor, spectrum.re.shift_right(cut), spectrum.im.shift_right(cut)
+                )
         return factor
 
-    def _write_bus(self, m: Module, walk: AddressGenerator, address: Value) -> data.View:
-        """Stores a beat at ``address``, or its transform. The two never come at once."""
-        plan, job, valid_lead = self._plan, walk.job, self._fft_lead
+    def _write_bus(self, m: Module, counters: AddressGenerator, address: Value) -> data.View:
+        """Add the FFT, and return the write port that all buffers share.
+
+        It carries a product, to be stored at ``address``, or a bin. The two never come at once.
+        """
+        plan, job, valid_lead = self._plan, counters.job, self._fft_valid_lead
         fft = SdfFft(plan.fft, valid_lead=valid_lead)
         rounding = Round(fft.output, plan.bits, plan.fft_drop)
         m.submodules.fft = fft = Chain({"stages": fft, "round": rounding})
         m.d.comb += [
             fft.has_room.eq(1),
             fft.i.valid.eq(
-                delayed(m, walk.step & job.transform, self.valid_lead - valid_lead, reset=True)
+                delayed(m, counters.step & job.transform, self.valid_lead - valid_lead, reset=True)
             ),
             *assign(fft.i.data[0], self.o.re, self.o.im),
         ]
         arriving = delayed(m, fft.o.valid, valid_lead, reset=True)
         bin_ = position(m, 2 * plan.n, arriving)
 
-        # At most two transforms are under way.
-        opened = delayed(m, walk.step & walk.last & job.transform, reset=True, name="opened")
-        begun = counter(m, 2, opened, name="begun")
+        # At most two transforms are under way, so two registers hold their targets.
+        loaded = delayed(
+            m, counters.step & counters.last & job.transform, reset=True, name="fft_loaded"
+        )
+        begun = counter(m, 2, loaded, name="begun")
         ended = counter(m, 2, arriving & bin_.last, name="ended")
         targets = Signal(data.ArrayLayout(len(job.target), 2), reset_less=True)
-        with m.If(walk.running & job.transform):
+        with m.If(counters.running & job.transform):
             m.d.sync += targets[begun[0]].eq(job.target)
         pending = delayed(m, (begun - ended)[:2], reset=True, name="pending")
-        m.d.comb += walk.admit.eq(~pending[1] & (~pending[0] | walk.i.p.overlap))
+        m.d.comb += counters.admit.eq(~pending[1] & (~pending[0] | counters.i.p.overlap))
 
         fields = {"word": self.o.shape(), "address": len(address), "enable": len(self._buffers)}
         bus = Signal(data.StructLayout(fields), reset_less=True)
-        storing = delayed(m, walk.step & job.store & ~job.transform, self.valid_lead, reset=True)
+        storing = delayed(
+            m, counters.step & job.store & ~job.transform, self.valid_lead, reset=True
+        )
         with m.If(arriving):
             m.d.sync += [
                 bus.word.eq(fft.o.data[0]),

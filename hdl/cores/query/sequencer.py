@@ -12,18 +12,22 @@ from .engine import encode_pass, pass_layout
 from .scalars import Scalars
 
 _BANK_BITS = 4
-"""Each bit of a bank is then one LUT."""
+"""The table is read in banks of 16 rows, so that each bit of a bank is one LUT4."""
 
 
 class Sequencer(wiring.Component):
-    """Runs the program on ``start``: all of it, or only its answer if ``resume`` is high.
+    """Steps through the query's program, which it holds as a table in logic.
 
     It goes on as soon as a pass has been taken, so the steps for the next pass cost no time.
 
-    Attributes:
-        case: The query's, from the third clock after ``start``.
+    Ports:
+        start: A strobe that begins a query.
+        resume: With ``start``: skip the program's setup, whose results still hold.
+        case: The query's ``Case``, from the third clock after ``start``. An instruction whose
+            ``when`` has no bit in common with it is skipped.
         settings, registers, refuse: As on ``Scalars``.
-        finished: The last instruction is over, or under way if it is a pass.
+        o: The passes, for the engine.
+        finished: A strobe: the last instruction is over, or under way if it is a pass.
     """
 
     def __init__(
@@ -45,6 +49,7 @@ class Sequencer(wiring.Component):
         )
 
     def _table(self) -> tuple[data.StructLayout, list[Const]]:
+        """The layout of an instruction, and the program's instructions in it."""
         layout = data.StructLayout(
             {
                 "when": len(Case),
@@ -82,10 +87,8 @@ class Sequencer(wiring.Component):
         with m.If(fetch):
             m.d.sync += [instruction.eq(Array(banks)[high]), counter.eq(counter + 1)]
 
-        decide, applies = (
-            delayed(m, fetch, reset=True, name="decide"),
-            (instruction.when & self.case).any(),
-        )
+        decide = delayed(m, fetch, reset=True, name="decide")
+        applies = (instruction.when & self.case).any()
         over = decide & ~applies | scalars.done | self.o.valid & self.o.ready
         m.d.sync += [
             scalars.start.eq(decide & applies & ~instruction.is_pass),

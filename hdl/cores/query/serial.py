@@ -14,10 +14,13 @@ from .timing import SLOTS, Timeline
 
 
 class SerialRotator(wiring.Component):
-    """The model's ``serial_product`` of ``x`` and ``c``, which hold for four clocks from ``start``.
+    """A complex product on one real multiplier, in four clocks. Its model is ``serial_product``.
 
-    ``o`` has the real part for two clocks from ``latency``, and then the imaginary part for two.
-    The latency is at least 7.
+    Ports:
+        start: A strobe that begins a product, at most once in four clocks.
+        x, c: The factors. They must hold for the four clocks from ``start``.
+        o: The real part for two clocks from ``latency``, which is at least 7, and then the
+            imaginary part for two.
     """
 
     def __init__(self, plan: ProductPlan, bits: int) -> None:
@@ -36,16 +39,18 @@ class SerialRotator(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.product = product = self._product
-        first = product.latency
-        at = Timeline(m, self.start, first + 2)
+        at = Timeline(m, self.start, product.latency + 2)
+        # The real products go in, and come out, in the order x.re·c.re, x.im·c.im, x.re·c.im and
+        # x.im·c.re. Each choice is registered, so it is made on the clock of the product before.
+        re_re, im_im, re_im = at[0], at[1], at[2]
         m.d.comb += [
-            product.x.eq(Mux(delayed(m, at[0] | at[2], name="x_im"), self.x.im, self.x.re)),
-            product.c.eq(Mux(delayed(m, at[0] | at[1], name="c_im"), self.c.im, self.c.re)),
+            product.x.eq(Mux(delayed(m, re_re | re_im, name="x_im"), self.x.im, self.x.re)),
+            product.c.eq(Mux(delayed(m, re_re | im_im, name="c_im"), self.c.im, self.c.re)),
         ]
+        re_re_out, im_im_out, re_im_out = (at[product.latency + k] for k in range(3))
         part = Signal(self.o.shape(), reset_less=True)
-        minus = at[first + 1]
-        before = delayed(m, product.o, name="before")
-        with m.If(delayed(m, at[first] | at[first + 2], name="paired")):
-            m.d.sync += part.eq(add(before, inverted(product.o, minus), minus))
+        previous = delayed(m, product.o, name="previous")
+        with m.If(delayed(m, re_re_out | re_im_out, name="second_of_pair")):
+            m.d.sync += part.eq(add(previous, inverted(product.o, im_im_out), im_im_out))
         m.d.comb += self.o.eq(part)
         return m

@@ -1,4 +1,4 @@
-"""The three sources of a pass's chirp, behind one interface."""
+"""Three ways to make the chirp that a pass multiplies by, behind one interface."""
 
 from collections.abc import Sequence
 
@@ -27,7 +27,10 @@ PHASE_REGISTERS = ("constant", "linear", "square")
 def chirp_phase(
     m: Module, plan: PhasePlan, coefficients: Sequence[Value], *, load: Value, step: Value
 ) -> Value:
-    """The rounded phase of the beat on ``step``. The coefficients come a clock before ``load``."""
+    """The quadratic phase of the present beat, rounded for a phasor. ``step`` moves to the next.
+
+    ``load`` starts again from ``coefficients``, which must hold on that clock and the one before.
+    """
     level, (constant, linear, square) = plan.n.bit_length() - 1, coefficients
     start = constant.shift_left(2 * level) + (1 << plan.drop - 1)
     slope = linear.shift_left(level) + square
@@ -44,7 +47,13 @@ def chirp_phase(
 
 
 class ChirpSource(CoefficientSource):
-    """Starts again from ``registers`` while ``load`` is high. A beat must wait for ``ready``."""
+    """A chirp generator that a program sets up anew for each pass.
+
+    Ports:
+        load: While it is high, the chirp starts again from ``registers``.
+        valid: Asks for the next term. It may be high only while ``ready`` is.
+        o: That term, ``latency`` clocks later.
+    """
 
     def __init__(self, *, frac: int, latency: int, registers: data.Layout) -> None:
         self.frac = frac
@@ -53,7 +62,7 @@ class ChirpSource(CoefficientSource):
 
 
 class PhaseChirp(ChirpSource):
-    """The recursion on phases, and a phasor. It is always ready."""
+    """A chirp from two phase accumulators and a sine table. It is always ready."""
 
     def __init__(self, plan: PhasePlan) -> None:
         self._plan, self._phasor = plan, Phasor(plan.phasor)
@@ -74,7 +83,7 @@ class PhaseChirp(ChirpSource):
 
 
 class RomChirp(ChirpSource):
-    """One chirp, which every pass that uses it must read to its end. It is always ready."""
+    """A fixed chirp from a ROM. It is always ready, and each pass must read it to its end."""
 
     def __init__(self, chirp: TabulatedTwiddles) -> None:
         self._rom = TwiddleSource([chirp])
@@ -90,8 +99,9 @@ class RomChirp(ChirpSource):
 
 
 class RecursiveChirp(ChirpSource):
-    """The recursion on complex values. Both products share one wide multiplier.
+    """A chirp g from the complex recursion g ← g·D and D ← D·W, on one wide multiplier.
 
+    The registers ``turn`` hold the first D, and ``bend`` hold N·(W − 1).
     It is ready for a term when D·W has come back, three clocks after the rotator's latency.
     """
 
@@ -112,15 +122,15 @@ class RecursiveChirp(ChirpSource):
         one = Const(1 << plan.wide_frac, signed(plan.wide_frac + 2))
 
         # D·W goes first, since the next term waits for it. g·D has read D before it comes back.
-        second = Signal()
+        on_g = Signal()
         m.d.sync += [
-            second.eq(at[SLOTS - 1] | second & ~at[2 * SLOTS - 1]),
+            on_g.eq(at[SLOTS - 1] | on_g & ~at[2 * SLOTS - 1]),
             self.ready.eq(self.ready & ~self.valid | at[back + 1]),
         ]
         m.d.comb += [
             rotator.start.eq(at[0] | at[SLOTS]),
-            rotator.x.eq(Mux(second, g, d)),
-            rotator.c.eq(Mux(second, d, w)),
+            rotator.x.eq(Mux(on_g, g, d)),
+            rotator.c.eq(Mux(on_g, d, w)),
         ]
         result = round_even(rotator.o, ROUNDING_BITS)
         for clock, part in zip(range(back, back + 8, 2), (d.re, d.im, g.re, g.im), strict=True):
@@ -140,6 +150,7 @@ class RecursiveChirp(ChirpSource):
 
 
 def chirp_source(plan: PhasePlan | RecursionPlan | TabulatedTwiddles) -> ChirpSource:
+    """The generator for a ``point`` plan's chirp."""
     if isinstance(plan, TabulatedTwiddles):
         return RomChirp(plan)
     return PhaseChirp(plan) if isinstance(plan, PhasePlan) else RecursiveChirp(plan)

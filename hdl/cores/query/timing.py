@@ -1,4 +1,4 @@
-"""Control for units that take a job every few clocks."""
+"""Timing for the serial units, which start an operation every few clocks."""
 
 from amaranth import Module, Signal, Value
 
@@ -9,25 +9,35 @@ SLOTS = 4
 
 
 class Timeline:
-    """``timeline[k]`` is high k clocks after each ``start``."""
+    """A shift register of strobes: ``timeline[k]`` is high k clocks after each ``start``.
+
+    It takes the place of a state machine, since several operations are under way at once.
+    """
 
     def __init__(self, m: Module, start: Value, length: int) -> None:
         self._m, self._at = m, [start]
-        for _ in range(length):
-            self._at.append(delayed(m, self._at[-1], reset=True, name="at"))
+        for clock in range(1, length + 1):
+            self._at.append(delayed(m, self._at[-1], reset=True, name=f"start_d{clock}"))
 
     def __getitem__(self, clock: int) -> Value:
         return self._at[clock]
 
+    def slots(self, first: int) -> list[Value]:
+        """The strobes of the ``SLOTS`` clocks from ``first``, for a step to name."""
+        return self._at[first : first + SLOTS]
+
     def captured(self, value: Value, clock: int, *, name: str) -> Value:
-        """What ``value`` was on that clock, from the next one on."""
+        """Latch ``value`` on that clock of each operation. The register shows it a clock later."""
         register = Signal(value.shape(), name=name, reset_less=True)
         with self._m.If(self._at[clock]):
             self._m.d.sync += register.eq(value)
         return register
 
     def carried(self, value: Value, since: int, until: int, *, name: str) -> Value:
-        """Delay a value that holds for ``SLOTS`` clocks, with one register for each ``SLOTS``."""
+        """Delay a value from clock ``since`` to clock ``until``.
+
+        The value must hold for ``SLOTS`` clocks, so one register serves for that many.
+        """
         while since < until:
             since = min(since + SLOTS, until)
             value = self.captured(value, since - 1, name=name)

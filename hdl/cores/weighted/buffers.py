@@ -38,10 +38,10 @@ def _ring(
 
 
 class FrameBuffer(Block):
-    """Output beat k is input beat ``source(k)``, from a memory of 2N words.
+    """A ping-pong buffer of 2N words, whose output beat k is input beat ``source(k)``.
 
     A frame starts to come out once ``wait`` of its beats are in: a power of two, with
-    source(k) < k + wait for every k. The latency is ``wait`` + 2.
+    source(k) < k + wait for every k. The latency is ``wait`` + 2. The ports are those of ``Block``.
     """
 
     def __init__(
@@ -54,7 +54,9 @@ class FrameBuffer(Block):
         m = Module()
         read = Signal()
         valid = self.i.valid
-        taken, given = (counter(m, self._n.bit_length(), step) for step in (valid, read))
+        taken = counter(m, self._n.bit_length(), valid, name="taken")
+        given = counter(m, self._n.bit_length(), read, name="given")
+        # The top bits count frames, so they differ while a whole frame is in and not yet out.
         due = taken[-1] != given[-1]
         if self.storage < self._n:
             held = Signal(range(self.storage + 1))
@@ -79,8 +81,9 @@ class FrameBuffer(Block):
 
 
 class BypassBuffer(Block):
-    """Gives the output of ``block`` on lane 1 and, with its beat k, input ``source(k)`` on lane 0.
+    """Keeps the input of ``block`` until its output comes, and gives the two side by side.
 
+    Lane 1 is the block's output. With its beat k, lane 0 is input beat ``source(k)``.
     ``block`` must take in a whole frame before it gives out any of it.
     """
 

@@ -1,4 +1,11 @@
-"""The ``weighted`` core."""
+"""The ``weighted`` core: a weighted sum of x, its DFT, and the mirror images of both.
+
+    x ─┬─ FFT ─ pair ─┬─ fold ─ weigh ─ join ─ unfold ─ round ─ unpair
+       └─── bypass ───┘
+
+``pair`` puts each sample next to its mirror image. ``fold`` turns each pair into its even and odd
+part, each of which needs one weight, so two rotators do the work of four.
+"""
 
 from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import data
@@ -18,7 +25,7 @@ from .weights import Weights
 
 
 def _index(beat: Value) -> Value:
-    """The model's ``paired``: the index of the sample on this beat."""
+    """The index of the sample on this beat, when mirror images follow each other."""
     upper, pair = beat[0], beat[1:]
     return Cat(Mux(upper, reversal(pair), pair), upper)
 
@@ -30,7 +37,10 @@ def _beat(index: Value) -> Value:
 
 
 class _WeightedDatapath(Datapath):
-    """The weights are derived while their frame is in the FFT, so no frame waits for them."""
+    """The arithmetic of the weighted transform.
+
+    The weights are derived while their frame is in the FFT, so no frame waits for them.
+    """
 
     def __init__(self, plan: WeightedPlan) -> None:
         n, valid_lead = plan.n, max(BUFFER_VALID_LEAD, sdf_valid_lead(plan.fft))

@@ -20,11 +20,17 @@ _READ_LATENCY = 2
 
 
 class Weights(CoefficientSource):
-    """The weights of x and of its DFT: the even ones and the odd ones on alternate beats.
+    """Derives each frame's weights from its four orders, and stores them until the frame comes.
 
-    ``parameters`` takes a frame's four words, at most once in four clocks, and ``settling`` clocks
-    or more before its first beat. Up to ``frames`` frames may be on their way. One phasor gives the
-    four gains in turn, so the unit needs no multiplier of its own.
+    One phasor gives the four gains g0 to g3 in turn, so the unit needs no multiplier of its own.
+    Up to ``frames`` frames may be on their way.
+
+    Ports:
+        parameters: A frame's four orders, at most once in four clocks, and ``settling`` clocks or
+            more before its first beat.
+        valid: The frames' beats.
+        o: ``latency`` clocks later, the weights of x and of its DFT: those of the even part and
+            those of the odd part on alternate beats.
     """
 
     def __init__(self, plan: WeightsPlan, *, n: int, frames: int) -> None:
@@ -53,12 +59,12 @@ class Weights(CoefficientSource):
         turned = [delayed(m, part, name="turned") for part in (Mux(odd, -im, re), Mux(odd, re, im))]
         weights = Signal(data.ArrayLayout(complex_layout(phasor.o.re.shape().width), 2))
         for weight, parts in zip(weights, (total, turned), strict=True):
-            m.d.comb += assign(weight, *(delayed(m, round_even(part, 1)) for part in parts))
+            m.d.comb += assign(
+                weight, *(delayed(m, round_even(part, 1), name="weight") for part in parts)
+            )
 
-        write, place = (
-            delayed(m, even | odd, 2, reset=True, name="write"),
-            position(m, self._n, self.valid),
-        )
+        write = delayed(m, even | odd, 2, reset=True, name="write")
+        place = position(m, self._n, self.valid)
         slot = counter(m, self._slot_bits, self.valid & place.last, name="slot")
         # Both beats of a frame's first pair are even.
         parity = place.index[0] & place.index[1:].any()

@@ -1,7 +1,7 @@
-"""The two engines that run a program's passes.
+"""Bit-exact models of the two engines that run the passes of a chirp-z transform.
 
-On both, a chirp convolution of ``SAMPLES`` with the transform of a chirp in ``KERNEL`` comes out
-with ``OUTPUT_GUARD`` bits below the input's LSB.
+On both, ``SAMPLES`` convolved with a chirp, whose spectrum is in ``FILTER``, comes out with
+``OUTPUT_GUARD`` bits below the input's LSB.
 """
 
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ from .serial import serial_product
 OUTPUT_GUARD = 3
 
 _PEAK_GAIN = 1.25
-"""The kernel's amplitude is at most 2**¼ = 1.19. The rest is room for rounded coefficients."""
+"""The transform's amplitude factor is at most 2**¼ = 1.19. The rest is room for rounding."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +30,7 @@ class PipelinedPlan:
     """A rotator and the pipelined FFT of 2N points, in words of one size.
 
     No pass raises a vector's energy above that of the frame times the amplitude, so that bound
-    sizes every word. ``ONES`` is small enough that no bin of the kernel's spectrum exceeds one.
+    sizes every word. ``ONES`` is small enough that no bin of the filter's spectrum exceeds one.
     """
 
     n: int
@@ -40,10 +40,10 @@ class PipelinedPlan:
     frac: int
     """Fraction bits of a factor."""
     level: float = 1.0
-    """What the program multiplies the frame by, besides the kernel's amplitude."""
+    """What the program multiplies the frame by, besides the transform's amplitude factor."""
 
     transform_gain = 1.0
-    """Over the unitary DFT."""
+    """The gain of its FFT over that of the unitary DFT."""
 
     @staticmethod
     def filter_drop(n: int) -> int:
@@ -95,7 +95,7 @@ class PipelinedPlan:
         state[Vector.FRAME.name] = x << self.guard
 
     def run(self, job: Pass, state: State, factor: Ints | None) -> Ints:
-        """Return the live beats, before any transform. ``factor`` is None for the kernel."""
+        """Return the live beats, before any transform. ``factor`` is None for the filter."""
         n = self.n
         if factor is None:
             factor = job.read(state[Vector.FILTER.name], n) >> self.bits - 2 - self.frac
@@ -139,11 +139,11 @@ class IterativePlan:
     MOST_LEFT = 4
     """Bound on the left shift to the fixed point.
 
-    An exponent is at most that of twice the peak of the data's spectrum times twice the kernel's,
+    An exponent is at most that of twice the peak of the data's spectrum times twice the filter's,
     at a quarter of full scale, which is under 10 times the output's full scale.
     """
     MULTIPLIER_BITS = 16
-    """As on the iCE40."""
+    """The operand width of an iCE40's multiplier."""
 
     @property
     def stages(self) -> int:
@@ -160,7 +160,7 @@ class IterativePlan:
 
     @property
     def fixed_exponent(self) -> int:
-        """That of a result. It takes out the gain of the four transforms behind it."""
+        """The exponent of a result. It takes out the gain of the four transforms behind it."""
         return round(4 * log2(self.transform_gain)) - OUTPUT_GUARD
 
     @property
@@ -218,7 +218,7 @@ class IterativePlan:
         state[Vector.FRAME.name] = x << self.frame_shift
 
     def run(self, job: Pass, state: State, factor: Ints | None) -> Ints:
-        """Return the live beats, before any transform. ``factor`` is None for the kernel."""
+        """Return the live beats, before any transform. ``factor`` is None for the filter."""
         n, guard = self.n, self.OPERAND_GUARD
         words, exponent, shift = self._source(job.source, state)
         if not job.transform:
@@ -227,11 +227,9 @@ class IterativePlan:
         operands = (job.read(words, n) << left) >> np.maximum(shift - guard, 0)
         exponent = exponent + shift
         if job.factor == Factor.FILTER:
-            kernel, kernel_exponent, shift = self._source(Vector.FILTER, state)
-            factor, exponent = (
-                job.read(kernel, n) << guard - shift,
-                exponent + kernel_exponent + shift,
-            )
+            spectrum, spectrum_exponent, shift = self._source(Vector.FILTER, state)
+            factor = job.read(spectrum, n) << guard - shift
+            exponent = exponent + spectrum_exponent + shift
         total = np.array(serial_product(self.product, operands, factor))
         if job.add:
             total += job.read(state[Vector.FIRST.name], n) << ROUNDING_BITS

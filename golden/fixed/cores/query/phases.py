@@ -1,4 +1,4 @@
-"""The phase recursion, run from the registers of a program."""
+"""The model of a chirp that comes from two phase accumulators and a sine table."""
 
 from dataclasses import dataclass
 

@@ -38,7 +38,11 @@ ALWAYS = Case.ORDINARY | Case.CENTRE | Case.REFUSED
 
 
 class Vector(IntEnum):
-    """The first four are buffers of 2N words, addressed by position modulo 2N."""
+    """What a pass can read. The first four are buffers of 2N words, addressed modulo 2N.
+
+    ``FILTER`` holds the spectrum of the chirp that a chirp-z transform convolves with. ``FRAME`` is
+    the input, and ``ONES`` is a constant.
+    """
 
     SAMPLES = 0
     FIRST = 1
@@ -64,6 +68,8 @@ class Span(IntEnum):
 
 
 class Factor(IntEnum):
+    """What a pass multiplies each beat by."""
+
     LEVEL = 0
     """The real number in the register ``level``."""
     CHIRP = 1
@@ -109,6 +115,7 @@ class Pass:
         return np.arange({Span.WHOLE: 2 * n, Span.POINTS: n, Span.TOKEN: 0}[self.span])
 
     def read(self, words: Ints, n: int) -> Ints:
+        """The word of a vector for each live beat."""
         return words[..., self._addresses(n) % words.shape[-1]]
 
     def spread(self, beats: Ints, n: int) -> Ints:
@@ -141,6 +148,7 @@ class Program:
         return round(value * 2**self.frac)
 
     def calculate(self, step: Step, state: State) -> Ints:
+        """The result of ``step`` for each query of the batch."""
         a, b, plus = (
             state[each].astype(object) if isinstance(each, str) else self.constant(each)
             for each in (step.a, step.b, step.plus)
