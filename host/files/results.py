@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from math import prod
 from os import PathLike
 from pathlib import Path
@@ -10,37 +10,16 @@ from typing import IO, BinaryIO
 
 import numpy as np
 from numpy.lib import format as npy
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ...golden import FrftgenError
 from ...support.atomic import atomic_path, check_writable
+from .raw import RAW_TYPES
+from .signal_writers import RAW_SUFFIXES, SIGMF_DATA, SIGMF_META, Raw, SigmfArchive, SigmfData, Wav
+from .writer import Result, ResultWriter
 
 _BLOCK = 1 << 16
 _INDEX_NAMES = {1: ["point"], 2: ["row", "point"], 3: ["frame", "order_index", "point"]}
-
-
-class ResultWriter:
-    """Takes the values of a complex array in C order."""
-
-    def __init__(self, file: BinaryIO, shape: tuple[int, ...]) -> None:
-        self._file, self._shape = file, shape
-        self._written = 0
-        self._start()
-
-    def write(self, values: ArrayLike) -> None:
-        flat = np.ravel(np.asarray(values, "<c16"))
-        self._append(flat)
-        self._written += len(flat)
-
-    def finish(self) -> None:
-        if self._written != prod(self._shape):
-            raise RuntimeError(f"{self._written} values were written for shape {self._shape}")
-
-    def _start(self) -> None:
-        raise NotImplementedError
-
-    def _append(self, values: NDArray) -> None:
-        raise NotImplementedError
 
 
 class _Npy(ResultWriter):
@@ -98,30 +77,74 @@ class _Mat(ResultWriter):
         self._placed += count
 
 
-_WRITERS = {".npy": _Npy, ".csv": _Csv, ".mat": _Mat}
+_ARRAY_WRITERS: dict[str, type[ResultWriter]] = {".npy": _Npy, ".csv": _Csv, ".mat": _Mat}
+_WRITERS = {
+    **_ARRAY_WRITERS,
+    **dict.fromkeys(RAW_SUFFIXES, Raw),
+    **dict.fromkeys((SIGMF_META, SIGMF_DATA), SigmfData),
+    ".sigmf": SigmfArchive,
+    ".wav": Wav,
+}
 
 
-def check_result_path(path: str | PathLike[str], *, source: Path | None = None) -> None:
-    """Refuse, before any work, a name that tells no format or is that of the ``source``."""
-    if Path(path).suffix.lower() not in _WRITERS:
+def _files(path: Path) -> list[Path]:
+    """The files that a name stands for. Those of a SigMF pair are the data and then the rest."""
+    if path.suffix.lower() not in (SIGMF_DATA, SIGMF_META):
+        return [path]
+    case = str.upper if path.suffix.isupper() else str.lower
+    return [path.with_suffix(case(suffix)) for suffix in (SIGMF_DATA, SIGMF_META)]
+
+
+def check_result_path(
+    path: str | PathLike[str], *, source: Path | None = None, table: bool = False
+) -> None:
+    """Refuse, before any work, a name that tells no format or is that of the ``source``.
+
+    A ``table`` is for ``write_table``, which has no use for the formats of signals.
+    """
+    suffix = Path(path).suffix.lower()
+    if table and suffix not in _ARRAY_WRITERS:
         raise FrftgenError(f"{path}: a result's name must end in .npy, .csv or .mat")
-    if check_writable(path).exists() and source and source.samefile(path):
-        raise FrftgenError(f"{path} is the recording itself; give the result another name")
+    if suffix not in _WRITERS:
+        raise FrftgenError(
+            f"{path}: a result's name must end in .npy, .csv, .mat, {SIGMF_META}, .sigmf, .wav "
+            f"or a raw type: .{', .'.join(RAW_TYPES)}"
+        )
+    sources = [file for file in (_files(source) if source else []) if file.exists()]
+    for file in _files(Path(path)):
+        if check_writable(file).exists() and any(map(file.samefile, sources)):
+            raise FrftgenError(f"{path} is the recording itself; give the result another name")
 
 
 @contextmanager
-def open_result(path: str | PathLike[str], shape: tuple[int, ...]) -> Iterator[ResultWriter]:
-    """Write a complex array of one to three axes. The file appears once all of it is written."""
+def open_result(
+    path: str | PathLike[str], shape: tuple[int, ...], *, source: object = None, real: bool = False
+) -> Iterator[ResultWriter]:
+    """Write a complex array of one to three axes. The file appears once all of it is written.
+
+    Args:
+        source: The recording that the result comes from. SigMF and WAV keep its ``sample_rate``
+            and ``center_frequency``, if it has them.
+        real: Say that the imaginary parts are all zero.
+    """
     check_result_path(path)
-    with atomic_path(path) as scratch, scratch.open("wb") as file:
-        writer = _WRITERS[Path(path).suffix.lower()](file, tuple(map(int, shape)))
-        yield writer
-        writer.finish()
+    stated = (getattr(source, name, None) for name in ("sample_rate", "center_frequency"))
+    result = Result(Path(path), tuple(map(int, shape)), real, *stated)
+    with ExitStack() as stack:
+        # The last to be entered is the first to appear, so metadata never precedes its samples.
+        files = reversed(_files(result.path))
+        *meta, scratch = (stack.enter_context(atomic_path(file)) for file in files)
+        with scratch.open("wb") as file:
+            writer = _WRITERS[result.path.suffix.lower()](file, result)
+            yield writer
+            writer.finish()
+        if meta and isinstance(writer, SigmfData):
+            meta[0].write_bytes(writer.metadata())
 
 
 def write_table(path: str | PathLike[str], table: "Table") -> None:
     """Write records: as a structured array, as rows, or as a MATLAB vector for each field."""
-    check_result_path(path)
+    check_result_path(path, table=True)
     suffix, names = Path(path).suffix.lower(), table.dtype.names or ()
     with atomic_path(path) as scratch, scratch.open("wb") as file:
         if suffix == ".npy":

@@ -1,0 +1,50 @@
+"""What every writer of results is told, and what it must do."""
+
+from dataclasses import dataclass
+from math import prod
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+@dataclass(frozen=True)
+class Result:
+    """A result that is about to be written, and what is known of the signal that it came from."""
+
+    path: Path
+    shape: tuple[int, ...]
+    real: bool = False
+    """The imaginary parts are all zero. Formats for signals then leave them out."""
+    sample_rate: float | None = None
+    center_frequency: float | None = None
+
+
+class ResultWriter:
+    """Takes the values of a complex array in C order.
+
+    Attributes:
+        notes: What the format could not keep: tell the user, once the file is finished.
+    """
+
+    def __init__(self, file: BinaryIO, result: Result) -> None:
+        self._file, self._result, self._shape = file, result, result.shape
+        self._written = 0
+        self.notes: list[str] = []
+        self._start()
+
+    def write(self, values: ArrayLike) -> None:
+        flat = np.ravel(np.asarray(values, "<c16"))
+        self._append(flat)
+        self._written += len(flat)
+
+    def finish(self) -> None:
+        if self._written != prod(self._shape):
+            raise RuntimeError(f"{self._written} values were written for shape {self._shape}")
+
+    def _start(self) -> None:
+        raise NotImplementedError
+
+    def _append(self, values: NDArray) -> None:
+        raise NotImplementedError
