@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..golden import FrftgenError
 from ..golden.fixed.cores.registry import plan_arguments
 from ..golden.fixed.plan import MAX_WIDTH, CorePlan
-from ..host.noise import ranked_sources, smallest_width
+from ..host.noise import at_each_width, ranked_sources, smallest_width
 from ..host.noise_plot import plot_noise
 from .options import add_core_options, add_json_option, number, plan_from
 from .output import note, print_json, print_table
@@ -32,13 +32,15 @@ def execute(args: Namespace) -> None:
         width = smallest_width(plan, args.target)
         search = {"target_db": args.target, "smallest_width": width}
         if width is None:
-            best = replace(plan, width=MAX_WIDTH).predicted_sqnr_db
+            # With a set output width and shift, a wider input can saturate, and do worse.
+            best = max(at_each_width(plan), key=lambda each: (each.predicted_sqnr_db, each.width))
+            width, which = best.width, "widest" if best.width == MAX_WIDTH else "best"
             problem = (
-                f"no width reaches {args.target:g} dB; the widest, {MAX_WIDTH} bits, "
-                f"gives {best:.2f} dB"
+                f"no width reaches {args.target:g} dB; the {which}, {width} bits, "
+                f"gives {best.predicted_sqnr_db:.2f} dB"
             )
         if args.width is None:
-            plan = replace(plan, width=width or MAX_WIDTH)
+            plan = replace(plan, width=width)
     if args.plot is not None:
         plot_noise(plan, args.plot, target_db=args.target)
 
@@ -58,7 +60,7 @@ def execute(args: Namespace) -> None:
     print_table(rows + ([] if args.plot is None else [("plot", args.plot)]))
     print()
     shares = [(each["stage"], f"{each['share']:6.1%}  {each['variance']:8.4f}") for each in stages]
-    print_table([("stage", " share  variance, in squared LSBs"), *shares])
+    print_table([("stage", " share  variance, in squared input LSBs"), *shares])
 
 
 def _stages(plan: CorePlan) -> list[dict]:

@@ -2,12 +2,15 @@
 
 import argparse
 import math
+from collections.abc import Callable, Collection
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..golden.fixed.cores.registry import CORES, flag, make_plan
-from ..golden.fixed.plan import MAX_N, MAX_WIDTH, MIN_N, MIN_WIDTH, CorePlan
+from ..golden.fixed.cores.registry import CORES, flag, make_plan, with_defaults
+from ..golden.fixed.framed import MAX_OUTPUT_WIDTH, MAX_TAG_WIDTH, MIN_OUTPUT_WIDTH
+from ..golden.fixed.plan import MAX_N, MAX_WIDTH, MIN_BEATS, MIN_N, MIN_WIDTH, CorePlan
 from ..golden.frames import Real
 
 MAX_RANGE = 1_000_000
@@ -59,36 +62,92 @@ _SIZE_OPTIONS: dict[str, dict[str, Any]] = {
     },
 }
 _CORE_OPTIONS: dict[str, dict[str, Any]] = {
-    "mode": {"choices": ("exact", "unitary", "affine"), "help": "frft, search (default exact)"},
+    "mode": {"choices": ("exact", "unitary", "affine"), "help": "the transform (default exact)"},
     "fixed_order": {
         "type": number,
         "metavar": "A",
-        "help": "frft, point: build for this one order, with its chirps in ROM",
+        "help": "build for this one order, with its chirps in ROM",
     },
-    "engine": {"choices": ("pipelined", "iterative"), "help": "zoom: its FFT (default pipelined)"},
+    "engine": {"choices": ("pipelined", "iterative"), "help": "its FFT (default pipelined)"},
     "chirp": {
         "choices": ("phase", "recursive", "rom"),
-        "help": "point: its chirp source (default phase; rom needs --fixed-order)",
+        "help": "its chirp source (default phase; rom needs --fixed-order)",
     },
-    "inverse": {"action": "store_true", "help": "fft: the inverse transform"},
-    "bit_reversed": {"action": "store_true", "help": "fft: leave the output in bit-reversed order"},
+    "inverse": {"action": "store_true", "help": "the inverse transform"},
+    "bit_reversed": {"action": "store_true", "help": "leave the output in bit-reversed order"},
     "bit_reversed_input": {"action": "store_true", "help": "take the input in bit-reversed order"},
-    "no_centering": {"action": "store_true", "help": "index 0 is time 0 and frequency 0"},
-    "samples_per_clock": {"type": whole_number, "metavar": "P", "help": "1, 2, 4 or 8 (default 1)"},
+    "no_centering": {
+        "action": "store_true",
+        "help": "index 0 is time 0 and frequency 0, as in numpy.fft",
+    },
+    "samples_per_clock": {
+        "type": whole_number,
+        "metavar": "P",
+        "help": f"samples in a beat: 1 (default), 2, 4 or 8, with N/P at least {MIN_BEATS}",
+    },
     "output_width": {
         "type": whole_number,
         "metavar": "BITS",
-        "help": "bits in each part of a result",
+        "help": f"bits in each part of a result, {MIN_OUTPUT_WIDTH} to {MAX_OUTPUT_WIDTH} "
+        "(default: all of them)",
     },
-    "output_shift": {"type": whole_number, "metavar": "S", "help": "low bits rounded away"},
-    "tag_width": {"type": whole_number, "metavar": "BITS", "help": "add s_axis_tid and m_axis_tid"},
+    "output_shift": {
+        "type": whole_number,
+        "metavar": "S",
+        "help": "low bits rounded away (default: as many as make every result fit; with fewer, "
+        "results saturate)",
+    },
+    "tag_width": {
+        "type": whole_number,
+        "metavar": "BITS",
+        "help": f"add s_axis_tid and m_axis_tid, a tag of 1 to {MAX_TAG_WIDTH} bits for each frame",
+    },
 }
 
 
-def add_options(parser: argparse.ArgumentParser, title: str, options: dict[str, Any]) -> None:
+def add_options(
+    parser: argparse.ArgumentParser,
+    title: str,
+    options: dict[str, Any],
+    takes: Callable[[str], Collection[str]] | None = None,
+) -> None:
+    """Add a group of options.
+
+    Args:
+        takes: Gives the names of the options that a core has. Help then says which cores have each
+            option or, once a core is named, leaves out the options that it lacks.
+    """
     group = parser.add_argument_group(title)
     for name, keywords in options.items():
-        group.add_argument(flag(name), default=None, **keywords)
+        action = group.add_argument(flag(name), default=None, **keywords)
+        if takes is not None:
+            cores = [core for core in CORES if name in takes(core)]
+            _core_argument(parser).options.append((action, cores, keywords["help"]))
+            if 0 < len(cores) < len(CORES):
+                action.help = f"{', '.join(cores)}: {action.help}"
+
+
+class _CoreArgument(argparse.Action):
+    """The positional CORE. It narrows the help that a later ``--help`` prints to that core."""
+
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(**keywords)
+        self.options: list[tuple[argparse.Action, list[str], str]] = []
+        """Each option that depends on the core, the cores that have it, and its help."""
+
+    def __call__(self, parser: Any, args: argparse.Namespace, core: Any, _: Any = None) -> None:
+        args.core, self.help = core, core
+        default_n = with_defaults(core, {})["n"]
+        for action, cores, text in self.options:
+            action.help = text if core in cores else argparse.SUPPRESS
+            if action.dest == "n":
+                action.help = text.replace("default 256", f"default {default_n}")
+            if action.dest == "mode" and core != "search":
+                action.metavar = "{exact,unitary}"
+
+
+def _core_argument(parser: argparse.ArgumentParser) -> _CoreArgument:
+    return parser.get_default("core_argument")
 
 
 def given(args: argparse.Namespace, names: Any) -> dict[str, Any]:
@@ -102,8 +161,15 @@ def add_size_options(parser: argparse.ArgumentParser) -> None:
 
 def add_core_options(parser: argparse.ArgumentParser) -> None:
     """Add the positional CORE, and every option that is fixed when a core is generated."""
-    parser.add_argument("core", choices=CORES, metavar="CORE", help=", ".join(CORES))
-    add_options(parser, "core options, fixed at generation", _SIZE_OPTIONS | _CORE_OPTIONS)
+    help = f"{', '.join(CORES)}; with --help after it, only that core's options are shown"
+    core = parser.add_argument(
+        "core", action=_CoreArgument, choices=CORES, metavar="CORE", help=help
+    )
+    parser.set_defaults(core_argument=core)
+    options = _SIZE_OPTIONS | _CORE_OPTIONS
+    add_options(
+        parser, "core options, fixed at generation", options, partial(with_defaults, options={})
+    )
 
 
 def core_options(args: argparse.Namespace) -> dict[str, Any]:

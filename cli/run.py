@@ -8,6 +8,7 @@ from typing import Any
 
 from ..golden.fixed.cores.registry import command_words
 from ..host._run import RunResult, run_samples
+from ..host.cores import adapter_type
 from .file_options import add_file_options, open_file
 from .options import (
     add_backend_option,
@@ -32,23 +33,33 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "center": {
         "type": number,
         "metavar": "M",
-        "help": "zoom: the middle of the span, in output samples from the centre (default 0)",
+        "help": "the middle of the span, in output samples from the centre (default 0)",
     },
     "zoom": {
         "type": number,
         "metavar": "P",
-        "help": "zoom: points a sample, 1 to 1024 (default 1)",
+        "help": "points a sample, 1 to 1024 (default 1)",
     },
-    "points": {"type": whole_number, "metavar": "COUNT", "help": "zoom: 1 to N (default N)"},
+    "points": {"type": whole_number, "metavar": "COUNT", "help": "1 to N (default N)"},
     "at": {
         "type": number_list,
         "metavar": "M1,M2,...",
-        "help": "point: the positions, in output samples from the centre",
+        "help": "the positions, in output samples from the centre",
     },
     "parameters": {
         "type": number_list,
         "metavar": "A0,A1,A2,A3",
-        "help": "weighted: the four parameters, in place of --order",
+        "help": "the four parameters, in place of --order",
+    },
+    "rate": {
+        "type": number_list,
+        "metavar": "R",
+        "help": "the chirp rate, in cycles per sample squared; a number, a list or a range",
+    },
+    "output_rate": {
+        "type": number_list,
+        "metavar": "S",
+        "help": "the chirp rate to put on the output (default 0)",
     },
 }
 
@@ -56,7 +67,9 @@ _SETTINGS: dict[str, dict[str, Any]] = {
 def configure(parser: argparse.ArgumentParser) -> None:
     add_core_options(parser)
     add_file_options(parser)
-    add_options(parser, "settings, at run time", _SETTINGS)
+    add_options(
+        parser, "settings, at run time", _SETTINGS, lambda core: adapter_type(core).settings
+    )
     add_backend_option(parser)
     add_frame_options(parser)
     parser.add_argument(
@@ -89,19 +102,25 @@ def execute(args: argparse.Namespace) -> int:
             keep=False,
         )
     files = given(args, ("output", "plot", "waves"))
-    return report(result, args.core, args.on, args.order, files, as_json=args.json)
+    name = "order" if args.rate is None else "rate"
+    rows = getattr(args, name)
+    return report(result, args.core, args.on, rows, files, as_json=args.json, setting=name)
 
 
 def report(
     result: RunResult,
     core: str,
     on: str,
-    orders: Sequence[float] | None,
+    rows: Sequence[float] | None,
     files: Mapping[str, str],
     *,
     as_json: bool,
+    setting: str = "order",
 ) -> int:
-    """Print ``result``, and return the exit status: 1 if the output was not the model's."""
+    """Print ``result``, and return the exit status: 1 if the output was not the model's.
+
+    ``rows`` are the values of ``setting`` that each frame was run at.
+    """
     for text in result.notes:
         note(text)
     if as_json:
@@ -109,16 +128,18 @@ def report(
         print_json({"core": core, "on": on, **figures})
     else:
         title = f"{' '.join(command_words(core, result.parameters))}, on {on}"
-        print_table([("core", title), *_figures(result, orders), *files.items()])
+        print_table([("core", title), *_figures(result, setting, rows), *files.items()])
     return int(result.bit_exact is False)
 
 
-def _figures(result: RunResult, orders: Sequence[float] | None) -> list[tuple[str, str]]:
+def _figures(
+    result: RunResult, setting: str, values: Sequence[float] | None
+) -> list[tuple[str, str]]:
     frames, each, points = result.shape
-    rows = [("results", f"{frames} x {each} x {points} (frames, orders, points)")]
+    rows = [("results", f"{frames} x {each} x {points} (frames, {setting}s, points)")]
     if peak := result.peak:
-        order = "" if orders is None or len(orders) != each else f", order {orders[peak.row]:g}"
-        place = f"position {peak.position:g} (frame {peak.frame}{order})"
+        at = "" if values is None or len(values) != each else f", {setting} {values[peak.row]:g}"
+        place = f"position {peak.position:g} (frame {peak.frame}{at})"
         rows.append(("peak", f"{peak.magnitude:.5g} at {place}"))
     if result.sqnr_db is not None:
         level = "no error" if result.sqnr_db == math.inf else f"{result.sqnr_db:.1f} dB"

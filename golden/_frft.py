@@ -3,15 +3,15 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import FrftgenError
+from .errors import FrftgenError, shown
 from .frames import Complex, as_frames, interpolate, pad, positions, reverse, wrap_order
 
 MODES = ("exact", "unitary")
 
 
 def check_mode(mode: str) -> None:
-    if mode not in MODES:
-        raise FrftgenError(f"mode must be exact or unitary, not {mode!r}")
+    if not isinstance(mode, str) or mode not in MODES:
+        raise FrftgenError(f"mode must be exact or unitary, not {shown(mode)}")
 
 
 def frft(x: ArrayLike, order: ArrayLike, *, mode: str = "exact", axis: int = -1) -> Complex:

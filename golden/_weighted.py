@@ -5,7 +5,7 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import FrftgenError
+from .errors import FrftgenError, shown
 from .frames import Complex, Real, as_frames, centred_fft, positions, reverse, wrap_order
 
 QUARTER_TURNS = (4, 1, 2, 3)
@@ -22,7 +22,7 @@ def projectors(n: int) -> Complex:
         FrftgenError: ``n`` is not a whole number from 2.
     """
     if not isinstance(n, Integral) or n < 2:
-        raise FrftgenError(f"n must be a whole number from 2, not {n!r}")
+        raise FrftgenError(f"n must be a whole number from 2, not {shown(n)}")
     fourier = np.exp(-2j * np.pi * (np.outer(positions(n), positions(n)) % n) / n) / np.sqrt(n)
     powers = np.array([np.eye(n), fourier, reverse(np.eye(n)), fourier.conj()])
     # P_k = ¼·Σ j^(kp)·F^p is an inverse DFT over p.

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import FrftgenError
+from .errors import FrftgenError, shown, switch, whole_number
 
 Complex = NDArray[np.complex128]
 Real = NDArray[np.float64]
@@ -11,7 +11,7 @@ Real = NDArray[np.float64]
 
 def positions(n: int) -> NDArray[np.int64]:
     """Return the position of each index of a centred frame of ``n`` samples."""
-    return np.arange(n) - n // 2
+    return np.arange(whole_number("n", n, 0)) - n // 2
 
 
 def as_frames(x: ArrayLike, axis: int) -> Complex:
@@ -27,22 +27,28 @@ def as_frames(x: ArrayLike, axis: int) -> Complex:
     return frames
 
 
+def real_numbers(name: str, values: ArrayLike) -> Real:
+    """``values`` as an array of finite real numbers. ``name`` is for errors: "an order"."""
+    try:
+        numbers = np.asarray(values).astype(np.float64, casting="same_kind")
+    except (TypeError, ValueError):
+        raise FrftgenError(f"{name} must be a real number, not {shown(values)}") from None
+    if not np.isfinite(numbers).all():
+        raise FrftgenError(f"{name} must be a finite number, not NaN or infinity")
+    return numbers
+
+
 def wrap_order(order: ArrayLike) -> Real:
     """``order`` taken into [−2, 2), checked."""
-    try:
-        orders = np.asarray(order).astype(np.float64, casting="same_kind")
-    except (TypeError, ValueError):
-        raise FrftgenError(f"an order must be a real number, not {order!r}") from None
-    if not np.isfinite(orders).all():
-        raise FrftgenError("an order must be a finite number, not NaN or infinity")
     # fmod is exact, so an order already in range keeps every bit.
-    orders = np.fmod(orders, 4)
+    orders = np.fmod(real_numbers("an order", order), 4)
     return orders - 4 * (orders >= 2) + 4 * (orders < -2)
 
 
 def dft(x: ArrayLike, *, inverse: bool = False, axis: int = -1) -> Complex:
     """Return the centred, unitary DFT of ``x`` along ``axis``: the transform of order 1, or −1."""
-    return np.moveaxis(centred_fft(as_frames(x, axis), inverse=inverse), -1, axis)
+    frames = as_frames(x, axis)
+    return np.moveaxis(centred_fft(frames, inverse=switch("inverse", inverse)), -1, axis)
 
 
 def centred_fft(frames: Complex, *, inverse: bool = False) -> Complex:

@@ -6,7 +6,7 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import FrftgenError
+from .errors import FrftgenError, shown, whole_number
 from .frames import (
     Complex,
     Real,
@@ -15,6 +15,7 @@ from .frames import (
     interpolate,
     pad,
     positions,
+    real_numbers,
     reverse,
     wrap_order,
 )
@@ -23,16 +24,6 @@ MAX_ZOOM = 1024
 _EDGE_TOLERANCE = 1 + 2.0**-50
 """A window that ends on the frame's edge may pass it by a rounding error."""
 _BLOCK_TERMS = 1 << 18
-
-
-def real_numbers(name: str, values: ArrayLike) -> Real:
-    try:
-        numbers = np.asarray(values).astype(np.float64, casting="same_kind")
-    except (TypeError, ValueError):
-        raise FrftgenError(f"{name} must be a real number, not {values!r}") from None
-    if not np.isfinite(numbers).all():
-        raise FrftgenError(f"{name} must be a finite number, not NaN or infinity")
-    return numbers
 
 
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
@@ -83,8 +74,9 @@ def zoom_positions(
     n: int, *, center: ArrayLike = 0.0, zoom: ArrayLike = 1.0, points: int | None = None
 ) -> Real:
     """Return the positions of :func:`zoom_frft`, center + (k − ⌊points/2⌋)/zoom, on a last axis."""
+    n = whole_number("n", n, 1)
     if points is not None and not isinstance(points, Integral):
-        raise FrftgenError(f"points must be a whole number from 1 to {n}, not {points!r}")
+        raise FrftgenError(f"points must be a whole number from 1 to {n}, not {shown(points)}")
     center, zoom, _ = checked_window(n, center, zoom, points)
     return center[..., None] + positions(n if points is None else int(points)) / zoom[..., None]
 

@@ -3,10 +3,17 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .errors import FrftgenError
+
 
 def sqnr_db(reference: ArrayLike, result: ArrayLike) -> float:
     """Return the reference's energy over the error's, in dB: infinite if the two are equal."""
-    error = np.sum(np.abs(np.subtract(reference, result)) ** 2)
+    try:
+        error = np.sum(np.abs(np.subtract(reference, result)) ** 2)
+    except (TypeError, ValueError):
+        raise FrftgenError(
+            "a reference and a result must be arrays of numbers, of one shape"
+        ) from None
     if error == 0:
         return float("inf")
     with np.errstate(divide="ignore"):

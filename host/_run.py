@@ -10,14 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..golden.errors import FrftgenError
-from ..golden.fixed.cores.registry import make_plan, plan_type
-from ..golden.fixed.plan import MAX_WIDTH, MIN_WIDTH, stated_options
-from ..golden.fixed.stream.packing import first_difference
+from ..golden.errors import FrftgenError, check_path, shown
+from ..golden.fixed.cores.registry import make_plan, plan_type, with_defaults
+from ..golden.fixed.framed import TransformPlan
+from ..golden.fixed.plan import MAX_N, CorePlan, stated_options
+from ..golden.fixed.stream.beats import Beats, Traffic
 from ..golden.frames import Complex
 from ..support.atomic import PathLike
 from ..support.progress import progress
-from .backends import SIMULATORS, Backend, Model, check_backend, open_backend, serial_port
+from .backends import SIMULATORS, Backend, check_backend, open_backend, serial_port
+from .comparison import Comparison
 from .cores import SETTINGS, make_adapter
 from .cores.adapter import Adapter
 from .files import check_result_path, open_recording, open_result
@@ -61,8 +63,11 @@ class RunResult:
     """Against golden on the signal as given, so rounding and clipping the input count as error."""
     clipped: int = 0
     """Input samples with a part beyond full scale."""
+    saturated: int = 0
+    """Points of the results with a part beyond the output word."""
     bit_exact: bool | None = None
-    """Whether a simulator or a board gave the model's beats."""
+    """Whether a simulator or a board gave the model's beats. None on a board whose bitstream is
+    from a release that rounds differently."""
     clocks_per_frame: float | None = None
     """For one frame at one order, on a simulator."""
     latency_clocks: int | None = None
@@ -70,7 +75,7 @@ class RunResult:
 
 
 def run(
-    core: str,
+    core: str | CorePlan,
     signal: ArrayLike | PathLike,
     *,
     on: str = "model",
@@ -85,7 +90,7 @@ def run(
     """Cut a signal into frames and transform each, as ``frftgen run`` does.
 
     Args:
-        core: ``"frft"``, ``"zoom"``, ``"point"``, ``"weighted"``, ``"search"`` or ``"fft"``.
+        core: A plan, or the name of a core, such as ``"frft"``.
         signal: Samples in one dimension, or the path of a recording.
         on: ``"golden"``, ``"model"``, ``"verilator"``, ``"icarus"`` or ``"serial:PORT"``.
         offset: Samples to skip.
@@ -95,11 +100,18 @@ def run(
         plot: A picture of the first frame.
         waves: A VCD file, on a simulator.
         options: The core's options and settings, named as on the command line: ``n=1024``,
-            ``mode="unitary"``, ``order=[0.5, 0.75]``.
+            ``mode="unitary"``, ``order=[0.5, 0.75]``. With a plan, only the settings.
 
     Raises:
         FrftgenError: An argument, the signal or a tool is not as it should be.
     """
+    if isinstance(core, CorePlan):
+        if fixed := [name for name in options if name not in SETTINGS]:
+            raise FrftgenError(f"{fixed[0]} is no setting; with a plan, give options to the plan")
+        options |= with_defaults(core.core, core.parameters)
+        core = core.core
+    elif not isinstance(core, str):
+        raise FrftgenError(f"core must be a plan or the name of a core, not {shown(core)}")
     with ExitStack() as stack:
         samples: Samples
         if isinstance(signal, str | os.PathLike):
@@ -140,7 +152,7 @@ def run_samples(
     settings = {name: value for name, value in keywords.items() if name in SETTINGS}
     check_backend(on)
     check_full_scale(full_scale)
-    _check_destinations(samples, on, output, plot, waves)
+    check_destinations(samples, on, output, plot, waves)
     with ExitStack() as stack:
         # A board decides the options. Elsewhere, every check comes before a simulator is built.
         backend = None
@@ -149,7 +161,7 @@ def run_samples(
             options = backend.plan.parameters
         elif on == "golden":
             check_count("n", options.get("n", 2), 2, MAX_GOLDEN_N)
-            check_count("width", options.get("width", MIN_WIDTH), MIN_WIDTH, MAX_WIDTH)
+            make_plan(core, **options | {"n": MAX_N})
         else:
             options = make_plan(core, **options).parameters
         adapter = make_adapter(core, options, settings)
@@ -162,11 +174,15 @@ def run_samples(
             sample_rate=getattr(samples, "sample_rate", None),
             notes=[*getattr(samples, "notes", ()), *framing.notes],
         )
-        writer = None if output is None else stack.enter_context(open_result(output, shape))
+        writer = (
+            None
+            if output is None
+            else stack.enter_context(open_result(output, shape, source=samples))
+        )
         if backend is None and on != "golden":
             backend = stack.enter_context(open_backend(on, core, options, waves=waves))
 
-        result.values = np.empty(shape, np.complex128) if keep else None
+        result.values = _room_for(shape) if keep else None
         picture = None if plot is None else FirstFrame(adapter, next(framing.blocks(1))[0])
         slow = on == "icarus" or serial_port(on)
         blocks = _blocks(adapter, framing, _SLOW_BLOCK_POINTS if slow else _BLOCK_POINTS)
@@ -183,19 +199,13 @@ def run_samples(
                     picture.add(rows.start, values[0])
                 bar.update(values.shape[0] * values.shape[1])
 
-        result.clocks_per_frame = getattr(backend, "clocks_per_frame", None)
-        result.latency_clocks = getattr(backend, "latency_clocks", None)
-        if result.clipped:
-            result.notes.append(
-                f"{result.clipped} samples were clipped at full scale; raise --full-scale, "
-                "or leave it out to scale each frame to fit"
-            )
+        transform.finish()
         if picture is not None and plot is not None:
             picture.save(plot, f"{core} on {on}: the frame at sample {offset}")
     return result
 
 
-def _check_destinations(
+def check_destinations(
     samples: Samples,
     on: str,
     output: PathLike | None,
@@ -204,10 +214,22 @@ def _check_destinations(
 ) -> None:
     if waves is not None and on not in SIMULATORS:
         raise FrftgenError(f"--waves needs --on verilator or --on icarus, not {on}")
+    for name, path in {"output": output, "plot": plot, "waves": waves}.items():
+        if path is not None:
+            check_path(name, path)
     if plot is not None:
         check_plot_path(plot)
     if output is not None:
         check_result_path(output, source=getattr(samples, "path", None))
+
+
+def _room_for(shape: tuple[int, int, int]) -> Complex:
+    try:
+        return np.empty(shape, np.complex128)
+    except MemoryError:
+        raise FrftgenError(
+            f"results of shape {shape} do not fit in memory; give output= a file to write them to"
+        ) from None
 
 
 def _blocks(
@@ -239,23 +261,21 @@ class _Transform:
     ) -> None:
         self.adapter, self.backend, self.full_scale = adapter, backend, full_scale
         self.result = result
+        self.comparison = None if backend is None else Comparison(backend)
         # Roots of energies, which neither overflow nor vanish whatever the signal's units are.
         self.signal = self.error = 0.0
 
     def __call__(self, frames: Complex, rows: slice) -> Complex:
         adapter, result, settings = self.adapter, self.result, self.adapter.rows[rows]
-        if self.backend is None:
+        if self.backend is None or self.comparison is None:
             return adapter.golden(frames, settings, None)
         plan = self.backend.plan
         words = quantise(frames, plan.width, self.full_scale)
         result.clipped += 0 if rows.start else words.clipped
         traffic = adapter.traffic(plan, words.samples, settings)
         beats = self.backend.respond(traffic)
-        if not isinstance(self.backend, Model) and result.bit_exact is not False:
-            difference = first_difference(plan.respond(traffic), beats)
-            result.bit_exact = difference is None
-            if difference:
-                result.notes.append(f"the output is not the model's: in one block, {difference}")
+        self.comparison.check(traffic, beats)
+        result.saturated += _saturated(plan, traffic, beats)
 
         reference = adapter.golden(frames, settings, plan)
         values = adapter.decode(plan, beats).reshape(reference.shape) * words.lsb[:, None, None]
@@ -266,6 +286,32 @@ class _Transform:
             ratio = self.signal / self.error if self.error else math.inf
             result.sqnr_db = float(20 * np.log10(ratio))
         return values
+
+    def finish(self) -> None:
+        """Add the figures and the notes that cover the whole run."""
+        result = self.result
+        result.clocks_per_frame = getattr(self.backend, "clocks_per_frame", None)
+        result.latency_clocks = getattr(self.backend, "latency_clocks", None)
+        if self.comparison is not None:
+            result.bit_exact = self.comparison.bit_exact
+            result.notes += self.comparison.notes
+        if result.clipped:
+            result.notes.append(
+                f"{result.clipped} samples were clipped at full scale; raise --full-scale, "
+                "or leave it out to scale each frame to fit"
+            )
+        if result.saturated:
+            result.notes.append(
+                f"{result.saturated} results saturated in the output word; raise --output-width or "
+                "--output-shift, or leave the input more headroom with --full-scale"
+            )
+
+
+def _saturated(plan: CorePlan, traffic: Traffic, beats: Beats) -> int:
+    """The core flags whole frames only, so the results are counted on the model."""
+    if not isinstance(plan, TransformPlan) or not np.any(beats.get("saturated", 0)):
+        return 0
+    return int(plan.output_stage.overflows(plan.full_width.respond(traffic)).sum())
 
 
 def _norm(values: Complex) -> float:

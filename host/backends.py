@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from ..golden.errors import FrftgenError
+from ..golden.errors import FrftgenError, shown
 from ..golden.fixed.cores.registry import make_plan, plan_arguments, with_defaults
 from ..golden.fixed.plan import CorePlan
 from ..golden.fixed.stream.beats import Beats, Traffic
@@ -40,9 +40,9 @@ def serial_port(on: str) -> str | None:
 
 
 def check_backend(on: str) -> None:
-    if on not in ("golden", "model", *SIMULATORS) and not serial_port(str(on)):
+    if not isinstance(on, str) or not (on in ("golden", "model", *SIMULATORS) or serial_port(on)):
         raise FrftgenError(
-            f"cannot run on {on!r}; choose golden, model, verilator, icarus or serial:PORT"
+            f"cannot run on {shown(on)}; choose golden, model, verilator, icarus or serial:PORT"
         )
 
 

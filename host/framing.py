@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..golden.errors import FrftgenError
+from ..golden.errors import FrftgenError, shown, whole_number
 from ..golden.fixed.arith.words import Ints
 from ..golden.frames import Complex, pad
 
@@ -45,10 +45,7 @@ class ArraySamples:
 
 
 def check_count(name: str, value: object, low: int, high: int | None = None) -> None:
-    if isinstance(value, Integral) and low <= int(value) and (high is None or int(value) <= high):
-        return
-    span = f"from {low} to {high}" if high else f"of at least {low}"
-    raise FrftgenError(f"{name} must be a whole number {span}, not {value!r}")
+    whole_number(name, value, low, high)
 
 
 class Framing:
@@ -77,7 +74,10 @@ class Framing:
         self._centred = left < n
         self.notes = []
         if self._centred:
-            self.notes.append(f"only {left} samples: they are centred in a frame of {n} zeros")
+            self.notes.append(
+                f"only {left} samples: they are centred in a frame of {n} zeros (a core that is "
+                "sent them with an early tlast puts the zeros after them, and peaks elsewhere)"
+            )
         elif self.count * n > left:
             self.notes.append(f"the last frame has {left % n} of {n} samples: filled with zeros")
         if frames is not None and frames > held:
@@ -107,7 +107,7 @@ class Quantised:
 
 def check_full_scale(full_scale: float | None) -> None:
     if full_scale is not None and not (isinstance(full_scale, Real) and 0 < full_scale < np.inf):
-        raise FrftgenError(f"full scale must be a finite number above 0, not {full_scale!r}")
+        raise FrftgenError(f"full scale must be a finite number above 0, not {shown(full_scale)}")
 
 
 def quantise(frames: Complex, width: int, full_scale: float | None = None) -> Quantised:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from math import isfinite, sqrt
 from numbers import Real as RealNumber
@@ -9,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from ..golden.errors import FrftgenError
+from ..golden.errors import FrftgenError, shown, whole_number
 from ..golden.fixed.arith.words import NOISE_LEVEL, NoiseSource, round_even
 from ..golden.fixed.cores.search import SearchPlan
-from ..golden.fixed.plan import MAX_WIDTH, MIN_WIDTH, CorePlan
+from ..golden.fixed.plan import MAX_WIDTH, MIN_WIDTH, CorePlan, check_plan
 from ..golden.fixed.stream.beats import sample_names
 from ..golden.frames import Complex
 from ..golden.quality import sqnr_db
 from .cores import make_adapter
-from .framing import check_count, quantise
+from .framing import quantise
 
 WIDTHS = range(MIN_WIDTH, MAX_WIDTH + 1)
 
@@ -47,10 +48,24 @@ def smallest_width(plan: CorePlan, target_db: float) -> int | None:
     Raises:
         FrftgenError: The target is not a finite number.
     """
-    if not isinstance(target_db, RealNumber) or not isfinite(target_db):
-        raise FrftgenError(f"a target must be a finite number of dB, not {target_db!r}")
-    enough = (w for w in WIDTHS if replace(plan, width=w).predicted_sqnr_db >= target_db)
+    check_target(target_db)
+    enough = (each.width for each in at_each_width(plan) if each.predicted_sqnr_db >= target_db)
     return next(enough, None)
+
+
+def check_target(target_db: object) -> None:
+    if not isinstance(target_db, RealNumber) or not isfinite(target_db):
+        raise FrftgenError(f"a target must be a finite number of dB, not {shown(target_db)}")
+
+
+def at_each_width(plan: CorePlan) -> list[CorePlan]:
+    """``plan`` at every input width, but those whose results are too short for its output shift."""
+    check_plan(plan)
+    plans = []
+    for width in WIDTHS:
+        with suppress(FrftgenError):
+            plans.append(replace(plan, width=width))
+    return plans
 
 
 def measure_sqnr_db(plan: CorePlan, *, seed: int = 0) -> float:
@@ -63,7 +78,8 @@ def measure_sqnr_db(plan: CorePlan, *, seed: int = 0) -> float:
     Raises:
         FrftgenError: The seed is not a whole number from 0.
     """
-    check_count("seed", seed, 0)
+    check_plan(plan)
+    whole_number("seed", seed, 0)
     golden, model = zip(*_trials(plan, np.random.default_rng(seed)), strict=True)
     return sqnr_db(golden, model)
 

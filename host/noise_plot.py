@@ -1,15 +1,15 @@
 """The picture of ``frftgen noise``."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..golden.errors import check_path
 from ..golden.fixed.cores.registry import plan_arguments
-from ..golden.fixed.plan import CorePlan
+from ..golden.fixed.plan import CorePlan, check_plan
 from ..support.atomic import PathLike
 from ..support.progress import progress
-from .noise import WIDTHS, measure_sqnr_db, ranked_sources
+from .noise import WIDTHS, at_each_width, check_target, measure_sqnr_db, ranked_sources
 from .plots import figure
 
 
@@ -24,6 +24,10 @@ def plot_noise(plan: CorePlan, path: PathLike, *, target_db: float | None = None
     Raises:
         FrftgenError: The file cannot be written.
     """
+    check_plan(plan)
+    check_path("path", path)
+    if target_db is not None:
+        check_target(target_db)
     with figure(path, 1, 2, size=(11, 4.6)) as (fig, (curves, bars)):
         fig.suptitle(" ".join(plan_arguments(plan)))
         _draw_widths(curves, plan, target_db)
@@ -31,7 +35,8 @@ def plot_noise(plan: CorePlan, path: PathLike, *, target_db: float | None = None
 
 
 def _draw_widths(axes: Any, plan: CorePlan, target_db: float | None) -> None:
-    plans, measured = [replace(plan, width=width) for width in WIDTHS], []
+    plans, measured = at_each_width(plan), []
+    widths = [each.width for each in plans]
     with progress(len(plans), "Measuring", unit="width") as bar:
         for each in plans:
             measured.append(measure_sqnr_db(each))
@@ -39,8 +44,8 @@ def _draw_widths(axes: Any, plan: CorePlan, target_db: float | None) -> None:
     predicted = np.array([each.predicted_sqnr_db for each in plans])
     gap = np.abs(predicted - measured).max()
     within = f", within {gap:.2f} dB" if np.isfinite(gap) else " (no dot: no error)"
-    axes.plot(WIDTHS, predicted, label="predicted")
-    axes.plot(WIDTHS, measured, "o", markersize=4, label=f"measured{within}")
+    axes.plot(widths, predicted, label="predicted")
+    axes.plot(widths, measured, "o", markersize=4, label=f"measured{within}")
     if target_db is not None:
         axes.axhline(target_db, color="C3", linestyle="--", label=f"target, {target_db:g} dB")
     axes.axvline(plan.width, color="0.5", linestyle=":")

@@ -46,15 +46,16 @@ class FirstFrame:
     def save(self, path: PathLike, title: str) -> None:
         along = np.argsort(self._adapter.positions)
         at, magnitudes = self._adapter.positions[along], np.array(self._magnitudes)[:, along]
-        rows = self._adapter.rows[:: self._stride]
+        name, rows = self._adapter.sweep
+        rows = rows[:: self._stride]
         with figure(path, 3, size=(9, 8)) as (fig, (top, middle, bottom)):
             fig.suptitle(title)
             draw_signal(top, self._frame)
             draw_spectrum(middle, self._frame)
             if len(rows) > _MOST_LINES and rows.ndim == 1 and len(at) > 1:
-                _draw_plane(fig, bottom, at, rows, magnitudes)
+                _draw_plane(fig, bottom, at, name, rows, magnitudes)
             else:
-                _draw_lines(bottom, at, rows, magnitudes)
+                _draw_lines(bottom, at, name, rows, magnitudes)
                 # One scale for both, which shows what the transform gains over the spectrum.
                 limit = max(middle.get_ylim()[1], bottom.get_ylim()[1])
                 bottom.set_ylim(0, limit)
@@ -62,10 +63,10 @@ class FirstFrame:
             bottom.set(title="Transform", xlabel="position, in samples from the centre")
 
 
-def _draw_lines(axes: Any, at: Real, rows: Real, magnitudes: Real) -> None:
+def _draw_lines(axes: Any, at: Real, name: str, rows: Real, magnitudes: Real) -> None:
     for row, line in zip(rows, magnitudes, strict=True):
         numbers = ", ".join(f"{value:g}" for value in np.atleast_1d(row))
-        label = f"parameters {numbers}" if np.size(row) > 1 else f"order {numbers}"
+        label = f"{name} {numbers}"
         axes.plot(at, line, linewidth=1, marker="." if len(at) <= 64 else None, label=label)
     if len(rows) <= _MOST_LINES:
         axes.legend(loc="best")
@@ -73,9 +74,9 @@ def _draw_lines(axes: Any, at: Real, rows: Real, magnitudes: Real) -> None:
     axes.margins(x=0)
 
 
-def _draw_plane(fig: Any, axes: Any, at: Real, orders: Real, magnitudes: Real) -> None:
-    upward = np.argsort(orders)
+def _draw_plane(fig: Any, axes: Any, at: Real, name: str, rows: Real, magnitudes: Real) -> None:
+    upward = np.argsort(rows)
     levels = decibels(magnitudes[upward] / (magnitudes.max() or 1), floor=-_RANGE_DB)
-    mesh = axes.pcolormesh(at, orders[upward], levels, shading="nearest", rasterized=True)
+    mesh = axes.pcolormesh(at, rows[upward], levels, shading="nearest", rasterized=True)
     fig.colorbar(mesh, ax=axes, label="dB below the peak")
-    axes.set_ylabel("order")
+    axes.set_ylabel(name)

@@ -1,5 +1,6 @@
 """A core's generated Verilog, running in a simulator."""
 
+import math
 import shutil
 import subprocess
 import tempfile
@@ -11,9 +12,9 @@ from typing import Self
 
 import numpy as np
 
-from ..golden.errors import FrftgenError
+from ..golden.errors import FrftgenError, check_path, shown, whole_number
 from ..golden.fixed.arith.words import Ints
-from ..golden.fixed.plan import CorePlan
+from ..golden.fixed.plan import CorePlan, check_plan, check_random, checked_traffic
 from ..golden.fixed.stream.beats import Beats, Stream, Traffic
 from ..golden.fixed.stream.framer import frame_lengths
 from ..golden.fixed.stream.packing import Layout
@@ -34,9 +35,16 @@ _FAULTS = {
 
 
 def check_waves_path(path: PathLike) -> None:
+    check_path("waves", path)
     if Path(path).suffix.lower() != ".vcd":
         raise FrftgenError(f"cannot write waves to {path}: its name must end in .vcd")
     check_writable(path)
+
+
+def _clocks(clocks: object) -> int:
+    """A number of clocks that the harness can count."""
+    whole = int(clocks) if isinstance(clocks, float) and math.isfinite(clocks) else clocks
+    return whole_number("clocks", whole, 0, (1 << 31) - 1)
 
 
 def _command(plan: CorePlan, simulator: str, verilog: str | None, trace: bool) -> list[str]:
@@ -78,7 +86,10 @@ class Simulation:
         waves: PathLike | None = None,
         verilog: str | None = None,
     ) -> None:
-        check_simulator(simulator)
+        check_plan(plan)
+        check_simulator(str(simulator))
+        if not isinstance(verilog, str | None):
+            raise FrftgenError(f"verilog must be the text of a file, not {shown(verilog)}")
         if waves is not None:
             check_waves_path(waves)
         self.plan, self._simulator, self._waves = plan, simulator, waves
@@ -129,6 +140,7 @@ class Simulation:
         Args:
             stalls: Pause every stream at random. Without it, all run at full rate.
         """
+        traffic = checked_traffic(self.plan, traffic)
         beats = self._play(traffic, stalls)
         self._measure(len(frame_lengths(traffic.samples["last"], self.plan.beats_per_frame)))
         return beats
@@ -137,11 +149,11 @@ class Simulation:
         self, traffic: Traffic, clocks: int, *, stalls: np.random.Generator | None = None
     ) -> Beats:
         """Send ``traffic`` for ``clocks``, reset the core for one clock, return what came out."""
-        return self._play(traffic, stalls, cut=max(int(clocks), 1))
+        return self._play(checked_traffic(self.plan, traffic), stalls, cut=max(_clocks(clocks), 1))
 
     def idle(self, clocks: int) -> Beats:
         """Send nothing for ``clocks`` and return what came out, which should be nothing."""
-        return self._play(None, None, listen=int(clocks))
+        return self._play(None, None, listen=_clocks(clocks))
 
     def _measure(self, frames: int) -> None:
         clocks = self.output_clocks
@@ -177,6 +189,10 @@ class Simulation:
         listen: int = 0,
         cut: int = 0,
     ) -> Beats:
+        if self._process.returncode is not None:
+            raise FrftgenError("this simulation has ended; use it inside its `with` block")
+        if rng is not None:
+            check_random(rng)
         plan = self.plan
         inputs = queries = expected = 0
         if traffic is not None:

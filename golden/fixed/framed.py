@@ -4,8 +4,9 @@ from abc import abstractmethod
 from dataclasses import dataclass, replace
 from typing import cast
 
+from ..errors import whole_number
 from .arith.words import NoiseSource, noise_power
-from .plan import CorePlan, Derived, checked_traffic, internal_property, optional, whole_number
+from .plan import CorePlan, Derived, checked_traffic, internal_property, optional
 from .stream.beats import Beats, Field, Stream, Traffic
 from .stream.output import OutputPlan
 

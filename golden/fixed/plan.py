@@ -3,7 +3,7 @@
 import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from math import log10
 from numbers import Integral
@@ -11,7 +11,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from ..errors import FrftgenError, switch
+from ..errors import FrftgenError, shown, switch, whole_number
 from .arith.words import Ints, NoiseSource, noise_power
 from .stream.beats import Beats, Field, Stream, Traffic, complex_fields
 from .stream.checks import checked_beats
@@ -41,15 +41,6 @@ class Derived(int):
     """
 
 
-def whole_number(name: str, value: object, low: int, high: int | None = None) -> int:
-    """Return ``value`` as an ``int``, unless it is no whole number from ``low`` to ``high``."""
-    if isinstance(value, Integral) and not isinstance(value, bool):
-        if low <= int(value) and (high is None or int(value) <= high):
-            return int(value)
-    span = f"of at least {low}" if high is None else f"from {low} to {high}"
-    raise FrftgenError(f"{name} must be a whole number {span}, not {value!r:.40}")
-
-
 class internal_property(cached_property[_T]):
     """A part of a plan that the hardware is built from. It is not part of the released API."""
 
@@ -71,16 +62,16 @@ class CorePlan(ABC):
     width: int = 16
 
     def __post_init__(self) -> None:
-        n = self.n
-        if not isinstance(n, Integral) or not MIN_N <= n <= MAX_N or n & (n - 1):
-            raise FrftgenError(f"n must be a power of two from {MIN_N} to {MAX_N}, not {n!r}")
-        object.__setattr__(self, "n", int(n))
-        object.__setattr__(self, "width", whole_number("width", self.width, MIN_WIDTH, MAX_WIDTH))
-        self._check_samples_per_clock()
+        self._check_size()
         for name in (field.name for field in fields(self) if isinstance(field.default, bool)):
             object.__setattr__(self, name, switch(name, getattr(self, name)))
 
-    def _check_samples_per_clock(self) -> None:
+    def _check_size(self) -> None:
+        n = self.n
+        if not isinstance(n, Integral) or not MIN_N <= n <= MAX_N or n & (n - 1):
+            raise FrftgenError(f"n must be a power of two from {MIN_N} to {MAX_N}, not {shown(n)}")
+        object.__setattr__(self, "n", int(n))
+        object.__setattr__(self, "width", whole_number("width", self.width, MIN_WIDTH, MAX_WIDTH))
         lanes = self.samples_per_clock
         if not isinstance(lanes, Integral) or lanes not in SAMPLES_PER_CLOCK:
             raise FrftgenError(f"samples per clock must be 1, 2, 4 or 8, not {lanes!r}")
@@ -188,7 +179,7 @@ def check_plan(plan: object, kind: type[CorePlan] = CorePlan) -> None:
     """Refuse what a caller gave for a plan, unless it is one of this ``kind``."""
     if not isinstance(plan, kind):
         wanted = "a plan, such as FrftPlan(n=256)," if kind is CorePlan else f"a {kind.__name__}"
-        found = f"a {type(plan).__name__}" if isinstance(plan, CorePlan) else f"{plan!r:.40}"
+        found = f"a {type(plan).__name__}" if isinstance(plan, CorePlan) else shown(plan)
         raise FrftgenError(f"{wanted} is needed here, not {found}")
 
 
@@ -198,7 +189,7 @@ def checked_traffic(plan: CorePlan, traffic: object) -> Traffic:
         raise FrftgenError(f"beats must be given as a Traffic, not as a {type(traffic).__name__}")
     samples = checked_beats(plan.input, traffic.samples)
     if plan.query is None:
-        return Traffic(samples)
+        return replace(traffic, samples=samples)
     frames = len(frame_lengths(samples["last"], plan.beats_per_frame))
     if traffic.queries is not None:
         queries = checked_beats(plan.query, traffic.queries, "queries")
@@ -213,7 +204,7 @@ def checked_traffic(plan: CorePlan, traffic: object) -> Traffic:
 def check_random(rng: object, frames: object = 0) -> None:
     """Check the arguments of ``random_traffic``."""
     if not isinstance(rng, np.random.Generator):
-        raise FrftgenError(f"give a generator from numpy.random.default_rng, not {rng!r:.40}")
+        raise FrftgenError(f"give a generator from numpy.random.default_rng, not {shown(rng)}")
     whole_number("frames", frames, 0)
 
 

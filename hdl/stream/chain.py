@@ -6,7 +6,7 @@ from amaranth import Module, Shape, Value
 from amaranth.hdl import ValueCastable
 from amaranth.lib import data, stream
 
-from ...golden.errors import FrftgenError
+from ...golden.errors import FrftgenError, shown
 
 _FLAGS = ("short", "refused", "saturated")
 
@@ -29,7 +29,7 @@ def connect(m: Module, source: stream.Interface, sink: stream.Interface, **field
         FrftgenError: A field of the sink has no value, or is narrower than the source's.
     """
     if not isinstance(m, Module):
-        raise FrftgenError(f"connect takes a Module and then two streams, not {m!r:.40}")
+        raise FrftgenError(f"connect takes a Module and then two streams, not {shown(m)}")
     given, wanted = _shapes(source, "o"), _shapes(sink, "i")
     if any(flag in wanted for flag in _FLAGS):
         raise FrftgenError("the sink is a core's output: give the source's o, then the sink's i")
@@ -57,7 +57,7 @@ def connect(m: Module, source: stream.Interface, sink: stream.Interface, **field
 def _shapes(port: object, member: str) -> dict[str, Shape]:
     payload = getattr(port, "payload", None)
     if not isinstance(payload, data.View) or not isinstance(payload.shape(), data.StructLayout):
-        raise FrftgenError(f"connect takes streams, such as core.{member}, not {port!r:.40}")
+        raise FrftgenError(f"connect takes streams, such as core.{member}, not {shown(port)}")
     return {name: Shape.cast(field.shape) for name, field in payload.shape()}
 
 
@@ -73,6 +73,6 @@ def _value(name: str, value: object, shape: Shape) -> Value:
     if not isinstance(value, Integral) or not low <= int(value) <= high:
         raise FrftgenError(
             f"{name} must be an Amaranth value or a word from {low} to {high}, such as pack_order "
-            f"and pack_rate give, not {value!r:.40}"
+            f"and pack_rate give, not {shown(value)}"
         )
     return Value.cast(int(value))

@@ -8,16 +8,22 @@ from ...golden.errors import FrftgenError
 from ...golden.fixed.cores.registry import flag, with_defaults
 from .adapter import Adapter
 
-SETTINGS = ("order", "center", "zoom", "points", "at", "parameters")
+SETTINGS = ("order", "center", "zoom", "points", "at", "parameters", "rate", "output_rate")
 """What a core may take at run time. Every other keyword is an option of its plan."""
+
+
+def adapter_type(core: str) -> type[Adapter]:
+    return getattr(import_module(f".{core}", __name__), f"{core.capitalize()}Adapter")
 
 
 def make_adapter(core: str, options: Mapping[str, Any], settings: Mapping[str, Any]) -> Adapter:
     """Return the adapter that runs ``core`` with these options and settings, checked."""
     options = with_defaults(core, options)
-    kind = getattr(import_module(f".{core}", __name__), f"{core.capitalize()}Adapter")
+    kind = adapter_type(core)
     for name in settings:
         if name not in kind.settings:
             taken = ", ".join(map(flag, kind.settings)) or "no settings"
             raise FrftgenError(f"the {core} core has no {flag(name)}; it takes {taken}")
-    return kind(options, **settings)
+    adapter = kind(options, **settings)
+    adapter.check_size()
+    return adapter

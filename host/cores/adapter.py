@@ -13,6 +13,9 @@ from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.beats import Beats, Traffic, beat_samples, frame_beats
 from ...golden.frames import Complex, Real, positions, wrap_order
 
+MAX_POINTS = 1 << 28
+"""In the results of one frame. They are 4 GiB."""
+
 
 class Adapter(ABC):
     """A core's run-time settings, checked, and how they become golden results and traffic.
@@ -36,6 +39,24 @@ class Adapter(ABC):
         self.options = options
         self.n: int = options["n"]
         self.positions = positions(self.n).astype(np.float64)
+
+    @property
+    def sweep(self) -> tuple[str, Real]:
+        """What the rows differ in, as a plot names it, and its value in each row."""
+        return "parameters" if self.rows.ndim > 1 else "order", self.rows
+
+    def check_size(self) -> None:
+        """Refuse settings whose results, for one frame alone, no run could finish."""
+        rows, points = len(self.rows), len(self.positions)
+        if rows * points > self._most_points:
+            raise FrftgenError(
+                f"{rows} {self.sweep[0].removesuffix('s')}s of {points} points are {rows * points} "
+                f"points for each frame; at n = {self.n}, ask for at most {self._most_points}"
+            )
+
+    @property
+    def _most_points(self) -> int:
+        return MAX_POINTS
 
     def orders(self, order: ArrayLike | None) -> Real:
         """Return the orders to run, in one dimension: those given, or the core's fixed order."""

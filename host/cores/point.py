@@ -15,6 +15,9 @@ from ...golden.method_two import checked_positions, point_frft
 from .adapter import input_beats
 from .queries import QueryAdapter
 
+_MAX_TERMS = 1 << 32
+"""Points times N, for one frame. Each point is a sum over the whole frame."""
+
 
 class PointAdapter(QueryAdapter):
     """Every position at one order, and then at the next, so that each order is set up once."""
@@ -36,6 +39,10 @@ class PointAdapter(QueryAdapter):
         self.positions = checked_positions(self.n, at)
         if self.positions.ndim > 1:
             raise FrftgenError("at must be one position or a list of them")
+
+    @property
+    def _most_points(self) -> int:
+        return _MAX_TERMS // self.n
 
     def golden(self, frames: Complex, rows: Real, plan: PointPlan | None) -> Complex:
         if plan is None:

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...errors import FrftgenError
+from ...errors import FrftgenError, shown
 from ...frames import Real
 from ...method_two import MAX_ZOOM, checked_window, common_shape
 from ..arith.words import Ints, NoiseSource, noise_power, round_even, rounding_variance
@@ -15,6 +15,7 @@ from ..chirp.order import pack_order, unpack_order
 from ..chirp.phasor import PhasorPlan
 from ..plan import internal_property
 from ..stream.beats import Beats, Field, Stream
+from ..stream.checks import checked_fields
 from ..stream.framer import Frames
 from .query.engines import OUTPUT_GUARD, IterativePlan, PipelinedPlan
 from .query.phases import PhasePlan
@@ -25,8 +26,8 @@ ENGINES = ("pipelined", "iterative")
 
 
 def check_engine(engine: str) -> None:
-    if engine not in ENGINES:
-        raise FrftgenError(f"engine must be pipelined or iterative, not {engine!r}")
+    if not isinstance(engine, str) or engine not in ENGINES:
+        raise FrftgenError(f"engine must be pipelined or iterative, not {shown(engine)}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +88,7 @@ class ZoomPlan(QueryPlan):
 
     def unpack_queries(self, queries: Beats) -> dict[str, Real]:
         """Return the ``order``, ``center``, ``zoom`` and ``points`` that query beats stand for."""
+        queries = checked_fields(self.query.fields, queries, "queries")
         return {
             "order": unpack_order(queries["order"]),
             "center": queries["center"] * self.n / 2**self.scalar_frac,

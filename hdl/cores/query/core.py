@@ -117,8 +117,11 @@ class QueryCore(Core):
         n, query = self.plan.n, self._query
         m.submodules.framer = framer = self._framer
         wiring.connect(m, wiring.flipped(self.i), framer.i)
-        empty, short, beat = Signal(init=1), Signal(reset_less=True), framer.o.payload
-        writing, sample = framer.o.valid, Signal(self._engine.frame.shape())
+        empty = Signal(init=1)
+        short = Signal(reset_less=True)
+        beat = framer.o.payload
+        writing = framer.o.valid
+        sample = Signal(self._engine.frame.shape())
         frame = ram(
             m,
             value=sample,
@@ -135,7 +138,9 @@ class QueryCore(Core):
             self._engine.frame.eq(frame),
         ]
 
-        taking, prepared, same = self.q.valid & self.q.ready, Signal(), Signal(reset_less=True)
+        taking = self.q.valid & self.q.ready
+        prepared = Signal()
+        same = Signal(reset_less=True)
         with m.If(writing & beat.first):
             m.d.sync += empty.eq(0)
         with m.If(writing & beat.last):

@@ -42,7 +42,8 @@ class Zoom(QueryCore):
         self._sequence(m, {**settings, "center": query.center, "step": query.step}, ends=1)
         m.d.comb += engine.i.p.points.eq(query.points)
 
-        beat, flags = Signal(self._output_stage.layout), engine.job.flags
+        beat = Signal(self._output_stage.layout)
+        flags = engine.job.flags
         last = delayed(m, engine.last, engine.valid_lead, name="last")
         m.d.comb += [
             *assign(beat, *(round_even(part, OUTPUT_GUARD) for part in (engine.o.re, engine.o.im))),
@@ -78,7 +79,8 @@ class Zoom(QueryCore):
                 output.valid.eq(delayed(m, valid, reset=True)),
             ]
             beat, valid = narrow.payload, narrow.valid
-        held, free = Signal(beat.shape(), reset_less=True), Signal(init=1)
+        held = Signal(beat.shape(), reset_less=True)
+        free = Signal(init=1)
         with m.If(valid):
             m.d.sync += held.eq(beat)
         m.d.sync += [

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ....errors import FrftgenError
+from ....errors import FrftgenError, shown
 from ....frames import Real, wrap_order
 from ....method_two import checked_positions, common_shape
 from ...arith.rotator import coefficient_frac
@@ -17,6 +17,7 @@ from ...chirp.phasor import PhasorPlan
 from ...fft.twiddles import TabulatedTwiddles
 from ...plan import internal_property
 from ...stream.beats import Beats, Field, Stream
+from ...stream.checks import checked_fields
 from ...stream.framer import Frames
 from ..query.engines import PipelinedPlan
 from ..query.phases import PhasePlan
@@ -30,12 +31,12 @@ _GUARD = 3
 
 
 def check_chirp(chirp: str, fixed_order: float | None) -> None:
-    if chirp not in CHIRPS:
-        raise FrftgenError(f"chirp must be phase, recursive or rom, not {chirp!r}")
+    if not isinstance(chirp, str) or chirp not in CHIRPS:
+        raise FrftgenError(f"chirp must be phase, recursive or rom, not {shown(chirp)}")
     if fixed_order is None and chirp == "rom":
         raise FrftgenError("a rom chirp holds one order: give it with --fixed-order")
     if fixed_order is not None and wrap_order(fixed_order).ndim:
-        raise FrftgenError(f"a fixed order must be one number, not {fixed_order!r}")
+        raise FrftgenError(f"a fixed order must be one number, not {shown(fixed_order)}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,6 +94,7 @@ class PointPlan(QueryPlan):
 
     def unpack_queries(self, queries: Beats) -> dict[str, Real]:
         """Return the ``order`` and the position ``at`` that query beats stand for."""
+        queries = checked_fields(self.query.fields, queries, "queries")
         at = queries["position"] * self.n / 2**self.scalar_frac
         if self.wrapped_order is None:
             return {"order": unpack_order(queries["order"]), "at": at}
