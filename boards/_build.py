@@ -5,18 +5,18 @@ from pathlib import Path
 from typing import Any
 
 from ..golden import FrftgenError
-from ..golden.fixed.plan import CorePlan
+from ..golden.fixed.plan import CorePlan, check_plan
 from ..hdl.cores.registry import build_core
 from ..hdl.verilog.emit import to_verilog
 from ..support.atomic import check_writable, write_files
 from .boards import Board, find_board
 from .devices import ECP5, ICE40, Device, find_device
 from .flow import (
-    check_family,
     check_placement,
     made_folder,
     map_cells,
     place_and_route,
+    primitives_for,
     work_folder,
 )
 from .gateware.shell import Shell
@@ -83,13 +83,17 @@ def build(
         folder: Where to write ``CORE-BOARD.bit``, or ``.bin`` on iCE40.
         clock_mhz: The core's clock, in place of the board's usual one. It is rounded down to one
             that both the PLL and the UART can use.
-        primitives, placer, seed, keep, progress: As for :func:`synthesize`.
+        primitives: By default ``"ecp5"`` on an ECP5 board. ``"none"`` builds portable Verilog.
+        placer, seed, keep, progress: As for :func:`synthesize`.
     """
+    check_plan(plan)
     board = find_board(board)
     check_placement(placer, seed)
     platform = board.platform()
     device = _device_on(platform, board)
-    check_family(primitives, device)
+    if primitives is None and device.family == ECP5:
+        primitives = ECP5.name
+    primitives = primitives_for(device, primitives)
     backend = _BACKENDS[device.family]
     pll = board_pll(board, clock_mhz)
     clock = float(pll.output)

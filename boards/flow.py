@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from ..golden import FrftgenError
 from ..golden.fixed.plan import CorePlan
-from ..hdl.targets.ecp5 import check_primitives
+from ..hdl.targets.ecp5 import checked_primitives
 from .advice import advice
 from .devices import ICE40, Device
 from .paths import critical_path
@@ -48,10 +48,12 @@ def check_placement(placer: str, seed: int) -> None:
         raise FrftgenError(f"the seed must be a whole number from 0 to {_MAX_SEED}, not {seed!r}")
 
 
-def check_family(primitives: str | None, device: Device) -> None:
-    check_primitives(primitives)
+def primitives_for(device: Device, primitives: str | None) -> str | None:
+    """The family that ``primitives`` names, which must be the device's, or None."""
+    primitives = checked_primitives(primitives)
     if primitives not in (None, device.family.name):
         raise FrftgenError(f"{device.name} has no {primitives} primitives: leave that option out")
+    return primitives
 
 
 def map_cells(folder: Path, read: str, top: str, device: Device, progress: Progress) -> None:

@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from ..golden.fixed.plan import CorePlan
+from ..golden.fixed.plan import CorePlan, check_plan
 from ..hdl.verilog.emit import core_verilog
 from .devices import Device, find_device
-from .flow import check_family, check_placement, map_cells, place_and_route, work_folder
+from .flow import check_placement, map_cells, place_and_route, primitives_for, work_folder
 from .report import SynthesisReport
 from .yowasp import Progress, quiet
 
@@ -43,8 +43,9 @@ def synthesize(
         keep: A folder in which to leave the sources, the netlist, the logs and nextpnr's report.
         progress: Called with a few words as each step begins.
     """
+    check_plan(plan)
     part = find_device(device)
-    check_family(primitives, part)
+    primitives = primitives_for(part, primitives)
     check_placement(placer, seed)
     progress("generating")
     source = core_verilog(plan, MODULE, primitives)

@@ -129,6 +129,10 @@ class Ecp5Target(Target):
         return m
 
 
-def check_primitives(primitives: str | None) -> None:
-    if primitives is not None and primitives not in PRIMITIVES:
-        raise FrftgenError(f"primitives must be {' or '.join(PRIMITIVES)}, not {primitives!r}")
+def checked_primitives(primitives: str | None) -> str | None:
+    """The family that ``primitives`` names, or None for portable Verilog."""
+    if primitives not in (None, "none", *PRIMITIVES):
+        raise FrftgenError(
+            f"primitives must be {', '.join(PRIMITIVES)} or none, not {primitives!r}"
+        )
+    return None if primitives == "none" else primitives

@@ -7,6 +7,9 @@ the file simulates with no vendor library.
 from collections.abc import Iterable
 from textwrap import fill
 
+CELL_MODULES = ("multiplier", "block_ram")
+"""Each module is called ``PREFIX.name``."""
+
 _INIT_ROWS = 64
 
 
@@ -127,7 +130,5 @@ endmodule
 
 def ecp5_modules(prefix: str) -> dict[str, str]:
     """The text of each module, by its escaped name."""
-    return {
-        f"\\{prefix}.multiplier ": _multiplier(prefix),
-        f"\\{prefix}.block_ram ": _block_ram(prefix),
-    }
+    texts = _multiplier(prefix), _block_ram(prefix)
+    return {f"\\{prefix}.{name} ": text for name, text in zip(CELL_MODULES, texts, strict=True)}

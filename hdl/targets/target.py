@@ -6,6 +6,7 @@ from typing import Any
 from amaranth import Elaboratable, Fragment, Module, Signal
 from amaranth.lib import memory
 
+from ...golden.errors import FrftgenError
 from ..stream.delays import delayed, own_copy
 from .cells import Multiplier, Ram, Rom
 
@@ -17,8 +18,17 @@ class Target:
     same behaviour on every clock.
     """
 
+    _prefix = "frftgen"
+
     def apply(self, design: Any) -> Elaboratable:
-        """Return ``design`` built on this target, to add as a submodule in its place."""
+        """Return ``design`` built on this target, to add as a submodule in its place.
+
+        ``design`` is a core, or any elaboratable with cores in it. The result has its attributes.
+        """
+        if not isinstance(design, Elaboratable):
+            raise FrftgenError(
+                f"a target applies to a core, such as Fft(FftPlan()), not {design!r:.40}"
+            )
         return _Targeted(design, self)
 
     def verilog(self) -> str:
@@ -86,7 +96,7 @@ class _Targeted(Elaboratable):
     def elaborate(self, platform: Any) -> Fragment:
         verilog = self._target.verilog()
         if verilog and hasattr(platform, "add_file"):
-            platform.add_file("frftgen_cells.v", verilog)
+            platform.add_file(f"{self._target._prefix}_cells.v", verilog)
         return Fragment.get(self._design, _Platform(platform, self._target))
 
 

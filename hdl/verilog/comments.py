@@ -11,7 +11,7 @@ from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.beats import Field
 from ...golden.fixed.stream.packing import Layout
 from ..core import Core
-from ..stream.axi import axi_streams, beat_ports
+from ..stream.axi import axi_streams
 
 _STREAMS = {"s_axis": "samples in", "s_axis_query": "queries in", "m_axis": "results out"}
 _ORDER = "in units of 2^-30"
@@ -19,7 +19,9 @@ _MEANINGS = {
     "re": "real part",
     "im": "imaginary part",
     "order": f"the order, {_ORDER}",
-    **{f"a{k}": f"an order, {_ORDER}" for k in range(4)},
+    "a": f"an order, {_ORDER}",
+    "rate": "the input's chirp rate, in units of 2^-31",
+    "output_rate": "the output's chirp rate, in units of 2^-31",
     "tag": "the frame's tag",
     "short": "on a last beat, the input frame ended early",
     "saturated": "on a last beat, a result of this frame saturated",
@@ -70,11 +72,22 @@ def data_sheet(core: Core) -> str:
     ]
     if plan.input.user:
         lines.append("Settings:  s_axis_tuser is read on a frame's first beat only.")
+    if plan.input.tag:
+        lines.append(
+            "Tag:       s_axis_tid is read on a frame's first beat, and marks its results."
+        )
+    if shift := output_shift(plan):
+        lines.append(f"Scale:     One LSB of the output is 2^{shift} LSBs of the input.")
     if plan.samples_per_clock > 1:
         lines.append("Samples:   The earliest of a beat is in the lowest bits.")
     for prefix, layout in axi_streams(plan).items():
         lines += ["", f"{prefix}: {_STREAMS[prefix]}", *_bit_layout(prefix, layout)]
     return "".join(f"// {line}".rstrip() + "\n" for line in ["", *lines])
+
+
+def output_shift(plan: CorePlan) -> int:
+    """The low bits of a result that the output stage rounds away, if the core has that stage."""
+    return int(getattr(plan, "output_shift", 0))
 
 
 def _accuracy(plan: CorePlan) -> str:
@@ -85,12 +98,10 @@ def _accuracy(plan: CorePlan) -> str:
 
 def port_fields(prefix: str, layout: Layout) -> Iterator[tuple[str, Field, int]]:
     """Each field of a stream, with its port and its lowest bit in that port."""
-    base = 0
-    for port, width in beat_ports(prefix, layout).items():
-        for field in layout.fields:
-            if 0 <= (low := layout.offsets[field.name] - base) < width:
-                yield port, field, low
-        base += width
+    for port, fields in layout.ports.items():
+        base = layout.offsets[fields[0].name]
+        for field in fields:
+            yield f"{prefix}_{port}", field, layout.offsets[field.name] - base
 
 
 def _bit_layout(prefix: str, layout: Layout) -> Iterator[str]:
@@ -100,10 +111,10 @@ def _bit_layout(prefix: str, layout: Layout) -> Iterator[str]:
         if (span := layout.spans[field.name]) > field.bits:
             extension = "sign-extended" if field.signed else "zero-extended"
             form += f", {extension if prefix == 'm_axis' else 'padded'} to bit {low + span - 1}"
-        meaning = _MEANINGS.get(field.name)
+        meaning = _MEANINGS.get(field.name.rstrip("0123456789"))
         if field.name == "last":
             bits, meaning = "", _ENDS.get(prefix, "ends a frame's or a query's results")
-        yield f"    {port + bits:<28} {field.name:<10} {form}" + (f": {meaning}" if meaning else "")
+        yield f"    {port + bits:<28} {field.name:<11} {form}" + (f": {meaning}" if meaning else "")
 
 
 def describe_modules(verilog: str, summaries: Mapping[str, str]) -> str:

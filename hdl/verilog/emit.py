@@ -16,7 +16,7 @@ from ...support.progress import activity
 from ..core import Core
 from ..cores.registry import build_core
 from ..stream.axi import AxiCore, axi_ports
-from ..targets.ecp5 import Ecp5Target, check_primitives
+from ..targets.ecp5 import Ecp5Target, checked_primitives
 from ..targets.ecp5_cells import ecp5_modules
 from .comments import data_sheet, describe_modules, header
 from .condense import condense
@@ -59,7 +59,7 @@ def to_verilog(
         primitives: The FPGA family whose multipliers and block RAMs to instantiate, if any.
     """
     check_name(name)
-    check_primitives(primitives)
+    primitives = checked_primitives(primitives)
     design = Ecp5Target(name).apply(design) if primitives else design
     with activity(f"Writing {name} as Verilog"), _no_collection():
         rtlil, summaries = to_rtlil(design, name, platform, ports)
@@ -88,7 +88,7 @@ def wrapped_verilog(core: Core, name: str, primitives: str | None = None) -> str
     declarations = []
     for port, member in ports.items():
         direction = "input " if member.flow == In else "output"
-        vector = f"[{member.shape - 1}:0] " if port.endswith(("tdata", "tuser")) else ""
+        vector = f"[{member.shape - 1}:0] " if port.endswith(("tdata", "tuser", "tid")) else ""
         declarations.append(f"  {direction} wire {vector}{port}")
     top = re.compile(rf"^module {name} \([^;]*;\n", re.M)
     opening = f"module {name} (\n" + ",\n".join(declarations) + "\n);\n"

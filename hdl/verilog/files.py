@@ -7,13 +7,13 @@ from typing import Any
 
 from amaranth.lib.wiring import In
 
-from ...golden.fixed.plan import CorePlan
+from ...golden.fixed.plan import CorePlan, check_plan
 from ...golden.fixed.stream.packing import Layout
 from ...support.atomic import PathLike, check_folder, write_files
 from ..cores.registry import build_core
 from ..stream.axi import axi_ports, axi_streams
-from ..targets.ecp5 import check_primitives
-from .comments import generate_command, header, port_fields
+from ..targets.ecp5 import checked_primitives
+from .comments import generate_command, header, output_shift, port_fields
 from .emit import wrapped_verilog
 from .names import check_name
 from .testbench import self_checking_bench
@@ -35,15 +35,17 @@ def generate(
         folder: Where to write. It is made if it does not exist.
         name: The top module. By default, the core's own name.
         primitives: ``"ecp5"`` has Yosys use the registers inside that family's multipliers and
-            block RAMs, for a higher clock. By default the Verilog names no vendor's cells.
+            block RAMs, for a higher clock. By default, and with ``"none"``, the Verilog names no
+            vendor's cells.
 
     Raises:
         FrftgenError: ``name`` is not a free Verilog identifier, ``primitives`` is unknown, or
             ``folder`` cannot be written.
     """
+    check_plan(plan)
     name = plan.core if name is None else name
     check_name(name, axi_ports(plan))
-    check_primitives(primitives)
+    primitives = checked_primitives(primitives)
     check_folder(folder)
     core = build_core(plan)
     manifest = _manifest(plan, name, primitives, core.latency)
@@ -69,6 +71,7 @@ def _manifest(
         "parameters": plan.parameters,
         "primitives": primitives,
         "latency_clocks": latency,
+        "output_shift": output_shift(plan),
         "predicted_db": round(plan.predicted_sqnr_db, 2),
         "ports": {
             port: {"direction": "input" if member.flow == In else "output", "width": member.shape}

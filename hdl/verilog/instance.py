@@ -12,8 +12,9 @@ def timeout_clocks(plan: CorePlan) -> int:
 def instance(plan: CorePlan, name: str) -> str:
     """Declare each stream's ``PREFIX_BITS`` and ``prefix_beat``, and the core ``name`` as ``dut``.
 
-    A beat is ``{tlast, tuser, tdata}``. The bench declares ``clk``, ``aresetn`` and each
-    ``prefix_tvalid`` and ``prefix_tready``, and may drive queries whether the core has them or not.
+    A beat is ``{tlast, tid, tuser, tdata}``, without the ports that the core lacks. The bench
+    declares ``clk``, ``aresetn`` and each ``prefix_tvalid`` and ``prefix_tready``, and may drive
+    queries whether the core has them or not.
     """
     streams = axi_streams(plan)
     lines, ports = [], [".aclk(clk)", ".aresetn(aresetn)"]

@@ -11,6 +11,7 @@ from collections import defaultdict
 from amaranth import Signal
 from amaranth.hdl import _ast, _nir
 
+from ..targets.ecp5_cells import CELL_MODULES
 from .names import RESERVED
 
 _INPUT, _OUTPUT = _nir.ModuleNetFlow.Input, _nir.ModuleNetFlow.Output
@@ -38,6 +39,9 @@ class _Scope:
     def __init__(self, netlist: _nir.Netlist, index: int, signals: list[dict[int, Signal]]) -> None:
         self._netlist, self._module = netlist, netlist.modules[index]
         self._taken = set(self._module.ports if index == 0 else ()) | set(self._module.io_ports)
+        if index == 0:
+            # A submodule with one of these names would take that of a target's own module.
+            self._taken |= set(CELL_MODULES)
         self._count: dict[str, int] = defaultdict(lambda: 1)
         self._names: dict[_nir.Value, str] = {}
         self._instances = {

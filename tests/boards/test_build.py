@@ -1,6 +1,7 @@
 """Whole builds, and the synthesised iCE40 netlist in simulation."""
 
 import json
+from contextlib import suppress
 from importlib import resources
 
 import numpy as np
@@ -72,6 +73,33 @@ def test_the_netlist_of_a_pipelined_core_equals_the_model(tmp_path):
     check_on_icebreaker(make_plan("fft", n=16, width=8), tmp_path, 20)
 
 
+class Stopped(Exception):
+    pass
+
+
+@pytest.mark.parametrize(
+    ("board", "flags", "instantiated"),
+    [
+        ("ulx3s-25f", [], True),
+        ("ulx3s-25f", ["--primitives", "ecp5"], True),
+        ("ulx3s-25f", ["--primitives", "none"], False),
+        ("icebreaker", [], False),
+        ("icebreaker", ["--primitives", "none"], False),
+    ],
+)
+def test_an_ecp5_board_gets_primitives_by_default(
+    board, flags, instantiated, tmp_path, monkeypatch
+):
+    def stop(*_):
+        raise Stopped
+
+    monkeypatch.setattr("frftgen.boards._build.map_cells", stop)
+    words = ["fft", "--n", "16", "--board", board, "-o", tmp_path, "--keep", tmp_path, *flags]
+    with suppress(Stopped):
+        main(["build", *words])
+    assert ("MULT18X18D" in (tmp_path / "core.v").read_text()) == instantiated
+
+
 def test_missed_timing_leaves_no_bitstream(tmp_path):
     (tmp_path / "fft-ulx3s-25f.bit").write_text("from an earlier build")
     with pytest.raises(FrftgenError, match=r"misses timing.* MHz of 400, from .*try --clock \d+"):
@@ -97,5 +125,6 @@ def test_a_small_core_builds_from_the_command_line(board, tmp_path, capsys):
     (path,) = (tmp_path / "a folder").iterdir()
     assert str(path) == result["bitstream"]
     assert result["fmax_mhz"] >= result["clock_mhz"] == BOARDS[board].clock_mhz
+    assert result["primitives"] == ("ecp5" if path.suffix == ".bit" else None)
     preamble = b"\xff\xff\xbd\xb3" if path.suffix == ".bit" else b"\x7e\xaa\x99\x7e"
     assert preamble in path.read_bytes()[:200]

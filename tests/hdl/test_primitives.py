@@ -1,9 +1,11 @@
 """``--primitives ecp5`` changes the cells, and nothing that a core does."""
 
 import json
+import re
 import subprocess
 
 import numpy as np
+import pyslang
 import pytest
 from amaranth import Cat, Module
 from amaranth.lib import wiring
@@ -15,10 +17,12 @@ from verification.checks import exercise
 from frftgen.boards.yowasp import run_tool
 from frftgen.cli import main
 from frftgen.golden.fixed.cores.registry import make_plan
+from frftgen.hdl import Ecp5Target
 from frftgen.hdl.arith.products import multiply
 from frftgen.hdl.targets.memories import ram, rom
 from frftgen.hdl.verilog.emit import core_verilog, to_verilog
 from frftgen.hdl.verilog.testbench import self_checking_bench
+from frftgen.hdl.verilog.waivers import verilator_waivers
 from frftgen.sim.icarus import icarus as build_with_icarus
 from frftgen.sim.icarus import vvp
 from frftgen.sim.simulation import Simulation
@@ -142,7 +146,9 @@ def test_a_core_passes_its_testbench_as_written_and_as_mapped(icarus, tmp_path, 
     plan = make_plan(core, **options)
     verilog = core_verilog(plan, primitives="ecp5")
     (tmp_path / "core.v").write_text(verilog)
-    assert "%Warning" not in run_verilator(["--lint-only", "core.v"], tmp_path)
+    (tmp_path / "core.vlt").write_text(verilator_waivers(plan, "core", "ecp5"))
+    lint = ["--lint-only", "-Wall", "core.vlt", "core.v"]
+    assert "%Warning" not in run_verilator(lint, tmp_path)
     bench = {"bench.v": self_checking_bench(plan, core), "cells.v": CELLS}
     for source in (verilog, mapped(verilog, core, tmp_path)):
         assert simulate({**bench, "core.v": source}, f"{core}_tb").startswith("PASS")
@@ -165,19 +171,53 @@ def test_the_sweeps_stalls_jams_and_resets(plan):
         exercise(simulation)
 
 
+@pytest.mark.parametrize("defined", ["", "`define YOSYS\n"])
+def test_both_forms_of_the_cells_are_legal_verilog_2005(icarus, defined):
+    """Its grammar lets one declaration assign all of its wires, or none of them."""
+    verilog = defined + Ecp5Target().verilog()
+    assert build_with_icarus({"a.v": verilog, "b.v": CELLS}, "frftgen.block_ram", flags=["-g2005"])
+    lists = []
+
+    def visit(node):
+        if node.kind == pyslang.syntax.SyntaxKind.NetDeclaration:
+            lists.append({"=" in str(each) for each in list(node.declarators)[::2]})
+
+    pyslang.syntax.SyntaxTree.fromText(verilog).root.visit(visit)
+    assert len(lists) == (5 if defined else 0)
+    assert all(len(kinds) == 1 for kinds in lists)
+
+
+def test_no_loop_is_longer_than_diamond_unrolls():
+    """The limit is 1,950 iterations, and the deepest block has 16,384 words."""
+    loops = re.findall(
+        r"for \((\w+) = (.*?); \1 < (.*?); \1 = \1 \+ (\d+)\)", Ecp5Target().verilog()
+    )
+    assert len(loops) == Ecp5Target().verilog().count("for (")
+    for _, *bounds in loops:
+        assert len(range(*(eval(each, {"ADDRESS_BITS": 14, "base": 0}) for each in bounds))) <= 1950
+
+
 def test_only_the_flag_brings_primitives_and_every_file_records_it(tmp_path):
-    for folder, flags in (("portable", []), ("own", ["--primitives", "ecp5"])):
+    for folder, flags in (
+        ("portable", []),
+        ("none", ["--primitives", "none"]),
+        ("own", ["--primitives", "ecp5"]),
+    ):
+        own = folder == "own"
         assert not main(["generate", "fft", "--n", "16", "-o", str(tmp_path / folder), *flags])
         texts = {path.name: path.read_text() for path in (tmp_path / folder).iterdir()}
-        assert all(("--primitives ecp5" in text) == bool(flags) for text in texts.values())
-        assert ("MULT18X18D" in texts["fft.v"]) == bool(flags)
-        assert json.loads(texts["fft.json"])["primitives"] == ("ecp5" if flags else None)
+        assert all(("--primitives" in text) == own for text in texts.values())
+        assert ("MULT18X18D" in texts["fft.v"]) == own
+        assert json.loads(texts["fft.json"])["primitives"] == ("ecp5" if own else None)
 
 
 @pytest.mark.parametrize(
     ("command", "message"),
     [
-        ("generate fft -o out --primitives xilinx", "primitives must be ecp5, not 'xilinx'"),
+        (
+            "generate fft -o out --primitives xilinx",
+            "primitives must be ecp5 or none, not 'xilinx'",
+        ),
         ("synth fft --device ice40-up5k --primitives ecp5", "ice40-up5k has no ecp5 primitives"),
         ("build fft --board icebreaker -o out --primitives ecp5", "has no ecp5 primitives"),
     ],

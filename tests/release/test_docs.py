@@ -1,7 +1,11 @@
 """The docs' snippets run, their links lead somewhere, and every public name is in them."""
 
+import ast
 import importlib
+import inspect
 import re
+import textwrap
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
@@ -27,12 +31,27 @@ def test_links(page):
             assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
+def written_docstring(thing):
+    """The docstring in its source. A dataclass with none makes one up from its signature."""
+    if not (inspect.isclass(thing) or inspect.isroutine(thing)):
+        return thing.__doc__
+    (definition,) = ast.parse(textwrap.dedent(inspect.getsource(thing))).body
+    return ast.get_docstring(definition)
+
+
 @pytest.mark.parametrize("name", ["golden", "golden.fixed", "hdl", "sim", "host", "boards", "cli"])
 def test_public_names_are_documented(name):
-    package, page = (
-        importlib.import_module(f"frftgen.{name}"),
-        (ROOT / "docs/python.md").read_text(),
-    )
-    for public in package.__all__:
-        assert f"`{public}`" in page
-        assert getattr(package, public).__doc__
+    package = importlib.import_module(f"frftgen.{name}")
+    page = (ROOT / "docs/python.md").read_text()
+    assert not [public for public in package.__all__ if f"`{public}`" not in page]
+    assert not [each for each in package.__all__ if not written_docstring(getattr(package, each))]
+
+
+@dataclass
+class Undocumented:
+    field: int
+
+
+def test_a_docstring_that_a_dataclass_makes_up_does_not_count():
+    assert Undocumented.__doc__
+    assert not written_docstring(Undocumented)

@@ -57,10 +57,21 @@ class Netlist:
             line, signal = [signal] * registered + line, source
         return block, [signal, *line]
 
+    def _memory(self, block):
+        def within(fragment):
+            for child, *_ in fragment.subfragments:
+                yield from [child] if isinstance(child, MemoryInstance) else within(child)
+
+        (memory,) = within(self._fragments[block])
+        return memory
+
+    def fetched(self, block):
+        """The read register of the one memory in ``block``."""
+        return self._memory(block)._read_ports[0]._data
+
     def peek(self, block, address):
         """The word at ``address`` in the memory of ``block``, through one more read port."""
-        children = (child for child, *_ in self._fragments[block].subfragments)
-        (memory,) = (child for child in children if isinstance(child, MemoryInstance))
+        memory = self._memory(block)
         word = Signal(memory._data.shape)
         memory.read_port(domain="comb", addr=address, data=word, en=Const(1), transparent_for=())
         return word
@@ -68,4 +79,6 @@ class Netlist:
     def cut(self, block, signal):
         """Take away what drives ``signal`` in ``block``."""
         statements = self._fragments[block].statements["comb"]
-        statements[:] = [each for each in statements if signal not in each._lhs_signals()]
+        kept = [each for each in statements if signal not in each._lhs_signals()]
+        assert len(kept) < len(statements)
+        statements[:] = kept

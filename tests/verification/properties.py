@@ -10,13 +10,14 @@ from amaranth import Cat, Elaboratable, Module, Mux, Signal, Value
 from amaranth.hdl import Assert, Cover
 from verification.netlist import Netlist
 
+from frftgen.hdl.core import lane_parts
 from frftgen.hdl.cores.weighted.buffers import FrameBuffer
 from frftgen.hdl.fft.butterfly import SdfButterfly
 from frftgen.hdl.stream.counters import counter
-from frftgen.hdl.stream.datapath import Datapath
+from frftgen.hdl.stream.datapath import Datapath, WaitingDatapath
 from frftgen.hdl.stream.delays import delayed
 from frftgen.hdl.stream.fifo import InputFifo, OutputFifo
-from frftgen.hdl.stream.framer import Framer
+from frftgen.hdl.stream.framer import Framer, FrameStream
 
 
 def fires(stream):
@@ -28,24 +29,25 @@ class Properties(Elaboratable):
 
     Attributes:
         inputs: All that the solver chooses.
-        mark: Picks the beat that is followed through the outlet. Any beat can be picked.
+        mark: Picks the beat that is followed through the output FIFO. Any can be picked.
     """
 
     def __init__(self, core):
-        self.core, self.n = core, core.plan.n
+        self.core, self.n = core, core.plan.beats_per_frame
         self.net, self.m, self.mark = Netlist(core), Module(), Signal()
         self.m.submodules.core = self.net.fragment
-        (self.datapath,), (self.output_fifo,) = (
-            self.net.blocks(Datapath),
-            self.net.blocks(OutputFifo),
-        )
+        (self.framer,) = self.net.blocks(Framer)
+        (self.datapath,) = self.net.blocks(Datapath)
+        (self.output_fifo,) = self.net.blocks(OutputFifo)
         self.depth = 1 << self.output_fifo._bits
         self.capacity = self.datapath.capacity + self.datapath.valid_lead
-        self.bits = (self.n + self.capacity + self.depth + 2).bit_length()
+        self.bits = (self.n + self.capacity + self.depth + 8).bit_length()
 
-        results = Value.cast(self.datapath.o.data[0])
-        self.net.cut(self.datapath, results)
-        self.inputs = [core.i.valid, Value.cast(core.i.p), core.o.ready, results, self.mark]
+        results = [Value.cast(lane) for lane in self.datapath.o.data]
+        for lane in results:
+            self.net.cut(self.datapath, lane)
+        self.inputs = [core.i.valid, Value.cast(core.i.p), core.o.ready, *results, self.mark]
+        self._streaks = {}
         self._whole_core()
 
     def elaborate(self, platform):
@@ -100,14 +102,15 @@ class Properties(Elaboratable):
         due, sent = self.tally(earned, fires(o)), counter(m, self.bits, fires(o))
 
         arrived = counter(m, self.bits, self.output_fifo.i.valid)
-        paused = self.streak(~self.output_fifo.has_room)
-        flowing, at_rest, skid_depth = self._datapath(arrived, paused)
+        _, paused, _ = self._backpressure(self.output_fifo.has_room)
+        step = self.net.inside(self.framer).step
+        flowing, at_rest, skid_depth = self._datapath(arrived)
         framing = self._framer(place, flowing + arrived)
         queued, marked = self._output_fifo(sent, arrived, paused, skid_depth)
-        self.positioned(self.core, arrived)
+        self._output_stage(arrived)
         # One sum at a time: the solver is slow to regroup a longer one.
-        beyond = self.tally(fires(self.datapath.i), fires(o))
-        owed = self.tally(earned, fires(self.datapath.i))
+        beyond = self.tally(step, fires(o))
+        owed = self.tally(earned, step)
         self.always((owed == framing) & (beyond == flowing + queued))
         self.always(due == owed + beyond, "every beat that is due is in the core")
 
@@ -122,70 +125,105 @@ class Properties(Elaboratable):
         self.cover(drained & (sent == n), "the core drains")
 
     def _framer(self, place, given):
-        """Returns the beats that it owes."""
-        (framer,) = self.net.blocks(Framer)
-        i, o, filling = framer.i, framer.o, self.net.inside(framer).filling
-        index = self.positioned(framer, given + o.valid)
-        self.always(place == Mux(filling, 0, index))
-        self.whenever(filling, index != 0)
+        """Returns the zeros that it still owes a short frame."""
+        i, o, own = self.framer.i, self.framer.o, self.net.inside(self.framer)
+        index = self.positioned(self.framer, given)
+        self.always(place == Mux(own.padding, 0, index))
+        self.whenever(own.padding, index != 0)
 
-        flags = Cat(o.p.first, o.p.last) == Cat(index == 1, index == 0)
+        def samples(beat):
+            return Cat(lane_parts(beat, self.core.plan.samples_per_clock))
+
+        # `taken` is the first of the framer's two registers, and `o` is the second.
+        _, (_, taken_valid, _) = self.net.delay_line(o.valid)
+        taken, real, sample = own.taken, self.past(fires(i)), self.past(samples(i.p))
+        self.whenever(taken_valid, Cat(taken.first, taken.last) == Cat(index == 1, index == 0))
+        self.whenever(real, taken_valid & ~taken.short & (samples(taken) == sample))
+        self.whenever(taken_valid & ~real, taken.short)
+
+        behind = (index - taken_valid)[: len(index)]
+        flags = Cat(o.p.first, o.p.last) == Cat(behind == 1, behind == 0)
         self.whenever(o.valid, flags, "the framer flags the ends of each frame")
-        self.steady(o, "the framer holds a stalled beat")
-        taken, sample = self.past(fires(i)), Cat(o.p.re, o.p.im)
-        passed = o.valid & ~o.p.short & (sample == self.past(Cat(i.p.re, i.p.im)))
-        self.whenever(taken, passed, "the framer passes each sample on")
-        made_up = o.valid & ~taken & ~self.past(o.valid & ~o.ready)
-        self.whenever(made_up, o.p.short & (sample == 0), "the framer fills with zeros")
-        self.cover(made_up, "a short frame is filled")
-        return o.valid + Mux(filling, self.n - index, 0)
+        real, sample = self.past(real), self.past(sample)
+        passed = o.valid & ~o.p.short & (samples(o.p) == sample)
+        self.whenever(real, passed, "the framer passes each sample on")
+        self.whenever(
+            o.valid & ~real, o.p.short & (samples(o.p) == 0), "the framer pads with zeros"
+        )
+        self.cover(o.valid & ~real, "a short frame is padded")
+        if isinstance(self.datapath, WaitingDatapath):
+            self._jobs(index, taken_valid & taken.first)
+        return Mux(own.padding, self.n - index, 0)
+
+    def _jobs(self, index, coming):
+        """The settings unit gets a job for each frame. ``coming`` precedes the job by a clock."""
+        unit, can_start = self.datapath._unit, self.net.inside(self.framer).can_start
+        self.whenever(coming | can_start & ~self.past(unit.i.valid), unit.i.ready)
+        self.whenever(self.past(unit.i.valid), index != 0)
+        self.whenever(unit.i.valid, unit.i.ready, "the settings unit takes every frame's job")
+
+        own, (fifo,) = self.net.inside(self.datapath), self.net.blocks(InputFifo)
+        _, (_, *settling) = self.net.delay_line(own.settled)
+        pushed = self.tally(fires(unit.o), fifo.started)
+        self.always((pushed == ~own.vacant) & (pushed == sum(settling) + fifo.settings_ready))
+        waited = self.streak(pushed == 1)
+        for clocks, stage in enumerate([*settling, fifo.settings_ready]):
+            self.whenever(stage, waited >= clocks)
+        own_settings = (pushed == 1) & (waited >= self.datapath._settling)
+        self.whenever(fifo.started, own_settings, "a frame starts once its settings have settled")
 
     def _stages(self):
-        """``valid``'s way to the outlet: each block that makes it anew, and its delayed copies."""
+        """``valid``'s way to the output FIFO: each block that makes it anew, and its delays."""
         block, line = self.net.delay_line(self.output_fifo.i.valid)
         stages = [(block, line)]
-        while not isinstance(block, Datapath | InputFifo):
+        while block is not self.framer:
             block, line = self.net.delay_line(block.i.valid)
             stages.insert(0, (block, line))
         return stages
 
-    def _go(self, block, paused, resumed):
-        """``block.go`` is a late copy of the outlet's. Returns how late."""
-        _, (_, _, *copies) = self.net.delay_line(block.has_room)
+    def _backpressure(self, has_room):
+        """``has_room`` is a late copy of a FIFO's flag.
+
+        Returns how late, and for how many clocks that flag has been low, and high.
+        """
+        _, (_, flag, *copies) = self.net.delay_line(has_room)
+        if id(flag) not in self._streaks:
+            self._streaks[id(flag)] = self.streak(~flag), self.streak(flag)
+        paused, resumed = self._streaks[id(flag)]
         for clocks, copy in enumerate(copies, 1):
             self.whenever(paused >= clocks, ~copy)
             self.whenever(resumed >= clocks, copy)
-        return len(copies)
+        return len(copies), paused, resumed
 
-    def _datapath(self, arrived, paused):
-        """Returns the beats in it, whether none moves, and the clocks that it runs on for."""
+    def _datapath(self, arrived):
+        """Follows the beats from the framer's handshake to the output FIFO.
+
+        Returns their number, whether none moves, and the clocks for which they run on.
+        """
         stages, leaving = self._stages(), self.output_fifo.i.valid
-        resumed = self.streak(self.output_fifo.has_room)
         room = sum(len(line) - 1 + _capacity(block) for block, line in stages)
-        entering = fires(self.datapath.i)
-        inside = before = self.tally(entering, leaving)
+        inside = before = self.tally(self.net.inside(self.framer).step, leaving)
         self.always(inside <= room)
-        self.always(inside <= self.capacity, "the datapath holds no more than its queues allow for")
 
-        deadline, at_rest = 0, []
+        deadline, at_rest, paused = 0, [], None
         for block, line in stages:
             after = [self.tally(valid, leaving) for valid in line]
             held = before - after[0]
             self.always((held >= 0) & (held <= _capacity(block)), "no buffer overflows")
-            if isinstance(block, Datapath | InputFifo):
-                # The datapath registers `has_room` once more before its input.
-                has_room = self.net.inside(self.datapath).has_room
-                self.whenever(paused >= 1, ~has_room)
-                self.whenever(resumed >= 1, has_room)
-                deadline = 1
+            if block is self.framer:
+                deadline, paused, _ = self._backpressure(self.net.inside(block).has_room)
+                # The output stage follows the queues, so its beats do not count.
+                within = after[-1] - sum(self._output_stage_valids())
+                self.always(within <= self.capacity, "the datapath holds no more than its queues")
+            elif isinstance(block, InputFifo):
+                self._input_fifo(block, held, paused, deadline)
+                deadline, paused, _ = self._backpressure(block.has_room)
+                at_rest.append(held == 0)
             else:
-                late = self._go(block, paused, resumed)
+                late, paused, resumed = self._backpressure(block.has_room)
                 deadline = max(deadline, late)
                 at_rest.append(resumed > late)
                 self._store(block, held, before + arrived, after[0] + arrived)
-            if isinstance(block, InputFifo):
-                self._input_fifo(block, held)
-                at_rest.append(held == 0)
             room -= _capacity(block)
             self.always(after[0] <= room)
             for copy, (earlier, later) in zip(line[1:], pairwise(after), strict=True):
@@ -195,6 +233,20 @@ class Properties(Elaboratable):
             at_rest.append(~Cat(line).any())
             before = after[-1]
         return inside, Cat(at_rest).all(), deadline
+
+    def _output_stage_valids(self):
+        _, line = self.net.delay_line(self.output_fifo.i.valid)
+        return line[len(line) - self.core._output_stage.latency :]
+
+    def _output_stage(self, arrived):
+        """``last`` is made before the output stage, and passes it beside ``valid``."""
+        valids, beats = self._output_stage_valids(), arrived
+        if valids:
+            _, (_, *lasts) = self.net.delay_line(self.net.inside(self.core).fields["last"])
+            for valid, last in zip(reversed(valids), reversed(lasts), strict=True):
+                self.whenever(valid, last == beats[: self.n.bit_length() - 1].all())
+                beats = beats + valid
+        self.positioned(self.core, beats)
 
     def _store(self, block, held, beats_in, beats_out):
         """A butterfly or a frame buffer."""
@@ -208,15 +260,17 @@ class Properties(Elaboratable):
             self.whenever(draining, held + done >= block.storage)
             self.whenever(~draining & (done != 0), held == block.storage)
 
-    def _input_fifo(self, input_fifo, held):
-        own, limit = self.net.inside(input_fifo), input_fifo.capacity - input_fifo._valid_lead - 3
-        self.always((held == own.level + 1) & (held + own.room <= limit + 1))
+    def _input_fifo(self, fifo, held, paused, skid_depth):
+        """``paused`` counts the clocks since it last had room."""
+        own = self.net.inside(fifo)
+        assert skid_depth <= FrameStream.SKID_DEPTH, "the framer sends more than it promises"
+        self.always(held == own.level + 1)
+        self.always(held <= fifo._limit + Mux(fifo.i_has_room, 0, 1 + paused))
+        self.always(held <= fifo._limit + 1 + skid_depth)
         _, (_, *announced) = self.net.delay_line(own.read)
         unread = held + sum(announced)
         self.counts(own.write_address, unread + own.read_address)
-        self.whenever(
-            fires(input_fifo.i), unread < input_fifo.capacity, "the inlet never overflows"
-        )
+        self.whenever(fifo.i.valid, unread < fifo.capacity, "the input FIFO never overflows")
 
     def _output_fifo(self, sent, arrived, paused, skid_depth):
         """Returns the beats in it, and whether the marked one is on the output."""
@@ -234,7 +288,7 @@ class Properties(Elaboratable):
         self.counts(arrived, queued + sent)
         self.always(stored <= output_fifo._limit + Mux(output_fifo.has_room, 0, 1 + paused))
         self.always(stored <= output_fifo._limit + 1 + skid_depth)
-        self.whenever(push, stored < self.depth, "the outlet never overflows")
+        self.whenever(push, stored < self.depth, "the output FIFO never overflows")
         waited = self.streak((queued != 0) & ~o.valid)
         self.whenever(waited >= 1, fetched | o.valid)
         self.whenever(waited >= 2, o.valid, "a queued beat is offered within two clocks")
@@ -248,11 +302,15 @@ class Properties(Elaboratable):
         with m.Elif(fires(o)):
             m.d.sync += [following.eq(ahead != 0), ahead.eq(ahead - 1)]
         marked = following & o.valid & (ahead == 0)
-        self.whenever(marked, o.payload == beat, "beats leave the outlet unchanged and in order")
+        self.whenever(
+            marked, o.payload == beat, "beats leave the output FIFO unchanged and in order"
+        )
 
         behind = ahead - o.valid - fetched
         self.whenever(following, ahead < queued)
-        self.whenever(following & ~marked & (behind < 0), own.word == beat)
+        self.whenever(
+            following & ~marked & (behind < 0), self.net.fetched(output_fifo) == Value.cast(beat)
+        )
         in_memory = following & (behind >= 0)
         self.whenever(in_memory, slot == (read + behind)[: len(slot)])
         self.whenever(in_memory, self.net.peek(output_fifo, slot) == Value.cast(beat))
@@ -261,6 +319,6 @@ class Properties(Elaboratable):
 
 
 def _capacity(block):
-    if isinstance(block, Datapath):
+    if isinstance(block, Framer):
         return 0
     return block.capacity if isinstance(block, InputFifo) else block.storage

@@ -4,6 +4,7 @@
 import os
 import subprocess
 import sysconfig
+from unittest import mock
 
 import pytest
 from amaranth import Module
@@ -59,25 +60,24 @@ def sby(design, folder, *, mode="prove", depth=1):
     return log.rpartition("DONE (")[2].partition(",")[0], log
 
 
-class SmallPlan(FftPlan):
-    def __post_init__(self):
-        """Any size will do."""
-
-
 class AnyUnit(wiring.Component):
-    """In place of the order unit: the solver chooses when it takes and when it answers."""
+    """In place of the order unit: the solver chooses when it becomes ready and when it answers."""
 
     latency = 1
     i: wiring.In(stream.Signature(1))
     o: wiring.Out(stream.Signature(1))
+    wake: wiring.In(1)
 
     def elaborate(self, platform):
-        return Module()
+        m = Module()
+        m.d.sync += self.i.ready.eq(self.i.ready & ~self.i.valid | self.wake)
+        return m
 
 
+@mock.patch.multiple("frftgen.golden.fixed.plan", MIN_N=4, MIN_BEATS=4, MIN_WIDTH=1)
 def small_core():
     """One of each control block, round frames of 4: few enough clocks to search for covers."""
-    plan, unit, valid_lead = SmallPlan(n=4, width=1), AnyUnit(), BUFFER_VALID_LEAD
+    plan, unit, valid_lead = FftPlan(n=4, width=1), AnyUnit(), BUFFER_VALID_LEAD
     word, flow = Word.input(4, 1), Flow(1)
     blocks = {
         "wide": SdfButterfly(ButterflyPlan(word=word, delay=2), valid_lead=valid_lead),
@@ -85,7 +85,7 @@ def small_core():
             ButterflyPlan(word=word, delay=1, turn=1, turn_bit=1), valid_lead=valid_lead
         ),
         "reorder": ReorderBuffer(flow, 4, bit_reversal, valid_lead=valid_lead),
-        "gather": FrameBuffer(flow, 4, bit_reversal, wait=2, valid_lead=valid_lead),
+        "ping_pong": FrameBuffer(flow, 4, bit_reversal, wait=2, valid_lead=valid_lead),
     }
     datapath = WaitingDatapath(
         plan,
@@ -94,10 +94,10 @@ def small_core():
         unit=unit,
         job=lambda beat: beat.first,
         distribute=lambda *_: None,
-        settling=1,
+        settling=2,
     )
     design = Properties(StreamingCore(datapath))
-    design.inputs += [unit.i.ready, unit.o.valid]
+    design.inputs += [unit.wake, unit.o.valid]
     return design
 
 
@@ -116,6 +116,7 @@ def test_every_cover_is_reached(tmp_path):
     "plan",
     [
         FftPlan(n=16, width=8),
+        FftPlan(n=16, width=8, bit_reversed=True, output_width=8, output_shift=1, tag_width=1),
         pytest.param(WeightedPlan(n=16, width=8), marks=pytest.mark.exhaustive),
     ],
     ids=label,
@@ -130,22 +131,25 @@ def expect_no_proof(design, folder):
     assert verdict in ("FAIL", "UNKNOWN") and "Assert failed" in log, log
 
 
-def test_an_outlet_that_simulation_does_not_overflow_has_no_proof(monkeypatch, tmp_path):
-    mutate(monkeypatch, "_blocks.fifo:Outlet.__init__", "overrun - 3", "overrun + 2")
+def test_an_output_fifo_that_simulation_does_not_overflow_has_no_proof(monkeypatch, tmp_path):
+    mutate(monkeypatch, "stream.fifo:OutputFifo.__init__", "skid_depth - 3", "skid_depth + 3")
     expect_no_proof(Properties(build_core(FftPlan(n=16, width=8))), tmp_path)
 
 
-BREAKS = [
-    ("_blocks.fifo:Outlet.elaborate", '"read": advance', '"read": 1'),
-    ("_blocks.fifo:Inlet.elaborate", "self._lead - 3", "self._lead - 2"),
-    ("_blocks.framer:Framer.elaborate", "room & ~filling", "room"),
-    ("_blocks.butterfly:Butterfly.elaborate", "valid | self.go", "valid"),
-    ("_blocks.datapath:StreamingCore.elaborate", "p.last.eq(last)", "p.last.eq(~last)"),
-]
+BREAKS = {
+    "beat lost in a stall": ("stream.fifo:OutputFifo.elaborate", "read=advance", "read=1"),
+    "input FIFO overflows": ("stream.fifo:InputFifo.__init__", "valid_lead - 3", "valid_lead"),
+    "ready while padding": ("stream.framer:Framer.elaborate", "allowed & ~padding", "allowed"),
+    "padding not cleared": ("stream.framer:Framer.elaborate", "Mux(taken.short,", "Mux(0,"),
+    "job lost": ("stream.framer:Framer.elaborate", "(can_start | ~place.first)", "1"),
+    "frame starts early": ("stream.datapath:WaitingDatapath._feed", "| settled", "| taken"),
+    "no drain": ("fft.butterfly:SdfButterfly.elaborate", "valid | self.has_room", "valid"),
+    "last inverted": ("stream.core:StreamingCore.elaborate", "last.eq(last)", "last.eq(~last)"),
+}
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("edit", BREAKS, ids=lambda edit: edit[0])
+@pytest.mark.parametrize("edit", BREAKS.values(), ids=BREAKS)
 def test_a_broken_core_has_no_proof(edit, monkeypatch, tmp_path):
     mutate(monkeypatch, *edit)
     expect_no_proof(small_core(), tmp_path)

@@ -1,5 +1,6 @@
 """Every core and option, in each tool that reads Verilog."""
 
+import re
 import subprocess
 
 import pyslang
@@ -7,6 +8,7 @@ import pytest
 from verification.cases import all_plans, label
 
 from frftgen.hdl.verilog.testbench import self_checking_bench
+from frftgen.hdl.verilog.waivers import verilator_waivers
 from frftgen.sim.cache import cached_verilog
 from frftgen.sim.checks import check_core
 from frftgen.sim.icarus import icarus as build_with_icarus
@@ -31,11 +33,26 @@ def test_verilator_and_slang_find_nothing(plan, tmp_path):
     assert "lint_off" not in verilog
     (tmp_path / "core.v").write_text(verilog)
     assert "%Warning" not in run_verilator(["--lint-only", "core.v"], tmp_path)
+    (tmp_path / "core.vlt").write_text(verilator_waivers(plan, "core", None))
+    strictest = ["--lint-only", "-Wall", "core.vlt", "core.v"]
+    assert "%Warning" not in run_verilator(strictest, tmp_path)
 
     compilation = pyslang.ast.Compilation()
     compilation.addSyntaxTree(pyslang.syntax.SyntaxTree.fromText(verilog))
     assert not [found for found in compilation.getAllDiagnostics() if found.isError()]
     assert [top.name for top in compilation.getRoot().topInstances] == [plan.core]
+
+
+@every_option
+def test_every_module_is_described_and_every_register_is_named(plan):
+    verilog = cached_verilog(plan)
+    assert verilog.isascii()
+    assert not re.findall(r"^(?!//).*\nmodule (\S+)", verilog, re.MULTILINE)
+    names = re.findall(r"^  (?:\w+put +\w+|reg) +(?:\[\S+ )?([^\s,;]+)", verilog, re.MULTILINE)
+    # Amaranth calls a signal `$signal` or `$like` unless it is assigned alone, or given a name.
+    nameless = re.compile(r"\\.*|_\d+_|(signal|like|term|port|net)(_d?\d+)*")
+    assert names
+    assert not sorted({name for name in names if nameless.fullmatch(name)})
 
 
 @every_option

@@ -1,24 +1,22 @@
 # amaranth: UnusedElaboratable=no
-"""The parts that let the ``exact`` core be spread over a chip."""
-
-import json
+"""The framer and the waiting datapath, which every core's input goes through."""
 
 import numpy as np
 import pytest
-from amaranth import Module, Signal
+from amaranth import EnableInserter, Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.sim import Simulator
+from verification.cases import label
 from verification.mutation import mutate
 
-from frftgen.boards.yowasp import run_tool
 from frftgen.golden.fixed import FftPlan
-from frftgen.golden.fixed.fft.stages import TwiddlePlan
+from frftgen.golden.fixed.cores.registry import make_plan
+from frftgen.golden.fixed.stream.packing import Layout, first_difference
 from frftgen.hdl.arith.stages import Round
-from frftgen.hdl.fft.twiddles import twiddle_stage
+from frftgen.hdl.cores.registry import build_core
 from frftgen.hdl.stream.core import StreamingCore
+from frftgen.hdl.stream.datapath import WaitingDatapath
 from frftgen.hdl.stream.flow import Flow
-from frftgen.hdl.stream.spread import SpreadDatapath
-from frftgen.hdl.verilog.emit import to_verilog
 
 PLAN = FftPlan(n=16, width=12)
 
@@ -50,7 +48,7 @@ def pass_frames():
 
     body = Round(Flow(PLAN.width), PLAN.output_width, 0)
     core = StreamingCore(
-        SpreadDatapath(
+        WaitingDatapath(
             PLAN,
             body,
             valid_lead=8,
@@ -90,18 +88,18 @@ def pass_frames():
     assert jobs == [frame[0] for frame in frames]
 
 
-def test_a_lagging_handshake_loses_no_beat_and_no_job():
+def test_the_registered_handshake_loses_no_beat_and_no_job():
     pass_frames()
 
 
 @pytest.mark.parametrize(
     "fault",
     [
-        ("_blocks.fifo:Inlet.elaborate", "self._slack - self._lead - 3", "3"),
-        ("_blocks.spread:SpreadDatapath._admit", "Mux(blank, 0,", "Mux(0, 0,"),
-        ("_blocks.spread:SpreadDatapath._admit", "(vacant | ~beat.first)", "1"),
+        ("stream.fifo:InputFifo.__init__", "skid_depth - valid_lead - 3", "3"),
+        ("stream.framer:Framer.elaborate", "Mux(taken.short,", "Mux(0,"),
+        ("stream.framer:Framer.elaborate", "(can_start | ~place.first)", "1"),
     ],
-    ids=["inlet overflows", "short frame not cleared", "job lost"],
+    ids=["input FIFO overflows", "short frame not cleared", "job lost"],
 )
 def test_that_check_can_fail(monkeypatch, fault):
     mutate(monkeypatch, *fault)
@@ -109,16 +107,51 @@ def test_that_check_can_fail(monkeypatch, fault):
         pass_frames()
 
 
-def test_lanes_that_share_twiddles_share_no_register_at_their_multipliers(tmp_path):
-    (stage,) = (each for each in PLAN.fft.stages if isinstance(each, TwiddlePlan))
-    (tmp_path / "in.v").write_text(to_verilog(twiddle_stage(stage, valid_lead=2, lanes=2), "top"))
-    script = "read_verilog in.v; synth_ecp5 -top top -run :map_luts; json -o out.json top"
-    run_tool("yosys", ["-q", "-p", script], tmp_path)
-    cells = json.loads((tmp_path / "out.json").read_text())["modules"]["top"]["cells"].values()
-    operands = [
-        {bits[0] for pin, bits in cell["connections"].items() if pin[0] in "AB"} - {"0", "1"}
-        for cell in cells
-        if cell["type"] == "MULT18X18D"
-    ]
-    assert len(operands) == 6
-    assert len(set().union(*operands)) == sum(map(len, operands))
+@pytest.mark.parametrize(
+    "plan",
+    [
+        make_plan("frft", n=16, width=8),
+        *(
+            pytest.param(make_plan(core, n=16, width=8, **options), marks=pytest.mark.exhaustive)
+            for core, options in (
+                ("fft", {}),
+                ("frft", {"mode": "unitary"}),
+                ("weighted", {}),
+                ("zoom", {}),
+                ("point", {}),
+                ("search", {"mode": "unitary"}),
+            )
+        ),
+    ],
+    ids=label,
+)
+def test_a_core_is_right_under_a_clock_enable(plan):
+    rng, enable, core = np.random.default_rng(0), Signal(), build_core(plan)
+    traffic = plan.random_traffic(rng, 3)
+    expected, results = plan.respond(traffic), []
+    sources = [(core.i, Layout(plan.input, aligned=False).to_words(traffic.samples))]
+    if plan.query is not None:
+        sources.append((core.q, Layout(plan.query, aligned=False).to_words(traffic.queries)))
+
+    async def bench(ctx):
+        for _ in range(50_000):
+            enabled, take = (rng.random(2) < 0.7).tolist()
+            ctx.set(enable, enabled)
+            ctx.set(core.o.ready, take)
+            for port, words in sources:
+                ctx.set(port.valid, bool(words))
+                ctx.set(port.payload.as_value(), words[0] if words else 0)
+                if enabled and words and ctx.get(port.ready):
+                    words.pop(0)
+            if enabled and take and ctx.get(core.o.valid):
+                results.append(ctx.get(core.o.payload.as_value()))
+            if len(results) == len(expected["last"]):
+                return
+            await ctx.tick()
+
+    simulator = Simulator(EnableInserter(enable)(core))
+    simulator.add_clock(1e-8)
+    simulator.add_testbench(bench)
+    simulator.run()
+    received = Layout(plan.output, aligned=False).from_words(results)
+    assert first_difference(expected, received) is None
