@@ -1,8 +1,8 @@
-"""Run the benchmarks, or the rows named, and rewrite the tables of docs/benchmarks.md."""
+"""Run the benchmarks, or the rows named, and rewrite the tables of the README and the docs."""
 
 import argparse
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
 
@@ -10,21 +10,32 @@ from filelock import FileLock
 
 from frftgen.support.atomic import atomic_path
 
-from . import designs, software, tables
-from .designs import BUILD, DESIGNS, GROWTH, ROUTED, Result
+from . import designs, software, tables, xilinx
+from .designs import BUILD, DESIGNS, GROWTH, ROUTED, Design, Result
 
 RESULTS = Path(__file__).with_name("results.json")
-PAGE = Path(__file__).parent.parent / "docs" / "benchmarks.md"
+ROOT = Path(__file__).parent.parent
+PAGES = (ROOT / "README.md", ROOT / "docs" / "benchmarks.md")
+
+RUN = {f"run:{row}": design for row, design in DESIGNS.items()}
+XILINX = {f"xilinx:{row}": design for row, design in DESIGNS.items()}
+MEASURED = RUN | GROWTH | ROUTED | XILINX
+"""The design behind each job whose figures depend on the Verilog."""
+
+
+def _simulation(design: Design) -> Result:
+    return {**designs.simulation(design), "verilog": designs.digest(design)}
+
 
 JOBS: dict[str, Callable[[], Result]] = {
-    **{f"run:{name}": partial(designs.simulation, each) for name, each in DESIGNS.items()},
+    **{job: partial(_simulation, each) for job, each in RUN.items()},
     **{job: partial(designs.synthesis, job, each) for job, each in ROUTED.items()},
     **{
         job: partial(designs.synthesis, job, each, route=False)
         for job, each in GROWTH.items()
         if job not in ROUTED
     },
-    "xilinx": designs.xilinx,
+    **{job: partial(xilinx.measure, job, each) for job, each in XILINX.items()},
     "software": software.measure,
 }
 
@@ -33,52 +44,84 @@ def _stored() -> Result:
     return json.loads(RESULTS.read_text()) if RESULTS.exists() else {}
 
 
-def _store(new: Result) -> None:
+def _store(change: Callable[[Result], object]) -> None:
+    """Apply ``change`` to the stored results, and make every table from them."""
     BUILD.mkdir(parents=True, exist_ok=True)
     with FileLock(BUILD / "results.lock"):
-        results = _stored() | new
-        texts = {
-            RESULTS: json.dumps(results, indent=1, sort_keys=True) + "\n",
-            PAGE: tables.filled(PAGE.read_text(encoding="utf-8"), results),
-        }
+        results = _stored()
+        change(results)
+        texts = {page: tables.filled(page.read_text(encoding="utf-8"), results) for page in PAGES}
+        texts[RESULTS] = json.dumps(results, indent=1, sort_keys=True) + "\n"
         for path, text in texts.items():
             with atomic_path(path) as scratch:
                 scratch.write_text(text, encoding="utf-8")
 
 
-def _stale() -> list[str]:
-    """The synthesis jobs that were last run on other Verilog than today's, or never."""
-    measured = ROUTED | GROWTH
-    results = _stored()
-    return [
-        k for k, v in measured.items() if results.get(k, {}).get("verilog") != designs.digest(v)
-    ]
+def _mark_stale(jobs: Collection[str]) -> list[str]:
+    """Mark those of ``jobs`` that ran on other Verilog than today's. Return those to run again."""
+    stored, digests, today = _stored(), {}, {}
+    for job in (job for job in jobs if job in MEASURED and job in stored):
+        design = MEASURED[job]
+        key = design.plan, design.primitives
+        if key not in digests:
+            digests[key] = designs.digest(design)
+        today[job] = digests[key]
+
+    def mark(results: Result) -> None:
+        for job, digest in today.items():
+            results[job].pop("stale", None)
+            if results[job].get("verilog") != digest:
+                results[job]["stale"] = True
+
+    _store(mark)
+    stored = _stored()
+    return [job for job in jobs if job not in stored or stored[job].get("stale")]
 
 
-def main() -> None:
+def _chosen(rows: list[str]) -> list[str]:
+    """The jobs that ``rows`` name. A row is mapped for Xilinx only once it has been asked for."""
+    kept = {"xilinx:exact", *_stored()}
+    usual = [job for job in JOBS if job not in XILINX or job in kept]
+    chosen = [] if rows else usual
+    for row in rows:
+        jobs = [row] if row in JOBS else [job for job in usual if row in job.split(":")]
+        if not jobs:
+            raise KeyError(row)
+        chosen += jobs
+    return list(dict.fromkeys(chosen))
+
+
+def main(words: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    kinds = ", ".join(dict.fromkeys(job.partition(":")[0] for job in JOBS))
     parser.add_argument(
         "rows",
         nargs="*",
-        help=f"a row ({', '.join(DESIGNS)}), a kind of job (run, route, ecp5, static, size, "
-        "xilinx, software), or one job, such as route:fft; by default, all",
+        help=f"a row ({', '.join(DESIGNS)}), a kind of job ({kinds}), or one job, such as "
+        "route:fft or xilinx:fft; by default, all",
     )
-    parser.add_argument("--stale", action="store_true", help="list the jobs whose Verilog changed")
-    arguments = parser.parse_args()
-    if arguments.stale:
-        print(*_stale(), sep="\n")
-        return
-    chosen = [] if arguments.rows else list(JOBS)
-    for row in arguments.rows:
-        jobs = [job for job in JOBS if row in (job, *job.split(":"))]
-        if not jobs:
-            parser.error(f"no row is called {row}")
-        chosen += jobs
-    for job in chosen:
-        print(job, flush=True)
-        result = JOBS[job]()
-        print(json.dumps(result), flush=True)
-        _store({job: result})
+    action = parser.add_mutually_exclusive_group()
+    action.add_argument(
+        "--stale",
+        action="store_true",
+        help="measure nothing: mark the figures whose Verilog has changed, and list jobs to run",
+    )
+    action.add_argument("--tables", action="store_true", help="only rewrite the tables")
+    arguments = parser.parse_args(words)
+    try:
+        chosen = _chosen(arguments.rows)
+    except KeyError as error:
+        parser.error(f"no row is called {error.args[0]}")
+    if arguments.tables:
+        _store(lambda results: None)
+    elif arguments.stale:
+        print(*_mark_stale(chosen), sep="\n")
+    else:
+        for job in chosen:
+            print(job, flush=True)
+            result = JOBS[job]()
+            print(json.dumps(result), flush=True)
+            _store(partial(dict.update, **{job: result}))
 
 
 if __name__ == "__main__":

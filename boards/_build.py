@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..golden import FrftgenError
+from ..golden.errors import FrftgenError, check_path
 from ..golden.fixed.plan import CorePlan, check_plan
 from ..hdl.cores.registry import build_core
 from ..hdl.verilog.emit import to_verilog
@@ -87,6 +87,7 @@ def build(
         placer, seed, keep, progress: As for :func:`synthesize`.
     """
     check_plan(plan)
+    check_path("folder", folder)
     board = find_board(board)
     check_placement(placer, seed)
     platform = board.platform()

@@ -7,6 +7,7 @@ from typing import Any
 
 from amaranth.lib.wiring import In
 
+from ...golden.errors import check_path
 from ...golden.fixed.plan import CorePlan, check_plan
 from ...golden.fixed.stream.packing import Layout
 from ...support.atomic import PathLike, check_folder, write_files
@@ -43,6 +44,7 @@ def generate(
             ``folder`` cannot be written.
     """
     check_plan(plan)
+    check_path("folder", folder)
     name = plan.core if name is None else name
     check_name(name, axi_ports(plan))
     primitives = checked_primitives(primitives)

@@ -131,8 +131,8 @@ class Properties(Elaboratable):
         self.always(place == Mux(own.padding, 0, index))
         self.whenever(own.padding, index != 0)
 
-        def samples(beat):
-            return Cat(lane_parts(beat, self.core.plan.samples_per_clock))
+        def samples(payload):
+            return Cat(lane_parts(payload, self.core.plan.samples_per_clock))
 
         # `taken` is the first of the framer's two registers, and `o` is the second.
         _, (_, taken_valid, _) = self.net.delay_line(o.valid)
@@ -141,14 +141,14 @@ class Properties(Elaboratable):
         self.whenever(real, taken_valid & ~taken.short & (samples(taken) == sample))
         self.whenever(taken_valid & ~real, taken.short)
 
-        behind = (index - taken_valid)[: len(index)]
-        flags = Cat(o.p.first, o.p.last) == Cat(behind == 1, behind == 0)
+        beat, behind = o.payload, (index - taken_valid)[: len(index)]
+        flags = Cat(beat.first, beat.last) == Cat(behind == 1, behind == 0)
         self.whenever(o.valid, flags, "the framer flags the ends of each frame")
         real, sample = self.past(real), self.past(sample)
-        passed = o.valid & ~o.p.short & (samples(o.p) == sample)
+        passed = o.valid & ~beat.short & (samples(beat) == sample)
         self.whenever(real, passed, "the framer passes each sample on")
         self.whenever(
-            o.valid & ~real, o.p.short & (samples(o.p) == 0), "the framer pads with zeros"
+            o.valid & ~real, beat.short & (samples(beat) == 0), "the framer pads with zeros"
         )
         self.cover(o.valid & ~real, "a short frame is padded")
         if isinstance(self.datapath, WaitingDatapath):

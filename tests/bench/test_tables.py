@@ -1,0 +1,102 @@
+"""The benchmark's tables say what was measured, on which Verilog, and what was not."""
+
+import json
+import sys
+from pathlib import Path
+
+import pytest
+
+sys.path.append(str(Path(__file__).parents[2]))
+
+from bench import __main__ as runner
+from bench import designs, tables
+from bench.designs import Design
+from bench.digest import verilog_digest
+
+ROWS = {
+    "slow": Design("fft", {"n": 16, "width": 8}),
+    "fast": Design("fft", {"n": 32, "width": 8}),
+    "new": Design("weighted", {"n": 16}),
+    "asked": Design("zoom", {"n": 16}),
+}
+ROUTED = {f"route:{row}": design for row, design in ROWS.items()}
+PAGE = (
+    "before\n<!-- headline -->\nold\n<!-- end -->\nbetween\n<!-- cores -->\n<!-- end -->\nafter\n"
+)
+
+
+def routed(mhz, verilog="earlier"):
+    counts = {"lut4": 1234, "ff": 2, "dsp": 3, "bram": 4}
+    return {"fmax_mhz": mhz, "seed": 1, "tools": {"yosys": "1"}, "verilog": verilog, **counts}
+
+
+@pytest.fixture
+def page(tmp_path, monkeypatch):
+    """Gives a function that stores results, runs the command, and returns the two tables' rows."""
+    for module in (runner, tables):
+        monkeypatch.setattr(module, "DESIGNS", ROWS)
+        monkeypatch.setattr(module, "ROUTED", ROUTED)
+    settings = {"MEASURED": ROUTED, "BUILD": tmp_path, "RESULTS": tmp_path / "results.json"}
+    settings |= {"JOBS": dict.fromkeys(ROUTED, lambda: routed(77)), "PAGES": [tmp_path / "page"]}
+    for name, value in settings.items():
+        monkeypatch.setattr(runner, name, value)
+    (tmp_path / "page").write_text(PAGE)
+
+    def run(*words, results=None):
+        if results is not None:
+            runner.RESULTS.write_text(json.dumps(results))
+        runner.main(list(words))
+        text = (tmp_path / "page").read_text()
+        assert text.startswith("before\n") and text.endswith("\nafter\n") and "old" not in text
+        return [
+            [line[2:-2].split(" | ") for line in part.splitlines() if line.startswith("|")][2:]
+            for part in text.split("\nbetween\n")
+        ]
+
+    return run
+
+
+def test_the_fastest_row_leads_and_an_unmeasured_one_says_so(page):
+    results = {
+        "route:slow": routed(120),
+        "route:fast": routed(100),
+        "ecp5:fast": routed(150),
+        "route:asked": routed(100),
+        "run:asked": {"clocks_per_frame": 800},
+        "software": {"rates": {"fast": {"scipy": 42.0}}},
+    }
+    headline, cores = page("--tables", results=results)
+    assert [row[:3] for row in headline] == [
+        [ROWS["fast"].label, "150", "42"],
+        [ROWS["slow"].label, "120", ""],
+        [ROWS["new"].label, "not measured", ""],
+    ]
+    assert [(row[0], row[3], row[4]) for row in cores] == [
+        ("slow", "120", "120.0"),
+        ("fast", "100", "100.0"),
+        ("asked", "2", "100.0"),
+        ("new", "", "not measured"),
+    ]
+
+
+def test_a_figure_is_marked_stale_until_it_is_measured_again(page, capsys):
+    results = {"route:slow": routed(120, designs.digest(ROWS["slow"])), "route:fast": routed(100)}
+    headline, _ = page("--stale", results=results)
+    assert [row[1] for row in headline] == ["120", "100†", "not measured"]
+    assert capsys.readouterr().out.split() == ["route:fast", "route:new", "route:asked"]
+    assert [row[1] for row in page("new")[0]] == ["120", "100†", "77"]
+    assert [row[1] for row in page("fast")[0]] == ["120", "77", "77"]
+
+
+def test_only_comments_leave_the_digest_alone():
+    code = "module m;\n  wire a;\nendmodule\n"
+    assert verilog_digest(f"// What it is.\n{code}") == verilog_digest(code)
+    assert verilog_digest(code.replace("a;", "b;")) != verilog_digest(code)
+
+
+def test_every_table_can_be_made_from_the_stored_results_and_from_none():
+    everything = "".join(f"<!-- {name} --><!-- end -->" for name in tables.TABLES)
+    for results in ({}, runner._stored()):
+        filled = tables.filled(everything, results)
+        assert filled.count("\n<!-- end -->") == len(tables.TABLES)
+        assert all(design.label in filled for design in designs.DESIGNS.values())
