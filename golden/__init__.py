@@ -1,5 +1,6 @@
 """Floating-point definitions of every transform. Frames are centred and transforms unitary."""
 
+from ._affine import affine
 from ._frft import frft
 from ._published_noise import PublishedNoise, published_noise
 from ._weighted import four_parameter, hartley, projectors, weighted
@@ -11,6 +12,7 @@ from .quality import sqnr_db
 __all__ = [
     "FrftgenError",
     "PublishedNoise",
+    "affine",
     "dft",
     "four_parameter",
     "frft",

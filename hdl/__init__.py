@@ -1,6 +1,7 @@
 """The cores as Amaranth components, and as Verilog."""
 
 from .core import Core
+from .cores.affine import Affine
 from .cores.fft import Fft
 from .cores.frft.core import Frft
 from .cores.point.core import Point
@@ -12,6 +13,7 @@ from .targets.target import Target
 from .verilog.files import generate
 
 __all__ = [
+    "Affine",
     "Core",
     "Ecp5Target",
     "Fft",

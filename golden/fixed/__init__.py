@@ -2,6 +2,8 @@
 
 from .arith.words import NoiseSource
 from .chirp.order import pack_order, unpack_order
+from .chirp.rates import pack_rate, unpack_rate
+from .cores.affine import AffinePlan
 from .cores.fft import FftPlan
 from .cores.frft.plan import FrftPlan
 from .cores.point.plan import PointPlan
@@ -12,6 +14,7 @@ from .plan import CorePlan
 from .stream.beats import Field, Stream, Traffic
 
 __all__ = [
+    "AffinePlan",
     "CorePlan",
     "FftPlan",
     "Field",
@@ -24,5 +27,7 @@ __all__ = [
     "WeightedPlan",
     "ZoomPlan",
     "pack_order",
+    "pack_rate",
     "unpack_order",
+    "unpack_rate",
 ]

@@ -148,9 +148,10 @@ class Product(wiring.Component):
                 : plan.multiplier_bits
             ].as_signed()
         spare = self.latency - 1 - self._high_latency
-        high, c = delayed(m, high, spare, name="high"), delayed(m, self.c, spare, name="c")
+        before, after = spare - spare // 2, spare // 2
+        high, c = delayed(m, high, before, name="high"), delayed(m, self.c, before, name="c")
         total = multiply(m, high, c, plan.multiplier_bits, shared=self._shared)
-        total = total.shift_right(plan.shift - split)
+        total = delayed(m, total.shift_right(plan.shift - split), after, name="product")
         if split:
             total = total + self._low_product(m)
         elif self._offset:

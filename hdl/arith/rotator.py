@@ -16,6 +16,12 @@ from .complex import assign, complex_layout
 from .products import Product
 from .rounding import cut_tie, round_even
 
+_FAR_LATENCY = 7
+"""A rotator of this latency has a register in the fabric on each side of its multipliers.
+
+A core of several lanes covers much of a chip, and a multiplier may lie far from its adders.
+"""
+
 
 class Rotator(wiring.Component):
     """``o`` is ``x`` times ``coefficient``, ``latency`` clocks later, on three multipliers.
@@ -80,7 +86,10 @@ class RotatorLane:
 
 
 class RotatorStage(Block):
-    """A rotator for each lane, all fed by one source, whose latency must be within the lead."""
+    """A complex rotator on each lane, fed by one source of coefficients.
+
+    The source's latency must be within ``valid_lead``.
+    """
 
     def __init__(
         self, source: CoefficientSource, lanes: Sequence[RotatorLane], *, valid_lead: int
@@ -92,10 +101,11 @@ class RotatorStage(Block):
             for k, lane in enumerate(lanes)
             if lane.coefficient is not None
         }
+        least = _FAR_LATENCY if len(lanes) > 1 else 0
         super().__init__(
             Flow(max(lane.plan.word.bits for lane in lanes), 1 + max(lane.input for lane in lanes)),
             Flow(max(lane.plan.output.bits for lane in lanes), len(lanes)),
-            latency=max(rotator.latency for rotator in self._rotators.values()),
+            latency=max(least, *(rotator.latency for rotator in self._rotators.values())),
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -119,3 +129,11 @@ class RotatorStage(Block):
             m.d.comb += rotator.coefficient.eq(source.o[lane.coefficient])
             m.d.comb += assign(result, rotator.o.re, rotator.o.im)
         return m
+
+
+def lane_rotators(
+    source: CoefficientSource, plans: Sequence[RotatorPlan], *, valid_lead: int
+) -> RotatorStage:
+    """A rotator for each of the source's coefficients. The lanes take ``plans`` in turn."""
+    lanes = [RotatorLane(plans[k % len(plans)], k, k) for k in range(len(source.o))]
+    return RotatorStage(source, lanes, valid_lead=valid_lead)

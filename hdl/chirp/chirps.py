@@ -1,132 +1,153 @@
 # amaranth: UnusedElaboratable=no
-"""Sources of the chirps of the three shears, for a rate that changes on every frame."""
+"""Chirp generators for a rate that changes on every frame."""
 
 from collections.abc import Sequence
 
-from amaranth import Cat, Const, Module, Signal, Value, signed, unsigned
+from amaranth import Cat, Const, Module, Value, signed, unsigned
 from amaranth.lib import data
 
-from ...golden.fixed.chirp.chirps import ChirpPlan
-from ..arith.adders import inverted
+from ...golden.fixed.chirp.chirps import ChirpPlan, KernelChirpPlan, TimeChirpPlan
 from ..arith.products import multiply, multiply_latency
 from ..arith.rotator import CoefficientSource
+from ..fft.placement import Placement
 from ..stream.delays import delayed
 from ..stream.settings import QUEUE_LATENCY, FrameQueue
+from .lanes import lane_phases, lane_phases_latency
 from .phasor import Phasor, phasor_latency
-from .recursion import quadratic_phase
+from .recursion import phase_recursion
 
-_SETUP_LATENCY = 2
+_SETUP_LATENCY = 1
 SETTLING_TIME = QUEUE_LATENCY + _SETUP_LATENCY
 """Clocks from a push of a frame's rate until the frame may start."""
 
 
 class _ChirpSource(CoefficientSource):
-    """Phasors for phases of ``plan.fine_bits`` bits that come ``clocks`` after each beat."""
+    """A sine and cosine generator for each lane, whose phases come ``clocks`` after each beat."""
 
-    def __init__(self, plan: ChirpPlan, queue: FrameQueue, *, count: int, clocks: int) -> None:
-        self._plan, self._queue = plan, queue
-        latency = clocks + phasor_latency(plan.phasor)
-        super().__init__(frac=plan.phasor.frac, count=count, latency=latency)
+    def __init__(self, plan: ChirpPlan, queue: FrameQueue, *, clocks: int) -> None:
+        self._phasor, self._queue = plan.phasor, queue
+        latency = clocks + lane_phases_latency(plan.lanes) + phasor_latency(plan.phasor)
+        super().__init__(frac=plan.phasor.frac, count=plan.lanes, latency=latency)
         self.settings = queue.i
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.queue = self._queue
         m.d.comb += self._queue.valid.eq(self.valid)
-        drop = self._plan.fine_bits - self._plan.phasor.phase_bits
-        for k, fine in enumerate(self._phases(m, 1 << drop - 1)):
-            m.submodules[f"phasor{k}"] = phasor = Phasor(self._plan.phasor)
-            m.d.comb += [phasor.phase.eq(fine[drop:]), self.o[k].eq(phasor.o)]
+        for k, fine in enumerate(self._phases(m)):
+            m.submodules[f"phasor{k}"] = phasor = Phasor(self._phasor)
+            m.d.comb += [phasor.phase.eq(fine[-len(phasor.phase) :]), self.o[k].eq(phasor.o)]
         return m
 
-    def _phases(self, m: Module, half_lsb: int) -> list[Value]:
+    def _phases(self, m: Module) -> Sequence[Value]:
+        """Each lane's fine phase, with half an LSB of the phasor's added."""
         raise NotImplementedError
 
 
 class TimeChirps(_ChirpSource):
-    """The chirp at the centred positions plus half/2, for each of ``halves``, by phase recursion.
+    """A chirp in natural order, from a phase accumulator pair and no multiplier.
 
-    ``settings`` takes each frame's ``rate`` and, if asked for, a phase ``offset``.
+    Args:
+        frames: The most frames whose rates may wait for their first beat.
+        offset: Give ``settings`` a phase offset too.
+
+    Ports:
+        settings: Each frame's ``rate`` and ``offset``, ``SETTLING_TIME`` clocks or more before it.
+        valid: One beat of the frame.
+        o: That beat's coefficients, ``latency`` clocks later.
     """
 
-    def __init__(
-        self, plan: ChirpPlan, *, frames: int, halves: Sequence[int] = (0,), offset: bool = False
-    ) -> None:
-        self._halves = halves
-        fields = {"rate": signed(plan.order.frac + 1), "offset": plan.fine_bits if offset else 0}
-        queue = FrameQueue(data.StructLayout(fields), n=plan.n, frames=frames)
-        super().__init__(plan, queue, count=len(halves), clocks=1)
+    def __init__(self, plan: TimeChirpPlan, *, frames: int, offset: bool = False) -> None:
+        self._plan = plan
+        fields = {"rate": signed(plan.rate_bits), "offset": plan.fine_bits if offset else 0}
+        queue = FrameQueue(data.StructLayout(fields), n=plan.beats, frames=frames)
+        super().__init__(plan, queue, clocks=1 if plan.lanes == 1 else 2)
 
-    def _phases(self, m: Module, half_lsb: int) -> list[Value]:
+    def _phases(self, m: Module) -> Sequence[Value]:
         plan, queue = self._plan, self._queue
-        level, low = plan.n.bit_length() - 1, plan.turn_bits - plan.fine_bits
+        bits, low = plan.turn_bits, plan.low_bits
+        step, lane_bits = (value.bit_length() - 1 for value in (plan.step, plan.lanes))
+        # u starts at −2**edge and moves by 2**stride on each beat.
+        edge, stride = plan.size.bit_length() - 2 + step, step + lane_bits
 
-        def setup(value: Value, name: str) -> Value:
-            return delayed(m, value[: plan.turn_bits], name=name)
-
-        # The phase is rate·u², where u starts at half − N and steps by 2.
         rate = queue.head.rate
-        wide = Signal(signed(plan.turn_bits))
-        m.d.comb += wide.eq(rate)
-        offset = setup(
-            wide.shift_left(2 * level) + ((queue.head.offset + half_lsb) << low), "offset"
+        offset = queue.head.offset + (-plan.half_lsb if plan.conjugate else plan.half_lsb)
+        start = rate.shift_left(2 * edge) + offset.shift_left(low)
+        # The increment is kept divided by the number of lanes, which the lanes need.
+        first_rise = rate.shift_left(stride + step) - rate.shift_left(edge + step + 1)
+        phase, rise = phase_recursion(
+            m,
+            load=queue.first,
+            step=self.valid,
+            start=delayed(m, _modulo(start, bits), name="start"),
+            slope=delayed(m, _modulo(first_rise, bits), name="first_rise"),
+            curvature=rate.shift_left(stride + step + 1),
+            bits=bits,
+            slope_shift=lane_bits,
         )
-        phases = []
-        for half in self._halves:
-            start = offset
-            if half:
-                start = setup(offset + setup(wide - wide.shift_left(level + 1), "shift"), "start")
-            slope = setup(wide.shift_left(2 + half) - wide.shift_left(level + 2), "slope")
-            phase = quadratic_phase(
+        phases = [phase[low:]]
+        if lane_bits:
+            square = _modulo(queue.current.rate.shift_left(2 * step - low), plan.fine_bits)
+            slope = (rise[low:] - square.shift_left(lane_bits))[: plan.fine_bits]
+            phases = lane_phases(
                 m,
-                load=queue.first,
-                step=self.valid,
-                start=start,
-                slope=slope,
-                curvature=wide.shift_left(3),
-                bits=plan.turn_bits,
+                phase=delayed(m, phase[low:], name="phase"),
+                slope=delayed(m, slope, name="slope"),
+                square=delayed(m, square, name="square"),
+                weights=[1 << bit for bit in range(lane_bits)],
             )
-            phases.append(phase[low:])
-        return phases
+        return [~fine for fine in phases] if plan.conjugate else phases
 
 
 class KernelChirps(_ChirpSource):
-    """The kernel at the bit-reversed bins plus half/2, for each of ``halves``.
+    """The chirp H(k) in the order in which an FFT gives its bins, on about four multipliers.
 
-    With ``far``, each is followed by the kernel at N − |k|. ``settings`` takes each frame's rate.
-    Bit-reversed bins allow no recursion, so the phase is (rate·u)·u, on about four multipliers.
+    Args:
+        placement: Where the FFT's output has each bit of its index. The bin is that index with
+            its bits reversed.
+        frames: The most frames whose rates may wait for their first beat.
+
+    Ports:
+        settings: Each frame's rate, ``SETTLING_TIME`` clocks or more before it.
+        valid: One beat of the frame.
+        o: That beat's coefficients, ``latency`` clocks later.
     """
 
-    def __init__(
-        self, plan: ChirpPlan, *, frames: int, halves: Sequence[int] = (0,), far: bool = False
-    ) -> None:
-        self._halves, self._far = halves, far
-        rate, u = signed(plan.order.frac + 2), unsigned(plan.n.bit_length())
-        self._slope_bits = plan.turn_bits - plan.slope_cut - 1
-        self._clocks = multiply_latency(rate, u), multiply_latency(signed(self._slope_bits), u)
-        queue = FrameQueue(rate, n=plan.n, frames=frames)
-        count = len(halves) * (1 + far)
-        super().__init__(plan, queue, count=count, clocks=2 + sum(self._clocks))
+    def __init__(self, plan: KernelChirpPlan, placement: Placement, *, frames: int) -> None:
+        self._plan, self._placement = plan, placement
+        # With several lanes, the sign bit of k is one of the lane's bits.
+        rate, k = signed(plan.rate_bits), (signed if plan.lanes == 1 else unsigned)(plan.bin_bits)
+        slope_bits = plan.rate_bits - plan.slope_shift + plan.bin_bits - k.signed
+        self._slope = signed(min(slope_bits, plan.fine_bits + plan.bin_bits))
+        self._clocks = multiply_latency(rate, k), multiply_latency(self._slope, k)
+        queue = FrameQueue(rate, n=plan.beats, frames=frames)
+        super().__init__(plan, queue, clocks=2 + sum(self._clocks))
 
-    def _phases(self, m: Module, half_lsb: int) -> list[Value]:
-        plan, rate = self._plan, self._queue.current
+    def _phases(self, m: Module) -> Sequence[Value]:
+        plan, placement, rate = self._plan, self._placement, self._queue.current
+        bits, lane_bits = plan.fine_bits, len(placement.lanes)
         first, second = self._clocks
-        bin_ = self._queue.index[::-1]
-        negative = ~bin_[-1]
-        phases, shared = [], len(self._halves) > 1
-        for half in self._halves:
-            folded = inverted(Cat(Const(half, 1), bin_[:-1]), negative).as_unsigned()
-            u = delayed(m, folded + negative, name="u")
-            slope = multiply(m, rate, u, shared=shared).shift_right(plan.slope_cut)
-            slope = slope[: self._slope_bits].as_signed()
-            square = multiply(m, slope, delayed(m, u, first, name="u"), shared=shared)
-            fine = square.shift_right(plan.turn_bits - plan.slope_cut - plan.fine_bits)
-            offsets = [Const(half_lsb)]
-            if self._far:
-                edge = rate.shift_left(len(bin_) - plan.slope_cut) + half_lsb
-                edge = delayed(m, edge[: plan.fine_bits], first, name="edge")
-                offsets.append(delayed(m, (edge - slope)[: plan.fine_bits], second, name="far"))
-            phases += [
-                delayed(m, (fine + each)[: plan.fine_bits], name="phase") for each in offsets
-            ]
-        return phases
+        k = delayed(m, placement.index(self._queue.index, 0)[lane_bits:][::-1], name="k")
+        k = k if lane_bits else k.as_signed()
+        slope = multiply(m, rate, k).shift_right(plan.slope_shift)
+        slope = _modulo(slope, self._slope.width).as_signed()
+        product = multiply(m, slope, delayed(m, k, first, name="k")).shift_right(plan.bin_bits)
+        phase = delayed(m, _modulo(product + plan.half_lsb, bits), name="phase")
+        if not lane_bits:
+            return [phase]
+        square = _modulo(rate.shift_right(plan.slope_shift - plan.bin_bits), bits)
+        # Index bit 0 is the sign bit of k.
+        weights = [(1 << lane_bits - 1 - bit) * (1 if bit else -1) for bit in placement.lanes]
+        return lane_phases(
+            m,
+            phase=phase,
+            slope=delayed(m, _modulo(slope.shift_left(1), bits), second + 1, name="slope"),
+            square=delayed(m, square, first + second + 1, name="square"),
+            weights=weights,
+        )
+
+
+def _modulo(value: Value, bits: int) -> Value:
+    """``value`` modulo 2**bits, extended by its sign if it is narrower."""
+    sign = value[-1] if value.shape().signed else Const(0, 1)
+    return Cat(value, sign.replicate(max(0, bits - len(value))))[:bits]

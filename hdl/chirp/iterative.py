@@ -26,7 +26,9 @@ class _Iterative(wiring.Component):
 
     def _control(self, m: Module, finishing: Value) -> tuple[Signal, Signal]:
         """Returns ``idle``, during which the job is loaded on every clock, and ``busy``."""
-        idle, busy, done = Signal(init=1), Signal(), Signal()
+        idle = Signal(init=1)
+        busy = Signal()
+        done = Signal()
         m.d.comb += [self.i.ready.eq(idle), self.o.valid.eq(done)]
         with m.If(idle & self.i.valid):
             m.d.sync += [idle.eq(0), busy.eq(1)]
@@ -52,7 +54,8 @@ class _CordicSteps(_Iterative):
         m = Module()
         steps = self._steps
         state = Signal(self.o.payload.shape(), reset_less=True)
-        step, turn = Signal(range(max(len(steps), 5)), reset_less=True), Signal(self.CLOCKS)
+        step = Signal(range(max(len(steps), 5)), reset_less=True)
+        turn = Signal(self.CLOCKS)
         final = delayed(m, step == len(steps) - 1, name="final")
         idle, _ = self._control(m, turn[-1] & final)
         m.d.sync += turn.eq(Cat(idle & self.i.valid | turn[-1] & ~final, turn[:-1]))

@@ -37,7 +37,8 @@ class OrderUnit(wiring.Component):
         frac = self._plan.cordic.frac
 
         # An order beyond ±1 moves by 2, which flips its sign bit. Order 1 itself stays.
-        word, empty = self.i.payload, Signal(init=1)
+        word = self.i.payload
+        empty = Signal(init=1)
         reverse = (word[-1] ^ word[-2]) & (word[-1] | word[:-2].any())
         reduced = Signal(cordic.i.p.tag.shape(), reset_less=True)
         with m.If(empty):

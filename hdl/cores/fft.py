@@ -3,29 +3,40 @@
 
 from ...golden.fixed.cores.fft import FftPlan
 from ..arith.stages import Round
-from ..fft.reorder import ReorderBuffer, bit_reversal
-from ..fft.sdf import SdfFft, sdf_valid_lead
+from ..fft.permute import permutation
+from ..fft.pipeline import PipelinedFft
+from ..fft.placement import Placement
 from ..stream.core import StreamingCore
 from ..stream.datapath import Datapath
-from ..stream.flow import Block, Chain, Flow
+from ..stream.flow import Block, Chain
 
 
 class Fft(StreamingCore):
-    """The centred, unitary DFT at one sample per clock.
+    """The centred, unitary DFT, at the plan's samples per clock.
 
-    ``i`` carries ``re``, ``im`` and ``last``; ``o`` carries those and ``short``. The latency is 2N,
-    or N if bit-reversed, and a few dozen clocks.
+    ``i`` carries the samples and ``last``; ``o`` carries those and ``short``. At one sample per
+    clock the latency is 2N, or N with no reorder buffer, and a few dozen clocks. At P samples per
+    clock it is under 3N/P and a hundred clocks.
     """
 
     def __init__(self, plan: FftPlan) -> None:
-        valid_lead = sdf_valid_lead(plan.fft)
-        pipeline = SdfFft(plan.fft, valid_lead=valid_lead)
+        port = Placement.natural(plan.n, plan.samples_per_clock)
+        natural = port
+        if plan.bit_reversed != plan.bit_reversed_input:
+            # An FFT that starts with the top bits in its lanes ends in plain bit-reversed order.
+            natural = Placement.strided(plan.n, plan.samples_per_clock)
+        fft = PipelinedFft(plan.fft, natural)
+        valid_lead = fft.valid_lead
+        stages = fft.build(valid_lead)
+        first, last = natural, fft.scrambled
+        if plan.bit_reversed_input:
+            first, last = last, first
+        if plan.bit_reversed == plan.bit_reversed_input:
+            last = last.reversed()
         blocks: dict[str, Block] = {
-            "fft": pipeline,
-            "round": Round(pipeline.output, plan.result_width, plan.dropped_bits),
+            **permutation("input_order", plan.width, port, first, valid_lead=valid_lead),
+            "fft": stages,
+            "round": Round(stages.output, plan.result_width, plan.dropped_bits),
+            **permutation("reorder", plan.result_width, last, port, valid_lead=valid_lead),
         }
-        if not plan.bit_reversed:
-            blocks["reorder"] = ReorderBuffer(
-                Flow(plan.result_width), plan.n, bit_reversal, valid_lead=valid_lead
-            )
         super().__init__(Datapath(plan, Chain(blocks), valid_lead=valid_lead))

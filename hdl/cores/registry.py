@@ -2,6 +2,7 @@
 
 from ...golden.fixed.plan import CorePlan
 from ..core import Core
+from .affine import Affine
 from .fft import Fft
 from .frft.core import Frft
 from .point.core import Point
@@ -10,6 +11,7 @@ from .weighted.core import Weighted
 from .zoom.core import Zoom
 
 _COMPONENTS = {
+    "affine": Affine,
     "fft": Fft,
     "frft": Frft,
     "point": Point,

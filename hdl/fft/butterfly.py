@@ -1,4 +1,4 @@
-"""The delay-feedback butterfly."""
+"""The butterfly of the single-path delay-feedback (SDF) FFT."""
 
 from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import data
@@ -6,20 +6,22 @@ from amaranth.lib import data
 from ...golden.fixed.fft.stages import ButterflyPlan
 from ..arith.adders import add, inverted, subtract
 from ..arith.complex import complex_layout
-from ..stream.counters import counter, late_counter
+from ..stream.counters import late_counter
 from ..stream.delays import delayed
 from ..stream.flow import Block, Flow
 from ..targets.memories import ram, ram_latency
+from .feedback import half_blocks
 
 BUTTERFLY_VALID_LEAD = 2
 """The least lead that a butterfly needs: the time to read a block RAM."""
 
 
 class SdfButterfly(Block):
-    """Stores the first half of each block. In the second half, gives out the sums and stores the
-    differences, which then drain while the next block's first half comes in, or before.
+    """A single-path delay-feedback (SDF) butterfly.
 
-    The latency is the plan's delay plus 1, or plus 2 with a quarter turn.
+    It stores the first half of each block. In the second half it gives out the sums and stores the
+    differences, which drain while the next block's first half comes in, or before. The latency is
+    the plan's delay plus 1, or plus 2 with a rotation by ±j.
     """
 
     def __init__(self, plan: ButterflyPlan, *, valid_lead: int, lanes: int = 1) -> None:
@@ -34,13 +36,11 @@ class SdfButterfly(Block):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         plan, valid, turning = self._plan, self.i.valid, self._turning
-        level = plan.delay.bit_length() - 1
+        level = plan.level
 
-        # Reads alternate between a run of first halves and a run of differences.
-        read = Signal()
-        taken = counter(m, 1 + max(level, plan.turn_bit * turning), valid, name="taken")
-        given = counter(m, 1 + level, read, name="given")
-        m.d.comb += read.eq(Mux(given[level], valid | self.has_room, valid & taken[level]))
+        bits = 1 + max(level, plan.turn_bit * turning)
+        control = half_blocks(m, valid, self.has_room, level=level, bits=bits)
+        taken, given, read = control.taken, control.given, control.read
         m.d.comb += self.o.valid.eq(delayed(m, read, 1 + turning, reset=True))
 
         # From here on, everything runs with the data. `index` is one clock ahead of it.

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Array, Cat, Module, Mux, Signal, Value
 
-from ..stream.counters import counter
+from ..stream.counters import counter, position
 from ..stream.delays import delayed
 from ..stream.flow import Block, Flow
 from ..targets.memories import ram
@@ -22,48 +22,56 @@ def reversal(index: Value) -> Value:
 
 
 class ReorderBuffer(Block):
-    """Output beat k is input beat ``permutation(k)``. The permutation must be its own inverse.
+    """A reorder buffer of one frame: output beat k is input beat ``permutation(k)``.
 
-    Each frame is written where the one before has just been read, so N words are enough. The
-    latency is N + 1.
+    Each frame is written where the one before has just been read, so ``n`` words are enough. The
+    addresses go through the powers of the permutation, and repeat after ``period`` frames. The
+    latency is ``n`` + 1.
     """
 
     def __init__(
-        self, flow: Flow, n: int, permutation: Callable[[Value], Value], *, valid_lead: int
+        self,
+        flow: Flow,
+        n: int,
+        permutation: Callable[[Value], Value],
+        *,
+        valid_lead: int,
+        period: int = 2,
     ) -> None:
-        self._bits, self._permutation, self._valid_lead = (
-            n.bit_length() - 1,
-            permutation,
-            valid_lead,
-        )
+        self._bits, self._permutation = n.bit_length() - 1, permutation
+        self._valid_lead, self._period = valid_lead, period
         super().__init__(flow, flow, latency=n + 1, storage=n)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        read, valid = Signal(), self.i.valid
+        read = Signal()
+        valid = self.i.valid
+        lead = self._valid_lead
         taken = counter(m, self._bits + 1, valid, name="taken")
         given = counter(m, self._bits + 1, read, name="given")
         m.d.comb += read.eq((taken[-1] != given[-1]) & (valid | self.has_room))
         m.d.comb += self.o.valid.eq(delayed(m, read, reset=True))
 
-        def address(step: Value, permuted: int, name: str) -> Value:
-            count = counter(m, self._bits + 1, step, name=f"{name}_count")
-            place = Mux(count[-1] == permuted, self._permutation(count[:-1]), count[:-1])
-            return delayed(m, place, name=f"{name}_address")
-
-        write_address = address(delayed(m, valid, self._valid_lead - 1, reset=True), 1, "write")
-        read_address = address(
-            delayed(m, read, self._valid_lead - _READ_LATENCY, reset=True), 0, "read"
+        writing = delayed(m, valid, lead - 1, reset=True)
+        reading = delayed(m, read, lead - _READ_LATENCY, reset=True)
+        word = ram(
+            m,
+            value=Cat(self.i.data),
+            write=delayed(m, writing, reset=True),
+            write_address=self._address(m, writing, 0, "write"),
+            read_address=self._address(m, reading, 1, "read"),
+            latency=_READ_LATENCY,
         )
-        for k, (given_lane, result) in enumerate(zip(self.i.data, self.o.data, strict=True)):
-            word = ram(
-                m,
-                value=given_lane,
-                write=delayed(m, valid, self._valid_lead, reset=True),
-                write_address=write_address,
-                read_address=read_address,
-                latency=_READ_LATENCY,
-                name=f"lane{k}",
-            )
-            m.d.comb += result.eq(word)
+        m.d.comb += Cat(self.o.data).eq(word)
         return m
+
+    def _address(self, m: Module, step: Value, first_power: int, name: str) -> Value:
+        """The address of the beat on ``step``, one clock later."""
+        place = position(m, self.storage, step)
+        power = Signal(range(self._period), init=first_power, name=f"{name}_power")
+        with m.If(step & place.last):
+            m.d.sync += power.eq(Mux(power == self._period - 1, 0, power + 1))
+        addresses = [place.index]
+        while len(addresses) < self._period:
+            addresses.append(self._permutation(addresses[-1]))
+        return delayed(m, Array(addresses)[power].as_value(), name=f"{name}_address")

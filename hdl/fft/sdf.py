@@ -1,34 +1,37 @@
 # amaranth: UnusedElaboratable=no
-"""The pipelined FFT."""
+"""The single-path delay-feedback (SDF) FFT, at one sample per clock."""
 
+from ...golden.fixed.fft.eighth_turn import EighthTurnPlan
 from ...golden.fixed.fft.stages import FftStages, TwiddlePlan
 from ..stream.flow import Block, Chain
 from .butterfly import BUTTERFLY_VALID_LEAD, SdfButterfly
+from .eighth_turn import EighthTurn
+from .placement import Placement
 from .twiddles import twiddle_latency, twiddle_stage
 
 
 def sdf_valid_lead(plan: FftStages) -> int:
-    """The least lead that the pipeline needs."""
+    """The least ``valid_lead`` that an ``SdfFft`` needs."""
     twiddles = (stage.twiddles for stage in plan.stages if isinstance(stage, TwiddlePlan))
     return max(BUTTERFLY_VALID_LEAD, *map(twiddle_latency, twiddles))
 
 
 class SdfFft(Chain):
-    """One FFT for each lane, at one beat per clock. The lanes share control and twiddles.
+    """A single-path delay-feedback FFT, at one sample per clock.
 
-    It stores N − 1 samples, and takes three multipliers a lane for each of its ⌈log₂N / 2⌉ − 1
-    twiddle stages.
+    It stores N − 1 samples, and takes three multipliers for each twiddle stage. With several
+    ``lanes``, it is that many independent radix-2² FFTs in step, which share control and twiddles.
+    For several samples of one frame on each clock, see ``MdcFft``.
     """
 
     def __init__(self, plan: FftStages, *, valid_lead: int, lanes: int = 1) -> None:
         blocks: dict[str, Block] = {}
         for stage in plan.stages:
             if isinstance(stage, TwiddlePlan):
-                blocks[f"twiddle{stage.twiddles.size}"] = twiddle_stage(
-                    stage, valid_lead=valid_lead, lanes=lanes
-                )
+                block: Block = twiddle_stage(stage, valid_lead=valid_lead, lanes=lanes)
+            elif isinstance(stage, EighthTurnPlan):
+                block = EighthTurn(stage, Placement.natural(plan.word.n), valid_lead=valid_lead)
             else:
-                blocks[f"butterfly{stage.delay}"] = SdfButterfly(
-                    stage, valid_lead=valid_lead, lanes=lanes
-                )
+                block = SdfButterfly(stage, valid_lead=valid_lead, lanes=lanes)
+            blocks[stage.name] = block
         super().__init__(blocks)

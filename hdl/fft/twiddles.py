@@ -1,67 +1,129 @@
 # amaranth: UnusedElaboratable=no
-"""The source of coefficients that depend on a sample's place in the frame alone."""
+"""Twiddle factors, and other coefficients that depend on a sample's place in the frame alone."""
 
 from collections.abc import Sequence
 
+import numpy as np
 from amaranth import Cat, Const, Module, Mux, Value
 
+from ...golden.fixed.arith.words import Ints
 from ...golden.fixed.fft.stages import TwiddlePlan
-from ...golden.fixed.fft.twiddles import Ramp, StageTwiddles, Twiddles
+from ...golden.fixed.fft.twiddles import LARGEST_ROM, Ramp, StageTwiddles, Twiddles
 from ..arith.complex import assign
 from ..arith.rotator import CoefficientSource, RotatorLane, RotatorStage
 from ..chirp.phasor import Phasor, phasor_latency
 from ..stream.counters import counter
 from ..stream.delays import delayed
 from ..targets.memories import ROM_LATENCY, rom
-
-_PHASE_LATENCY = 2
+from .placement import Placement
 
 
 class TwiddleSource(CoefficientSource):
-    """Sequences of one kind and size, in step: from ROMs, or computed if they are long."""
+    """A repeating sequence of coefficients, from ROMs or, if it is long, from its phase.
 
-    def __init__(self, sequences: Sequence[Twiddles]) -> None:
-        self._sequences = sequences
-        self._phasors = [Phasor(each.phasor) for each in sequences if each.phasor]
-        latency = twiddle_latency(sequences[0])
-        super().__init__(frac=sequences[0].frac, count=len(sequences), latency=latency)
+    Args:
+        sequence: The coefficients, by the index of their sample.
+        placement: Where the samples are. By default they come one a clock, in order.
+        lanes: The lanes to give coefficients for. By default, all of them.
+
+    Ports:
+        valid: One beat of the frame.
+        o: That beat's coefficients, ``latency`` clocks later.
+    """
+
+    def __init__(
+        self,
+        sequence: Twiddles,
+        placement: Placement | None = None,
+        lanes: Sequence[int] | None = None,
+    ) -> None:
+        self._sequence = sequence
+        self._placement = placement or Placement.natural(sequence.size)
+        self._lanes = range(self._placement.lane_count) if lanes is None else lanes
+        latency = twiddle_latency(sequence, self._placement)
+        super().__init__(frac=sequence.frac, count=len(self._lanes), latency=latency)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        index = counter(m, self._sequences[0].size.bit_length() - 1, self.valid, name="index")
-        for k, (sequence, coefficient) in enumerate(zip(self._sequences, self.o, strict=True)):
-            if self._phasors:
-                m.submodules[f"phasor{k}"] = phasor = self._phasors[k]
+        sequence, placement = self._sequence, self._placement
+        places = _address_bits(sequence, placement)
+        beat = counter(m, max(places, default=-1) + 1, self.valid, name="index")
+        for lane, coefficient in zip(self._lanes, self.o, strict=True):
+            if sequence.phasor and _is_computed(sequence, placement):
+                m.submodules[f"phasor{lane}"] = phasor = Phasor(sequence.phasor)
+                whole = Cat(beat, Const(0, len(placement.beats)))
+                index = placement.index(whole, lane)[: sequence.size.bit_length() - 1]
                 m.d.comb += [phasor.phase.eq(_phase(m, sequence, index)), coefficient.eq(phasor.o)]
-            else:
-                parts = rom(m, sequence.values.tolist(), sequence.frac + 2, index, name=f"rom{k}")
-                m.d.comb += assign(coefficient, *parts)
+                continue
+            table = _lane_table(sequence, placement, lane).tolist()
+            parts = [column[0] for column in table]
+            if places:
+                address = Cat(beat[place] for place in places)
+                parts = rom(m, table, sequence.frac + 2, address, name=f"rom{lane}")
+            m.d.comb += assign(coefficient, *parts)
         return m
 
 
+def _address_bits(sequence: Twiddles, placement: Placement) -> list[int]:
+    """The bits of a beat's number on which the coefficients depend."""
+    return [place for place, bit in enumerate(placement.beats) if 1 << bit < sequence.size]
+
+
+def _is_computed(sequence: Twiddles, placement: Placement) -> bool:
+    entries = 1 << len(_address_bits(sequence, placement))
+    return sequence.phasor is not None and entries > LARGEST_ROM
+
+
+def _lane_table(sequence: Twiddles, placement: Placement, lane: int) -> Ints:
+    """One lane's coefficients, by the value of ``_address_bits``."""
+    index = np.array([sum(placement.lane_has(lane, bit) << bit for bit in placement.lanes)])
+    for place in _address_bits(sequence, placement):
+        index = np.concatenate([index, index + (1 << placement.beats[place])])
+    return sequence.values[:, index % sequence.size]
+
+
+def _phase_latency(sequence: Twiddles) -> int:
+    return 3 if isinstance(sequence, StageTwiddles) and sequence.levels > 2 else 2
+
+
 def _phase(m: Module, sequence: Twiddles, index: Value) -> Value:
-    if isinstance(sequence, StageTwiddles):
-        place = index[:-2]
-        size = Mux(index[-1], place, 0) + Mux(index[-2], place << 1, 0)
-    elif isinstance(sequence, Ramp):
-        place = index[::-1] if sequence.bit_reversed else index
-        size = Cat(Const(sequence.half, 1), place[:-1], ~place[-1]).as_signed()
-    else:
+    """The phase of the coefficient at ``index``, ``_phase_latency`` clocks later."""
+    if isinstance(sequence, Ramp):
+        place = index[::-1]
+        return delayed(m, Cat(place[:-1], ~place[-1]).as_signed(), 2, name="phase")
+    if not isinstance(sequence, StageTwiddles):
         raise TypeError(f"{type(sequence).__name__} has no formula for its phase")
-    size = delayed(m, size, name="size")
+    # The phase is the place times the group's bin, whose bits are the top ones, reversed.
+    place = index[: -sequence.levels]
+    rows = [Mux(index[-1 - k], place.shift_left(k), 0) for k in range(sequence.levels)]
+    size = delayed(m, sum(rows[1:2], rows[0]), name="size")
+    for row in rows[2:]:
+        size = delayed(m, size + delayed(m, row, name="row"), name="size")
     return delayed(m, size if sequence.sign > 0 else -size, name="phase")
 
 
+def twiddle_latency(sequence: Twiddles, placement: Placement | None = None) -> int:
+    """The ``valid_lead`` that a stage needs to apply this sequence."""
+    if sequence.phasor and _is_computed(sequence, placement or Placement.natural(sequence.size)):
+        return _phase_latency(sequence) + phasor_latency(sequence.phasor)
+    return ROM_LATENCY
+
+
 def twiddle_stage(plan: TwiddlePlan, *, valid_lead: int, lanes: int = 1) -> RotatorStage:
-    """Applies one sequence to every lane."""
-    source = TwiddleSource([plan.twiddles])
-    return RotatorStage(
-        source, [RotatorLane(plan.rotator, k) for k in range(lanes)], valid_lead=valid_lead
-    )
+    """The twiddle stage of ``lanes`` independent FFTs in step, which share one sequence."""
+    rotators = [RotatorLane(plan.rotator, k) for k in range(lanes)]
+    return RotatorStage(TwiddleSource(plan.twiddles), rotators, valid_lead=valid_lead)
 
 
-def twiddle_latency(sequence: Twiddles) -> int:
-    """The lead that a stage needs to apply this sequence."""
-    if sequence.phasor is None:
-        return ROM_LATENCY
-    return _PHASE_LATENCY + phasor_latency(sequence.phasor)
+def parallel_twiddle_stage(
+    plan: TwiddlePlan, placement: Placement, *, valid_lead: int
+) -> RotatorStage:
+    """The twiddle stage of one FFT on several lanes. A lane of ones takes no multiplier."""
+    one = np.array([[1 << plan.twiddles.frac], [0]])
+    lanes = range(placement.lane_count)
+    rotated = [k for k in lanes if (_lane_table(plan.twiddles, placement, k) != one).any()]
+    rotators = [
+        RotatorLane(plan.rotator, k, rotated.index(k) if k in rotated else None) for k in lanes
+    ]
+    source = TwiddleSource(plan.twiddles, placement, rotated)
+    return RotatorStage(source, rotators, valid_lead=valid_lead)

@@ -4,7 +4,8 @@
 from collections.abc import Callable
 
 from amaranth import Module, Signal, Value
-from amaranth.lib import data, wiring
+from amaranth.hdl import ShapeLike
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.fixed.plan import CorePlan
@@ -80,6 +81,25 @@ class Datapath(wiring.Component):
     def _unpack(self, m: Module, beat: data.View, flow: wiring.PureInterface) -> None:
         for lane, parts in zip(flow.data, lane_parts(beat, len(flow.data)), strict=True):
             m.d.comb += assign(lane, *parts)
+
+
+class HoldingRegister(wiring.Component):
+    """The unit of a ``WaitingDatapath`` whose settings need no arithmetic: one register."""
+
+    latency = 1
+
+    def __init__(self, shape: ShapeLike) -> None:
+        super().__init__({"i": In(stream.Signature(shape)), "o": Out(stream.Signature(shape))})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        held = Signal(self.o.payload.shape(), reset_less=True)
+        m.d.comb += [self.i.ready.eq(~self.o.valid), self.o.payload.eq(held)]
+        with m.If(~self.o.valid):
+            m.d.sync += [held.eq(self.i.payload), self.o.valid.eq(self.i.valid)]
+        with m.Elif(self.o.ready):
+            m.d.sync += self.o.valid.eq(0)
+        return m
 
 
 class WaitingDatapath(Datapath):

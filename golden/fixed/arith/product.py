@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
 
-from .words import Ints, signed_bits
+from .words import Ints, shifted, signed_bits
 
 MULTIPLIER_BITS = 18
 
@@ -55,17 +55,13 @@ class ProductPlan:
     def apply(self, x: Ints, c: Ints) -> Ints:
         split = self.low_bits
         if not split and signed_bits(self.bound) + self.frac < 62:
-            return _shifted(x * c, self.shift)
+            return shifted(x * c, self.shift)
         if not split:
             # In two halves, to stay within 64 bits.
             half = self.frac // 2
             return (x * (c >> half) + (x * (c & (1 << half) - 1) >> half)) >> self.shift - half
         high = (x + (1 << split - 1)) >> split
         low = x - (high << split)
-        product = _shifted(high * c, self.shift - split)
-        product += _shifted(low * (c >> self.cut), self.shift - self.cut)
+        product = shifted(high * c, self.shift - split)
+        product += shifted(low * (c >> self.cut), self.shift - self.cut)
         return product
-
-
-def _shifted(x: Ints, right: int) -> Ints:
-    return x >> right if right >= 0 else x << -right

@@ -66,6 +66,11 @@ def signed_bits(bound: float) -> int:
     return (ceil(bound) - 1).bit_length() + 1
 
 
+def shifted(x: Ints, right: int) -> Ints:
+    """Divide by ``2**right`` and round down. ``right`` may be negative."""
+    return x >> right if right >= 0 else x << -right
+
+
 def round_even(x: Ints, drop: int) -> Ints:
     """Divide by ``2**drop`` and round to nearest, ties to even."""
     if drop <= 0:

@@ -1,74 +1,108 @@
-"""Phases of the chirps of the three shears, from their rates."""
+"""Chirp generators, which give exp(j2π·rate·u² / 2**turn_bits) for a new rate on every frame.
+
+With several samples per clock, lane l of a beat lies at u₀ + l·δ. Its phase is
+
+    rate·u₀²  +  l·(2·rate·u₀·δ)  +  l²·(rate·δ²)
+
+so one generator of those three terms serves every lane, with a few adders for each.
+"""
 
 from dataclasses import dataclass
-from functools import cached_property
-from math import pi
 
 import numpy as np
 
-from ..arith.rotator import coefficient_frac
-from ..arith.words import Ints, bit_reversed
-from .order import ORDER_FRAC, OrderPlan
+from ..arith.words import Ints, bit_reversed, shifted
 from .phasor import PhasorPlan
+
+
+def fine_bits(phasor: PhasorPlan, lanes: int) -> int:
+    """Bits to the turn in a phase that is summed from truncated terms before it is rounded."""
+    # The last term's truncation error is multiplied by up to lanes².
+    return phasor.phase_bits + max(3, 2 * lanes.bit_length())
 
 
 @dataclass(frozen=True, kw_only=True)
 class ChirpPlan:
-    """exp(jπ·rate·t²/N). With u = 2t, the phase is rate·u² in units of 2**-turn_bits turns."""
+    """What both generators share. A frame has ``size`` coefficients, ``lanes`` on each beat."""
 
-    n: int
-    width: int
-
-    @cached_property
-    def order(self) -> OrderPlan:
-        # A rate's error is multiplied by up to N.
-        return OrderPlan(self.width + self.n.bit_length() - 1)
-
-    @cached_property
-    def phasor(self) -> PhasorPlan:
-        return PhasorPlan(frac=coefficient_frac(self.width), phase_bits=self.width + 2)
+    phasor: PhasorPlan
+    rate_bits: int
+    turn_bits: int
+    size: int
+    lanes: int = 1
 
     @property
-    def turn_bits(self) -> int:
-        return self.order.frac + self.n.bit_length() + 2
+    def beats(self) -> int:
+        return self.size // self.lanes
 
     @property
     def fine_bits(self) -> int:
-        """Bits of a phase that is summed from truncated terms before it is rounded."""
-        return self.phasor.phase_bits + 3
+        return fine_bits(self.phasor, self.lanes)
 
     @property
-    def slope_cut(self) -> int:
-        """Low bits of the kernel's rate·u that are dropped before it is multiplied by u again."""
-        return self.order.frac + 1 - self.fine_bits
+    def low_bits(self) -> int:
+        """Bits of rate·u² below the fine phase."""
+        return self.turn_bits - self.fine_bits
 
     @property
-    def variance(self) -> float:
-        """Mean squared error of a chirp."""
-        # The mean of t⁴ over a frame is N⁴/80.
-        rate = self.order.variance * (pi * self.n) ** 2 / 80
-        return self.phasor.variance + self.phasor.phase_variance + rate
+    def half_lsb(self) -> int:
+        """Half an LSB of the phasor's phase, in the fine phase."""
+        return 1 << self.fine_bits - self.phasor.phase_bits - 1
 
-    def offset(self, order: Ints) -> Ints:
-        """The phase φ/2 of the last chirp, with ``fine_bits`` bits to the turn."""
-        return order >> ORDER_FRAC + 3 - self.fine_bits
+    def _phasors(self, fine: Ints) -> Ints:
+        return self.phasor.apply(fine >> self.fine_bits - self.phasor.phase_bits)
 
-    def chirp(self, rate: Ints, *, half: int = 0, offset: Ints | int = 0) -> Ints:
-        """A chirp for each rate, at the centred positions plus ``half``/2."""
-        u = 2 * np.arange(self.n) - self.n + half
+
+@dataclass(frozen=True, kw_only=True)
+class TimeChirpPlan(ChirpPlan):
+    """The chirp in natural order, at u = ``step``·(i − size/2), by phase recursion."""
+
+    step: int
+    """A power of two."""
+    conjugate: bool = False
+
+    def apply(self, rate: Ints, offset: Ints | int = 0) -> Ints:
+        """Chirps of shape (2, rates, size). ``offset`` is a phase, with ``fine_bits`` to a turn."""
+        rate, low, lanes = rate[:, None, None], self.low_bits, self.lanes
+        u = self.step * (np.arange(0, self.size, lanes) - self.size // 2)[:, None]
         # A product may wrap at 64 bits, which loses whole turns only.
-        fine = (rate[:, None] * u**2) >> self.turn_bits - self.fine_bits
-        return self._rounded(fine + np.reshape(offset, (-1, 1)))
+        square = rate * self.step**2 >> low
+        # This is the recursion's own increment, divided by the number of lanes.
+        rise = rate * self.step * (2 * u + self.step * lanes) >> low
+        lane = np.arange(lanes)
+        fine = (rate * u**2 >> low) + lane * (rise - lanes * square) + lane**2 * square
+        fine = fine.reshape(-1, self.size) + np.reshape(offset, (-1, 1))
+        return self._phasors(~(fine - self.half_lsb) if self.conjugate else fine + self.half_lsb)
 
-    def kernel(self, rate: Ints, *, half: int = 0, far: bool = False) -> Ints:
-        """H(k) at the bit-reversed bins plus ``half``/2, or, if ``far``, at N − |k|."""
-        u = np.abs(2 * bit_reversed(self.n) - self.n + half)
-        slope = (rate[:, None] * u) >> self.slope_cut
-        fine = (slope * u) >> self.turn_bits - self.slope_cut - self.fine_bits
-        if far:
-            fine += ((rate[:, None] * self.n) >> self.slope_cut) - slope
-        return self._rounded(fine)
 
-    def _rounded(self, fine: Ints) -> Ints:
-        drop = self.fine_bits - self.phasor.phase_bits
-        return self.phasor.apply((fine + (1 << drop - 1)) >> drop)
+@dataclass(frozen=True, kw_only=True)
+class KernelChirpPlan(ChirpPlan):
+    """The chirp at u = ``step``·k, for the signed bins k of an FFT in bit-reversed order.
+
+    Such an order allows no recursion, so the phase is the product (rate·k)·k. The lanes of a beat
+    differ in the top bits of k.
+    """
+
+    step: int
+    """A power of two."""
+
+    @property
+    def bin_bits(self) -> int:
+        """The low bits of k, which change from beat to beat."""
+        return self.beats.bit_length() - 1
+
+    @property
+    def slope_shift(self) -> int:
+        """Low bits of rate·k that are dropped before it is multiplied by k again."""
+        return self.low_bits - 2 * (self.step.bit_length() - 1) - self.bin_bits
+
+    def apply(self, rate: Ints) -> Ints:
+        """Chirps of shape (2, rates, size)."""
+        rate, bits = rate[:, None], self.bin_bits
+        k = (bit_reversed(self.size) + self.size // 2) % self.size - self.size // 2
+        lane = k >> bits if self.lanes > 1 else np.zeros_like(k)
+        k = k - (lane << bits)
+        slope = shifted(rate * k, self.slope_shift)
+        square = shifted(rate, self.slope_shift - bits)
+        fine = (slope * k >> bits) + lane * 2 * slope + lane**2 * square
+        return self._phasors(fine + self.half_lsb)

@@ -14,34 +14,46 @@ from ..arith.words import (
     round_even,
     rounding_variance,
 )
-from ..fft.stages import FftStages
-from ..plan import internal_property
+from ..fft.stages import FftStages, cheapest_groups
+from ..plan import internal_property, optional
 from ..stream.framer import Frames, in_blocks
 from ..streaming import StreamingPlan
 
 
 @dataclass(frozen=True, kw_only=True)
 class FftPlan(StreamingPlan):
-    """The centred, unitary DFT of :func:`frftgen.golden.dft`, at one sample per clock.
+    """The centred, unitary DFT of :func:`frftgen.golden.dft`.
 
     Args:
         n: Samples in a frame: a power of two from 16 to 16384.
         width: Input bits of each of I and Q, from 8 to 24.
         inverse: Use the positive exponent.
-        bit_reversed: Leave out the reorder buffer. Output beat j then carries the index whose
-            bits are those of j, reversed.
+        bit_reversed: Output sample j carries the index whose bits are those of j, reversed.
+        bit_reversed_input: Take the input in that order. With one of these two options and one
+            sample per clock, the core has no reorder buffer.
+        no_centering: Index 0 is time 0 and frequency 0, as in ``numpy.fft.fft(norm="ortho")``.
+        samples_per_clock: 1, 2, 4 or 8, with at least 16 beats to a frame.
     """
 
     core: ClassVar[str] = "fft"
 
     inverse: bool = False
     bit_reversed: bool = False
+    bit_reversed_input: bool = optional(False)
+    no_centering: bool = optional(False)
+    samples_per_clock: int = optional(1)
 
     @internal_property
     def fft(self) -> FftStages:
-        word = Word.input(self.n, self.width)
-        frac = coefficient_frac(self.width)
-        return FftStages(word=word, frac=frac, guard=1, inverse=self.inverse)
+        return FftStages(
+            word=Word.input(self.n, self.width),
+            frac=coefficient_frac(self.width),
+            guard=1,
+            inverse=self.inverse,
+            decimation="time" if self.bit_reversed_input else "frequency",
+            groups=cheapest_groups(self.n, self.samples_per_clock),
+            centred=not self.no_centering,
+        )
 
     @internal_property
     def dropped_bits(self) -> int:
@@ -52,7 +64,7 @@ class FftPlan(StreamingPlan):
 
     def _transform(self, x: Ints) -> Ints:
         y = round_even(self.fft.apply(x), self.dropped_bits)
-        return y if self.bit_reversed else y[..., bit_reversed(self.n)]
+        return y if self.bit_reversed != self.bit_reversed_input else y[..., bit_reversed(self.n)]
 
     def _transform_noise(self) -> list[NoiseSource]:
         twiddles = self.fft.noise_sources("FFT", noise_power(self.width))

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...errors import FrftgenError
 from ..plan import CorePlan
+from .affine import AffinePlan
 from .fft import FftPlan
 from .frft.plan import FrftPlan
 from .point.plan import PointPlan
@@ -14,7 +15,8 @@ from .weighted import WeightedPlan
 from .zoom import ZoomPlan
 
 _PLANS: dict[str, type[CorePlan]] = {
-    plan.core: plan for plan in (FrftPlan, ZoomPlan, PointPlan, WeightedPlan, SearchPlan, FftPlan)
+    plan.core: plan
+    for plan in (FrftPlan, ZoomPlan, PointPlan, WeightedPlan, SearchPlan, FftPlan, AffinePlan)
 }
 CORES = tuple(_PLANS)
 

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import log2
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,18 +18,21 @@ class InterpolatorPlan:
 
     word: Word
     frac: int
-    guard: int
+    guard: float
+    groups: tuple[int, ...] = ()
+    """As for ``FftStages``."""
 
     @cached_property
     def forward(self) -> FftStages:
-        return FftStages(word=self.word, frac=self.frac, guard=self.guard)
+        # The two FFTs' gains of √2 make a factor of 2, which is a shift.
+        return FftStages(
+            word=self.word, frac=self.frac, guard=self.guard, groups=self.groups, normalised=False
+        )
 
     @cached_property
     def shift(self) -> TwiddlePlan:
         rotator = guarded_rotator(self.forward.output, frac=self.frac, guard=self.guard)
-        return TwiddlePlan(
-            rotator, Ramp(size=self.word.n, frac=self.frac, sign=1, bit_reversed=True)
-        )
+        return TwiddlePlan(rotator, Ramp(size=self.word.n, frac=self.frac))
 
     @cached_property
     def backward(self) -> FftStages:
@@ -44,11 +46,6 @@ class InterpolatorPlan:
         # The errors of all earlier stages are at most what they have added to the norm's bound.
         error = word.norm - self.word.norm * word.scale
         return word.limited(float(lebesgue) * self.word.peak * word.scale + error)
-
-    @property
-    def even_shift(self) -> int:
-        """Low bits that the odd phase has and the even phase has not."""
-        return round(log2(self.odd.scale / self.word.scale))
 
     def noise_sources(self, power: float, weight: float) -> list[NoiseSource]:
         """Errors of the odd phase; ``weight`` of each reaches the output."""

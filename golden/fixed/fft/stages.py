@@ -1,6 +1,10 @@
-"""The radix-2² delay-feedback FFT, as a list of stages."""
+"""The FFT as a list of stages: butterflies, and the rotations between them.
 
-from dataclasses import dataclass
+This is the signal flow graph alone. The single-path delay-feedback (SDF) hardware and the
+multi-path delay commutator (MDC) hardware both compute it, bit for bit.
+"""
+
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import floor, log2, sqrt
 from typing import Literal
@@ -10,6 +14,7 @@ import numpy as np
 from ..arith.product import MULTIPLIER_BITS
 from ..arith.rotator import RotatorPlan
 from ..arith.words import Ints, NoiseSource, Word
+from .eighth_turn import EighthTurnPlan
 from .twiddles import StageTwiddles, Twiddles
 
 
@@ -24,10 +29,24 @@ class ButterflyPlan:
     turn: int = 0
     """If ±1, b is first multiplied by ±j wherever ``turn_bit`` of its index is set."""
     turn_bit: int = 0
+    pruned: Literal["b", "difference"] | None = None
+    """Says that b is known to be zero, or that the difference is not used."""
+
+    @property
+    def name(self) -> str:
+        return f"butterfly{self.delay}"
+
+    @property
+    def level(self) -> int:
+        """The bit of the index in which a and b differ."""
+        return self.delay.bit_length() - 1
 
     @cached_property
     def output(self) -> Word:
-        return self.word.summed(energy_gain=2, scale_gain=sqrt(2))
+        # Between two pruned butterflies the halves of a frame never meet, so `norm` bounds each.
+        if self.pruned == "b":
+            return replace(self.word, scale=self.word.scale * sqrt(2))
+        return self.word.summed(energy_gain=4 if self.pruned else 2, scale_gain=sqrt(2))
 
     def apply(self, x: Ints) -> Ints:
         if self.turn:
@@ -55,6 +74,10 @@ class TwiddlePlan:
     twiddles: Twiddles
 
     @property
+    def name(self) -> str:
+        return f"twiddle{self.twiddles.size}"
+
+    @property
     def output(self) -> Word:
         return self.rotator.output
 
@@ -67,73 +90,144 @@ class TwiddlePlan:
         return self.rotator.apply(blocks, self.twiddles.values).reshape(x.shape)
 
 
+def _spare_bits(scale: float, guard: float) -> int:
+    return floor(log2(scale) - guard + 0.25)
+
+
 def guarded_rotator(
-    word: Word, *, frac: int, guard: int, gain: float = 1.0, multiplier_bits: int = MULTIPLIER_BITS
+    word: Word,
+    *,
+    frac: int,
+    guard: float,
+    gain: float = 1.0,
+    multiplier_bits: int = MULTIPLIER_BITS,
 ) -> RotatorPlan:
     """A rotator whose output has ``guard`` bits below the core's input LSB, or half a bit more."""
-    drop = floor(log2(word.scale * gain) - guard + 0.25)
+    drop = _spare_bits(word.scale * gain, guard)
     return RotatorPlan(word=word, frac=frac, drop=drop, gain=gain, multiplier_bits=multiplier_bits)
+
+
+Stage = ButterflyPlan | EighthTurnPlan | TwiddlePlan
+
+
+def radix_groups(n: int, most: int) -> tuple[int, ...]:
+    """The levels between the twiddle stages of a radix-2² FFT, or, with ``most`` = 3, radix-2³."""
+    whole, rest = divmod(n.bit_length() - 1, most)
+    if most == 2:
+        return (2,) * whole + (1,) * rest
+    # A short first group has the narrowest words, and leaves half of its twiddles at 1.
+    return (rest,) * bool(rest) + (3,) * whole
+
+
+def cheapest_groups(n: int, lanes: int) -> tuple[int, ...]:
+    """The groups for an FFT at ``lanes`` samples per clock.
+
+    Radix 2³ takes the fewest multipliers at two and at eight lanes. At four, radix 2² takes nearly
+    as few, since one lane in four needs none, and it takes less logic.
+    """
+    return radix_groups(n, 3 if lanes in (2, 8) else 2)
 
 
 @dataclass(frozen=True, kw_only=True)
 class FftStages:
-    """The centred, unitary DFT of frames of ``word.n``, times a power of two (``output.scale``).
+    """The unitary DFT of frames of ``word.n``, times ``output.scale`` over ``word.scale``.
 
     Decimation in frequency takes natural order and gives bit-reversed order. Decimation in time
-    is the same stages backwards, and does the opposite. Only the twiddle products are rounded.
+    is the same stages backwards, and does the opposite. Only the rotations are rounded.
     """
 
     word: Word
     frac: int
-    guard: int
+    guard: float
+    """Bits below the core's input LSB that a rotation keeps."""
     inverse: bool = False
     decimation: Literal["frequency", "time"] = "frequency"
+    groups: tuple[int, ...] = ()
+    """The butterfly levels between twiddle stages, from the widest down. By default, radix 2²."""
+    centred: bool = True
+    normalised: bool = True
+    """Take out the gain of √2 that an odd number of levels leaves, with one stage's twiddles."""
+    padded: bool = False
+    """Only the first half of the natural-order frame is used: the rest is zero, or is dropped."""
+
+    @property
+    def sign(self) -> int:
+        """The sign of the exponent."""
+        return 1 if self.inverse else -1
 
     @cached_property
-    def stages(self) -> tuple[ButterflyPlan | TwiddlePlan, ...]:
-        n, sign = self.word.n, 1 if self.inverse else -1
-        levels = n.bit_length() - 1
+    def levels(self) -> tuple[tuple[int, ...], ...]:
+        """The levels of each group, from the widest down. Level k joins samples 2**k apart."""
+        top, levels = self.word.n.bit_length() - 2, []
+        for size in self.groups or radix_groups(self.word.n, 2):
+            levels.append(tuple(range(top, top - size, -1)))
+            top -= size
+        return tuple(levels)
+
+    @cached_property
+    def stages(self) -> tuple[Stage, ...]:
+        stages: list[Stage] = []
+
+        def word() -> Word:
+            return stages[-1].output if stages else self.word
+
         in_time = self.decimation == "time"
-        stages: list[ButterflyPlan | TwiddlePlan] = []
-        word = self.word
-        for place in range(levels):
-            # A level's butterflies are 2**level apart. Levels pair up from the top.
-            level = place if in_time else levels - 1 - place
-            upper = (levels - 1 - level) % 2 == 0
-            opens_pair = upper != in_time
-            if opens_pair and place:
-                size = 4 << level if in_time else 8 << level
-                # An odd number of levels leaves a factor of √2, which one table takes out.
-                gain = sqrt(0.5) if size == 8 else 1.0
-                rotator = guarded_rotator(word, frac=self.frac, guard=self.guard, gain=gain)
-                twiddles = StageTwiddles(size=size, frac=self.frac, gain=gain, sign=sign)
-                stages.append(TwiddlePlan(rotator, twiddles))
-                word = rotator.output
-            stages.append(
-                ButterflyPlan(
-                    word=word,
-                    delay=1 << level,
-                    negate="difference" if place == 0 else "b" if place == levels - 1 else None,
-                    turn=sign if place and not opens_pair else 0,
-                    turn_bit=level - 1 if in_time else level + 1,
-                )
-            )
-            word = stages[-1].output
+        for group in reversed(self.levels) if in_time else self.levels:
+            if in_time and group[-1]:
+                stages.append(self._twiddles(word(), group))
+            order = group[::-1] if in_time else group
+            for previous, level in zip((None, *order), order, strict=False):
+                stages.append(self._butterfly(word(), level, previous))
+                if len(group) == 3 and previous is None:
+                    stages.append(self._eighth_turn(word(), (level, order[-1])))
+            if not in_time and group[-1]:
+                stages.append(self._twiddles(word(), group))
         return tuple(stages)
+
+    def _butterfly(self, word: Word, level: int, previous: int | None) -> ButterflyPlan:
+        """``previous`` is the level before it in its group, if there is one."""
+        top, in_time = self.levels[0][0], self.decimation == "time"
+        first, last = (0, top) if in_time else (top, 0)
+        negated: dict[int, Literal["b", "difference"]] = {first: "difference", last: "b"}
+        return ButterflyPlan(
+            word=word,
+            delay=1 << level,
+            negate=negated.get(level) if self.centred else None,
+            turn=0 if previous is None else self.sign,
+            turn_bit=previous or 0,
+            pruned=("difference" if in_time else "b") if self.padded and level == top else None,
+        )
+
+    def _eighth_turn(self, word: Word, bits: tuple[int, int]) -> EighthTurnPlan:
+        # It rounds one sample in four, so it can do with a bit less than a twiddle stage.
+        shift = max(0, -_spare_bits(word.scale, self.guard - 1))
+        return EighthTurnPlan(word=word, frac=self.frac, sign=self.sign, bits=bits, shift=shift)
+
+    def _twiddles(self, word: Word, group: tuple[int, ...]) -> TwiddlePlan:
+        """The stage between ``group`` and the levels below it."""
+        odd = self.normalised and self.word.n.bit_length() % 2 == 0
+        gain = sqrt(0.5) if odd and group == self.levels[-2] else 1.0
+        twiddles = StageTwiddles(
+            size=2 << group[0], frac=self.frac, gain=gain, sign=self.sign, levels=len(group)
+        )
+        rotator = guarded_rotator(word, frac=self.frac, guard=self.guard, gain=gain)
+        return TwiddlePlan(rotator, twiddles)
 
     @property
     def output(self) -> Word:
         return self.stages[-1].output
 
     def noise_sources(self, name: str, power: float, weight: float = 1.0) -> list[NoiseSource]:
-        """The twiddles' errors on a signal of this power; ``weight`` of each reaches the output."""
-        return [
+        """The rotations' errors at this signal power. ``weight`` of each reaches the output."""
+        sources = [
             NoiseSource(
                 f"{name}, {stage.twiddles.size}-point twiddles", weight * stage.variance(power)
             )
             for stage in self.stages
             if isinstance(stage, TwiddlePlan)
         ]
+        turns = [each.variance(power) for each in self.stages if isinstance(each, EighthTurnPlan)]
+        return sources + [NoiseSource(f"{name}, 45° rotations", weight * sum(turns))] * bool(turns)
 
     def apply(self, x: Ints) -> Ints:
         for stage in self.stages:

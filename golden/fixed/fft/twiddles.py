@@ -52,36 +52,34 @@ class Twiddles(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class StageTwiddles(Twiddles):
-    """The twiddles of one radix-2² stage. ``sign`` is that of the transform's exponent."""
+    """The twiddles below a group of butterflies. ``sign`` is that of the transform's exponent."""
 
     sign: int
+    levels: int = 2
+    """The group's levels: it is a DFT of 2**levels points."""
 
     @property
     def turns(self) -> Real:
-        return self.sign * np.outer([0, 2, 1, 3], np.arange(self.size // 4)).ravel() / self.size
+        bins, places = bit_reversed(1 << self.levels), np.arange(self.size >> self.levels)
+        return self.sign * np.outer(bins, places).ravel() / self.size
 
     @cached_property
     def phasor(self) -> PhasorPlan | None:
         plan = PhasorPlan(frac=self.frac, phase_bits=self.size.bit_length() - 1)
-        return plan if self.size > LARGEST_ROM else None
+        return plan if self.size > LARGEST_ROM and self.gain == 1 else None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Ramp(Twiddles):
-    """exp(sign·jπ·(k + half/2)/N) at the centred positions k: a shift by half a sample or bin."""
-
-    sign: int
-    half: int = 0
-    bit_reversed: bool = False
+    """exp(jπk/N) at the centred bins k in bit-reversed order: an advance by half a sample."""
 
     @property
     def turns(self) -> Real:
-        index = bit_reversed(self.size) if self.bit_reversed else np.arange(self.size)
-        return self.sign * (2 * index - self.size + self.half) / (4 * self.size)
+        return (bit_reversed(self.size) - self.size // 2) / (2 * self.size)
 
     @cached_property
     def phasor(self) -> PhasorPlan | None:
-        plan = PhasorPlan(frac=self.frac, phase_bits=self.size.bit_length() + 1)
+        plan = PhasorPlan(frac=self.frac, phase_bits=self.size.bit_length())
         return plan if self.size > LARGEST_ROM else None
 
 

@@ -7,11 +7,11 @@ from .shears import shear_datapath
 
 
 class Frft(StreamingCore):
-    """The fractional Fourier transform at one sample per clock, with a new order on every frame.
+    """The fractional Fourier transform, with a new order on every frame.
 
-    ``i`` carries ``re``, ``im``, ``last`` and, unless the plan fixes it, ``order``. ``o`` carries
-    ``re``, ``im``, ``last`` and ``short``. The latency is 4N (``exact``) or 2N (``unitary``) and
-    a few hundred clocks.
+    ``i`` carries the samples, ``last`` and, unless the plan fixes it, ``order``. ``o`` carries the
+    samples, ``last`` and ``short``. At one sample per clock, the latency is 4N (``exact``) or 2N
+    (``unitary``) and a few hundred clocks. At P samples per clock it is at most 7N/P + 400.
     """
 
     def __init__(self, plan: FrftPlan) -> None:

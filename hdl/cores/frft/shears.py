@@ -1,116 +1,92 @@
 # amaranth: UnusedElaboratable=no
-"""The datapath of the ``frft`` core, in both modes."""
+"""The datapath of the ``frft`` core: chirp, FFT, kernel, inverse FFT, chirp."""
 
 from amaranth import Const, Module, Value
 from amaranth.lib import stream
 
-from ....golden.fixed.chirp.chirps import ChirpPlan
-from ....golden.fixed.chirp.order import ORDER_FRAC
-from ....golden.fixed.cores.frft.plan import FixedChirps, FrftPlan
-from ....golden.fixed.cores.frft.shears import ExactPlan, UnitaryPlan
-from ...arith.rotator import CoefficientSource, RotatorLane, RotatorStage
+from ....golden.fixed.cores.frft.chirps import FixedChirps
+from ....golden.fixed.cores.frft.plan import FrftPlan
+from ....golden.fixed.cores.frft.shears import ExactPlan
+from ...arith.rotator import CoefficientSource, lane_rotators
 from ...arith.stages import LaneSums
 from ...chirp.chirps import SETTLING_TIME, KernelChirps, TimeChirps
 from ...chirp.order import OrderUnit
 from ...fft.interpolator import Interpolator, interpolator_valid_lead
-from ...fft.sdf import SdfFft, sdf_valid_lead
+from ...fft.pipeline import PipelinedFft
+from ...fft.placement import Placement
 from ...fft.swap import SwapParts
 from ...fft.twiddles import TwiddleSource
 from ...stream.datapath import Datapath, WaitingDatapath, frames_in_flight
 from ...stream.delays import delayed
-from ...stream.flow import Block, Chain, Flow
+from ...stream.flow import Block, Chain
 from ...stream.settings import push
 
 _FASTEST_ORDERS = 64
 """A new order every this many clocks. Shorter frames leave gaps, and keep the order unit small."""
 
-_SETTINGS_HOPS = 3
-"""Registers on a rate's way across an ``exact`` body, while its frame is interpolated."""
+_RATE_DELAY = 3
+"""Registers on a rate's way to the later chirp generators, which may lie across the chip."""
 
 
 class _Shears:
-    """The three shears. ``reverse`` and ``negative`` list the ports that take those flags."""
+    """The blocks of the three shears, with queues for the settings of ``frames`` frames.
 
-    body: Chain
-    reverse: list[stream.Interface]
-    negative: list[stream.Interface]
+    Attributes:
+        body: The blocks in series.
+        first, kernel, last: The sources of the three chirps.
+        reverse, negative: The ports that take those flags of each frame.
+    """
 
     def __init__(self, plan: FrftPlan, *, frames: int) -> None:
-        shears, chirps = plan.shears, plan.chirps
-        self._frames = frames
-        self.first, self.kernel, self.last = _sources(chirps, plan.mode == "exact", self._frames)
-        self.valid_lead = max(
-            self.first.latency, self.kernel.latency, sdf_valid_lead(shears.forward)
+        shears, lanes = plan.shears, plan.samples_per_clock
+        forward = PipelinedFft.in_order(shears.forward, lanes * plan.chirps.oversampling)
+        backward = PipelinedFft.in_order(shears.backward, lanes)
+        self.first, self.kernel, self.last = _sources(plan, forward.scrambled, frames)
+        lead = max(
+            *(source.latency for source in (self.first, self.kernel, self.last)),
+            forward.valid_lead,
+            backward.valid_lead,
+            interpolator_valid_lead(shears.interpolator, lanes)
+            if isinstance(shears, ExactPlan)
+            else 0,
         )
+        self.valid_lead = lead
+
+        first = lane_rotators(self.first, shears.first, valid_lead=lead)
+        fft = forward.build(lead)
+        kernel = lane_rotators(self.kernel, [shears.kernel], valid_lead=lead)
+        self.reverse: list[stream.Interface]
+        self.negative: list[stream.Interface]
+        blocks: dict[str, Block]
         if isinstance(shears, ExactPlan):
-            self.body, self.hops = Chain(self._exact(shears)), _SETTINGS_HOPS
+            interpolator = Interpolator(
+                shears.interpolator, valid_lead=lead, frames=frames, lanes=lanes
+            )
+            self.reverse, self.negative = [interpolator.reverse], [interpolator.negative]
+            sums = [(lane, 1, lane + 1) for lane in range(0, kernel.output.lanes, 2)]
+            blocks = {
+                "interpolator": interpolator,
+                "first": first,
+                "forward": fft,
+                "kernel": kernel,
+                "fold": LaneSums(kernel.output, shears.backward.word.bits, sums),
+            }
         else:
-            self.body, self.hops = Chain(self._unitary(shears)), 0
-
-    def _unitary(self, plan: UnitaryPlan) -> dict[str, Block]:
-        valid_lead = self.valid_lead
-        swaps = [
-            SwapParts(word.bits, n=word.n, frames=self._frames, valid_lead=valid_lead)
-            for word in (plan.first.output, plan.forward.output)
-        ]
-        self.reverse, self.negative = [swap.flag for swap in swaps], []
-        return {
-            "first": RotatorStage(self.first, [RotatorLane(plan.first)], valid_lead=valid_lead),
-            "swap": swaps[0],
-            "forward": SdfFft(plan.forward, valid_lead=valid_lead),
-            "unswap": swaps[1],
-            "kernel": RotatorStage(self.kernel, [RotatorLane(plan.kernel)], valid_lead=valid_lead),
-            "backward": SdfFft(plan.backward, valid_lead=valid_lead),
-            "last": RotatorStage(self.last, [RotatorLane(plan.last)], valid_lead=valid_lead),
-        }
-
-    def _exact(self, plan: ExactPlan) -> dict[str, Block]:
-        """Of four lanes, lane 2q + p holds phase p on its way to the bins k + q/2."""
-        valid_lead = self.valid_lead = max(
-            self.valid_lead, interpolator_valid_lead(plan.interpolator)
-        )
-        interpolator = Interpolator(plan.interpolator, valid_lead=valid_lead, frames=self._frames)
-        self.reverse, self.negative = [interpolator.reverse], [interpolator.negative]
-        both = (0, 1)
-        split = [RotatorLane(plan.split.rotator, p, 0 if q else None) for q in both for p in both]
-        align = [
-            RotatorLane(plan.align[q].rotator, 2 * q + p, q if p else None)
-            for q in both
-            for p in both
-        ]
-        merge = [RotatorLane(plan.merge.rotator, q, 0 if q else None) for q in both]
-        return {
-            "interpolator": interpolator,
-            "first": RotatorStage(
-                self.first, [RotatorLane(plan.first[p], p, p) for p in both], valid_lead=valid_lead
-            ),
-            "split": RotatorStage(
-                TwiddleSource([plan.split.twiddles]), split, valid_lead=valid_lead
-            ),
-            "forward": SdfFft(plan.forward, valid_lead=valid_lead, lanes=4),
-            "align": RotatorStage(
-                TwiddleSource([q.twiddles for q in plan.align]), align, valid_lead=valid_lead
-            ),
-            "unfold": LaneSums(
-                Flow(plan.align[0].output.bits, 4),
-                plan.kernel.word.bits,
-                [(2 * q, sign, 2 * q + 1) for q in both for sign in (1, -1)],
-            ),
-            "kernel": RotatorStage(
-                self.kernel,
-                [RotatorLane(plan.kernel, k, k) for k in range(4)],
-                valid_lead=valid_lead,
-            ),
-            "fold": LaneSums(
-                Flow(plan.kernel.output.bits, 4), plan.backward.word.bits, [(0, 1, 1), (2, 1, 3)]
-            ),
-            "backward": SdfFft(plan.backward, valid_lead=valid_lead, lanes=2),
-            "merge": RotatorStage(
-                TwiddleSource([plan.merge.twiddles]), merge, valid_lead=valid_lead
-            ),
-            "join": LaneSums(Flow(plan.merge.output.bits, 2), plan.last.word.bits, [(0, 1, 1)]),
-            "last": RotatorStage(self.last, [RotatorLane(plan.last)], valid_lead=valid_lead),
-        }
+            swap, unswap = (
+                SwapParts(flow, n=plan.beats_per_frame, frames=frames, valid_lead=lead)
+                for flow in (first.output, fft.output)
+            )
+            self.reverse, self.negative = [swap.flag, unswap.flag], []
+            blocks = {
+                "first": first,
+                "swap": swap,
+                "forward": fft,
+                "unswap": unswap,
+                "kernel": kernel,
+            }
+        blocks["backward"] = backward.build(lead)
+        blocks["last"] = lane_rotators(self.last, [shears.last], valid_lead=lead)
+        self.body = Chain(blocks)
 
     def push_flags(self, m: Module, valid: Value, reverse: Value, negative: Value) -> None:
         for ports, flag in ((self.reverse, reverse), (self.negative, negative)):
@@ -118,21 +94,20 @@ class _Shears:
                 push(m, port, valid, flag)
 
 
-def _sources(
-    plan: ChirpPlan | FixedChirps, exact: bool, frames: int
-) -> tuple[CoefficientSource, ...]:
+def _sources(plan: FrftPlan, spectrum: Placement, frames: int) -> tuple[CoefficientSource, ...]:
     """The first chirp, the kernel and the last chirp."""
-    halves = (0, 1) if exact else (0,)
-    if isinstance(plan, FixedChirps):
+    chirps, lanes = plan.chirps, plan.samples_per_clock
+    if isinstance(chirps, FixedChirps):
+        oversampled = Placement.natural(chirps.first.size, lanes * chirps.oversampling)
         return (
-            TwiddleSource([plan.chirp(half=p) for p in halves]),
-            TwiddleSource([plan.kernel(half=q, far=bool(far)) for q in halves for far in halves]),
-            TwiddleSource([plan.chirp(last=True)]),
+            TwiddleSource(chirps.first, oversampled),
+            TwiddleSource(chirps.kernel, spectrum),
+            TwiddleSource(chirps.last, Placement.natural(plan.n, lanes)),
         )
     return (
-        TimeChirps(plan, frames=frames, halves=halves),
-        KernelChirps(plan, frames=frames, halves=halves, far=exact),
-        TimeChirps(plan, frames=frames, offset=True),
+        TimeChirps(chirps.first, frames=frames),
+        KernelChirps(chirps.kernel, spectrum, frames=frames),
+        TimeChirps(chirps.last, frames=frames, offset=True),
     )
 
 
@@ -147,32 +122,34 @@ def _fixed_datapath(plan: FrftPlan, chirps: FixedChirps) -> Datapath:
 
 def shear_datapath(plan: FrftPlan) -> Datapath:
     """The datapath for ``plan``. Unless the order is fixed, a first beat on ``i`` gives it."""
-    chirps = plan.chirps
+    chirps, beats = plan.chirps, plan.beats_per_frame
     if isinstance(chirps, FixedChirps):
         return _fixed_datapath(plan, chirps)
     # The latency does not depend on the depth of the queues, so a first build gives that depth.
     trial = _Shears(plan, frames=1)
-    frames = frames_in_flight(trial.body, n=plan.n, valid_lead=trial.valid_lead)
-    shears = _Shears(plan, frames=frames)
+    shears = _Shears(
+        plan, frames=frames_in_flight(trial.body, n=beats, valid_lead=trial.valid_lead)
+    )
 
     def distribute(m: Module, valid: Value, settings: Value) -> None:
         shears.push_flags(m, valid, settings.reverse, settings.order < 0)
-        valid = delayed(m, valid, shears.hops, reset=True, name="rates_valid")
-        settings = delayed(m, settings, shears.hops, name="rates")
-        push(m, shears.kernel.settings, valid, settings.kernel_rate)
-        for source in (shears.first, shears.last):
-            m.d.comb += [
-                source.settings.valid.eq(valid),
-                source.settings.p.rate.eq(settings.chirp_rate),
-            ]
-        offset = settings.order.shift_right(ORDER_FRAC + 3 - chirps.fine_bits)
-        m.d.comb += shears.last.settings.p.offset.eq(offset)
+        late_valid = delayed(m, valid, _RATE_DELAY, reset=True, name="rates_valid")
+        late = delayed(m, settings, _RATE_DELAY, name="rates")
+        # In exact mode, the first chirp comes only after the interpolator.
+        first_valid, first = (late_valid, late) if plan.mode == "exact" else (valid, settings)
+        push(m, shears.first.settings, first_valid, first.chirp_rate)
+        push(m, shears.kernel.settings, late_valid, late.kernel_rate)
+        m.d.comb += [
+            shears.last.settings.valid.eq(late_valid),
+            shears.last.settings.p.rate.eq(late.chirp_rate),
+            shears.last.settings.p.offset.eq(late.order.shift_right(chirps.offset_shift)),
+        ]
 
     return WaitingDatapath(
         plan,
         shears.body,
         valid_lead=shears.valid_lead,
-        unit=OrderUnit(chirps.order, interval=max(plan.n, _FASTEST_ORDERS)),
+        unit=OrderUnit(chirps.order, interval=max(beats, _FASTEST_ORDERS)),
         job=lambda beat: beat.order,
         distribute=distribute,
         settling=SETTLING_TIME,

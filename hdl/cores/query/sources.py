@@ -14,7 +14,7 @@ from ...arith.complex import assign, complex_layout
 from ...arith.rotator import CoefficientSource
 from ...arith.rounding import round_even
 from ...chirp.phasor import Phasor
-from ...chirp.recursion import quadratic_phase
+from ...chirp.recursion import phase_recursion
 from ...fft.twiddles import TwiddleSource
 from ...stream.delays import delayed
 from .scalars import scalar_layout
@@ -34,7 +34,7 @@ def chirp_phase(
     level, (constant, linear, square) = plan.n.bit_length() - 1, coefficients
     start = constant.shift_left(2 * level) + (1 << plan.drop - 1)
     slope = linear.shift_left(level) + square
-    phase = quadratic_phase(
+    phase, _ = phase_recursion(
         m,
         load=load,
         step=step,
@@ -86,7 +86,7 @@ class RomChirp(ChirpSource):
     """A fixed chirp from a ROM. It is always ready, and each pass must read it to its end."""
 
     def __init__(self, chirp: TabulatedTwiddles) -> None:
-        self._rom = TwiddleSource([chirp])
+        self._rom = TwiddleSource(chirp)
         super().__init__(
             frac=chirp.frac, latency=self._rom.latency, registers=data.StructLayout({})
         )

@@ -55,7 +55,8 @@ class Peak(wiring.Component):
         inside = delayed(m, Cat(place >= window.low, place <= window.high), name="inside").all()
         opens = delayed(m, place == window.low, name="opens")
         power, power_place = delayed(m, newer, name="power"), delayed(m, place, name="place")
-        best, best_place = Signal.like(power), Signal(signed(plan.log2n), reset_less=True)
+        best = Signal.like(power)
+        best_place = Signal(signed(plan.log2n), reset_less=True)
         # Both comparisons that may be needed are made a clock early, so none lies in the loop.
         over_best = delayed(m, newer > best, name="over_best")
         over_previous = delayed(m, newer > power, name="over_previous")

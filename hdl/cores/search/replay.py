@@ -38,7 +38,9 @@ class Replay(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         plan, job, beat = self._plan, self.passes.payload, self.i.payload
-        full, short, write = Signal(2), Signal(2), self.i.valid
+        full = Signal(2)
+        short = Signal(2)
+        write = self.i.valid
         write_address = counter(m, plan.log2n + 1, write, name="write_address")
         write_bank = write_address[-1]
         free_bank = counter(m, 1, write & beat.first, name="free_bank")
@@ -50,7 +52,10 @@ class Replay(wiring.Component):
             ]
 
         # A pass is taken one clock after it starts, and the next is ready long before it ends.
-        next_bank, read_bank, release, step = Signal(), Signal(), Signal(), Signal()
+        next_bank = Signal()
+        read_bank = Signal()
+        release = Signal()
+        step = Signal()
         place = position(m, plan.n, step)
         has_room = delayed(m, self.o.has_room, reset=True, name="has_room")
         waiting = self.passes.valid & full.bit_select(next_bank, 1)

@@ -37,7 +37,8 @@ class Sweep(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         bits, job = self._plan.log2n, self.o.payload
-        query, idle = Signal(self.i.payload.shape(), reset_less=True), Signal(init=1)
+        query = Signal(self.i.payload.shape(), reset_less=True)
+        idle = Signal(init=1)
         beyond = [end[bits - 1 :].any() & ~end[bits - 1 :].all() for end in (query.low, query.high)]
         faults = delayed(m, Cat(query.count == 0, query.high < query.low, *beyond), name="faults")
         refused = delayed(m, faults.any(), name="refused")

@@ -1,17 +1,24 @@
-"""Word plans and bit-exact models of the two datapaths of the ``frft`` core."""
+"""Word plans and bit-exact models of the three shears of the ``frft`` core.
 
-from collections.abc import Callable
-from dataclasses import dataclass
+Both modes are one chain: chirp, FFT, the kernel H(k), inverse FFT, chirp. ``unitary`` runs it on N
+points. ``exact`` interpolates by 2 and pads to 4N points first, and folds the spectrum to 2N points
+after the kernel, which keeps the outputs at whole positions.
+
+A convolution commutes with a shift, so these FFTs are not centred. Their gains of √2 multiply to a
+power of two, so no twiddle stage has to take them out.
+"""
+
+from dataclasses import dataclass, replace
 from functools import cached_property
+from math import sqrt
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...arith.rotator import RotatorPlan
-from ...arith.words import Ints, NoiseSource, Word, round_even, rounding_variance, swapped
+from ...arith.words import Ints, NoiseSource, Word, swapped
 from ...fft.interpolator import InterpolatorPlan
-from ...fft.stages import FftStages, TwiddlePlan, guarded_rotator
-from ...fft.twiddles import Ramp
+from ...fft.stages import FftStages, cheapest_groups, guarded_rotator, radix_groups
 
 GUARD = 2
 """Bits below the input's LSB. With one, the roundings of four FFTs in a row would cost 5 dB."""
@@ -26,12 +33,12 @@ longest, which gives 2**¼ = 1.19.
 
 @dataclass(frozen=True)
 class Chirps:
-    """The coefficients for a block of frames. The arguments are those of ``ChirpPlan``."""
+    """The flags of each frame of a block, and its coefficients, or one row for all frames."""
 
     reverse: NDArray[np.bool_]
     negative: NDArray[np.bool_]
-    first: Callable[[int], Ints]
-    kernel: Callable[[int, bool], Ints]
+    first: Ints
+    kernel: Ints
     last: Ints
 
 
@@ -39,28 +46,38 @@ class Chirps:
 class _ShearPlan:
     word: Word
     frac: int
+    lanes: int = 1
+    """Samples per clock."""
 
-    def _rotator(self, word: Word, guard: int = GUARD) -> RotatorPlan:
+    def _rotator(self, word: Word, guard: float = GUARD) -> RotatorPlan:
         return guarded_rotator(word, frac=self.frac, guard=guard)
 
-    def _forward(self, word: Word) -> FftStages:
-        return FftStages(word=word, frac=self.frac, guard=GUARD)
-
-    def _backward(self, word: Word) -> FftStages:
-        return FftStages(word=word, frac=self.frac, guard=GUARD, inverse=True, decimation="time")
+    def _fft(self, word: Word, groups: tuple[int, ...], *, inverse: bool) -> FftStages:
+        return FftStages(
+            word=word,
+            frac=self.frac,
+            guard=GUARD,
+            inverse=inverse,
+            decimation="time" if inverse else "frequency",
+            groups=groups,
+            centred=False,
+            normalised=False,
+            padded=word.n > self.word.n,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
 class UnitaryPlan(_ShearPlan):
-    """Chirp, FFT, kernel, inverse FFT, chirp, on one lane."""
+    """The shears on N points."""
 
     @cached_property
-    def first(self) -> RotatorPlan:
-        return self._rotator(self.word)
+    def first(self) -> tuple[RotatorPlan, ...]:
+        return (self._rotator(self.word),)
 
     @cached_property
     def forward(self) -> FftStages:
-        return self._forward(self.first.output)
+        groups = cheapest_groups(self.word.n, self.lanes)
+        return self._fft(self.first[0].output, groups, inverse=False)
 
     @cached_property
     def kernel(self) -> RotatorPlan:
@@ -68,7 +85,7 @@ class UnitaryPlan(_ShearPlan):
 
     @cached_property
     def backward(self) -> FftStages:
-        return self._backward(self.kernel.output)
+        return self._fft(self.kernel.output, self.forward.groups, inverse=True)
 
     @cached_property
     def last(self) -> RotatorPlan:
@@ -76,7 +93,7 @@ class UnitaryPlan(_ShearPlan):
 
     def noise_sources(self, power: float, chirp_variance: float) -> list[NoiseSource]:
         return [
-            NoiseSource("first chirp product", self.first.variance()),
+            NoiseSource("first chirp product", self.first[0].variance()),
             *self.forward.noise_sources("FFT", power),
             NoiseSource("kernel product", self.kernel.variance()),
             *self.backward.noise_sources("inverse FFT", power),
@@ -86,95 +103,72 @@ class UnitaryPlan(_ShearPlan):
 
     def apply(self, x: Ints, chirps: Chirps) -> Ints:
         # The chirp is even, so the reversal can wait for the FFT.
-        x = swapped(self.first.apply(x, chirps.first(0)), chirps.reverse)
+        x = swapped(self.first[0].apply(x, chirps.first), chirps.reverse)
         x = swapped(self.forward.apply(x), chirps.reverse)
-        x = self.backward.apply(self.kernel.apply(x, chirps.kernel(0, False)))
+        x = self.backward.apply(self.kernel.apply(x, chirps.kernel))
         return self.last.apply(x, chirps.last)
 
 
 @dataclass(frozen=True, kw_only=True)
 class ExactPlan(_ShearPlan):
-    """The 4N-point convolution on lanes of N points.
-
-    Lane (p, q) holds the samples at n + p/2 on their way to the bins at k + q/2.
-    """
+    """The shears on 4N points, of which half are padding."""
 
     @cached_property
     def interpolator(self) -> InterpolatorPlan:
-        return InterpolatorPlan(word=self.word, frac=self.frac, guard=GUARD)
+        n = self.word.n
+        groups = cheapest_groups(n, self.lanes) if self.lanes > 1 else _serial_groups(n)
+        return InterpolatorPlan(word=self.word, frac=self.frac, guard=GUARD, groups=groups)
 
     @cached_property
-    def first(self) -> tuple[RotatorPlan, RotatorPlan]:
-        """For each p."""
+    def first(self) -> tuple[RotatorPlan, ...]:
+        """For the samples at whole positions, and for those between."""
         return self._rotator(self.word), self._rotator(self.interpolator.odd)
 
     @cached_property
-    def split(self) -> TwiddlePlan:
-        """Makes the lanes q = 1. The odd phase has the larger bounds, so its word serves both."""
-        return self._ramp(self.first[1].output, sign=-1)
-
-    @cached_property
     def forward(self) -> FftStages:
-        return self._forward(self.split.output)
-
-    @cached_property
-    def align(self) -> tuple[TwiddlePlan, ...]:
-        """For each q: takes the half-sample advance out of the lane p = 1."""
-        word = self.forward.output
-        return tuple(self._ramp(word, sign=-1, half=q, bit_reversed=True) for q in (0, 1))
+        # The odd samples have the larger bounds, and the two kinds together √2 times the norm.
+        odd, n = self.first[1].output, 4 * self.word.n
+        word = replace(odd, n=n, norm=odd.norm * sqrt(2))
+        return self._fft(word, radix_groups(n, 3), inverse=False)
 
     @cached_property
     def kernel(self) -> RotatorPlan:
-        """Acts on the sum of the phases, which is bin k, and their difference, which is k ± N."""
-        return self._rotator(self.align[0].output.summed(energy_gain=4, scale_gain=2))
+        return self._rotator(self.forward.output)
 
     @cached_property
     def backward(self) -> FftStages:
-        # The kernel's norm bounds both of its lanes together, so their sum has √2 times that.
-        return self._backward(self.kernel.output.summed(energy_gain=2, scale_gain=1))
-
-    @cached_property
-    def merge(self) -> TwiddlePlan:
-        return self._ramp(self.backward.output, sign=1)
+        """Takes the sums of the bins k and k + 2N, which are neighbours in bit-reversed order."""
+        folded, n = self.kernel.output.summed(energy_gain=2, scale_gain=sqrt(2)), 2 * self.word.n
+        return self._fft(replace(folded, n=n), radix_groups(n, 3), inverse=True)
 
     @cached_property
     def last(self) -> RotatorPlan:
-        word = self.merge.output.summed(energy_gain=4, scale_gain=2)
+        word = replace(self.backward.output, n=self.word.n)
         return self._rotator(word.limited(PEAK_GAIN * self.word.norm * word.scale), guard=0)
 
-    def _ramp(
-        self, word: Word, sign: int, half: int = 0, bit_reversed: bool = False
-    ) -> TwiddlePlan:
-        ramp = Ramp(size=word.n, frac=self.frac, sign=sign, half=half, bit_reversed=bit_reversed)
-        return TwiddlePlan(self._rotator(word), ramp)
-
     def noise_sources(self, power: float, chirp_variance: float) -> list[NoiseSource]:
-        # Each lane's error is white over twice the frame's area, and half of it is dropped.
-        def with_bypass(stage: TwiddlePlan) -> float:
-            bypass = rounding_variance(stage.rotator.drop) / stage.output.scale**2
-            return (stage.variance(power) + bypass) / 4
-
-        ramps = with_bypass(self.split) + with_bypass(self.align[1]) + with_bypass(self.merge)
+        # The padding spreads the signal over twice as many samples.
         return [
             *self.interpolator.noise_sources(power, 0.5),
             NoiseSource("first chirp product", sum(lane.variance() for lane in self.first) / 3),
-            *self.forward.noise_sources("FFT", power, 0.5),
+            *self.forward.noise_sources("FFT", power / 2),
             NoiseSource("kernel product", self.kernel.variance()),
-            *self.backward.noise_sources("inverse FFT", power, 0.5),
-            NoiseSource("lane shifts", ramps),
+            *self.backward.noise_sources("inverse FFT", power / 2),
             NoiseSource("chirp coefficients", 2 * power * chirp_variance),
             NoiseSource("output rounding", self.last.variance()),
         ]
 
     def apply(self, x: Ints, chirps: Chirps) -> Ints:
-        phases = self.interpolator.apply(x, chirps.reverse, chirps.negative)
-        chirped = [self.first[p].apply(phases[p], chirps.first(p)) for p in (0, 1)]
-        halves = []
-        for q in (0, 1):
-            even, odd = (self.forward.apply(self.split.apply(z) if q else z) for z in chirped)
-            even, odd = round_even(even, self.align[q].rotator.drop), self.align[q].apply(odd)
-            near = self.kernel.apply(even + odd, chirps.kernel(q, False))
-            far = self.kernel.apply(even - odd, chirps.kernel(q, True))
-            halves.append(self.backward.apply(near + far))
-        y = round_even(halves[0], self.merge.rotator.drop) + self.merge.apply(halves[1])
-        return self.last.apply(y, chirps.last)
+        n = self.word.n
+        padded = np.zeros((*x.shape[:-1], 4 * n), np.int64)
+        for p, phase in enumerate(self.interpolator.apply(x, chirps.reverse, chirps.negative)):
+            padded[..., p : 2 * n : 2] = self.first[p].apply(phase, chirps.first[..., p::2])
+        spectrum = self.kernel.apply(self.forward.apply(padded), chirps.kernel)
+        y = self.backward.apply(spectrum[..., ::2] + spectrum[..., 1::2])
+        return self.last.apply(y[..., :n], chirps.last)
+
+
+def _serial_groups(n: int) -> tuple[int, ...]:
+    """Radix 2³ for an SDF FFT, where two groups of two levels cost less than three and one."""
+    groups = radix_groups(n, 3)
+    return (2, 2, *groups[2:]) if groups[0] == 1 else groups

@@ -1,0 +1,44 @@
+"""The discrete affine Fourier transform: chirp, DFT, chirp (Pei and Ding, 2000)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .frames import Complex, Real, as_frames, centred_fft, positions
+from .method_two import common_shape, real_numbers
+
+
+def affine(
+    x: ArrayLike,
+    rate: ArrayLike,
+    output_rate: ArrayLike = 0.0,
+    *,
+    inverse: bool = False,
+    axis: int = -1,
+) -> Complex:
+    """Return exp(jπ·s·m²) times the centred, unitary DFT of x·exp(−jπ·r·n²).
+
+    It is unitary for every r and s, and focuses a chirp of rate r into the bin of its centre
+    frequency. With r = −cot φ/N and s = sin φ·cos φ/N, √(1 − j·cot φ) times output m is the
+    fractional Fourier transform at position m·sin φ.
+
+    Args:
+        x: Frames of any length from 2 along ``axis``. Index i holds position i − ⌊N/2⌋.
+        rate: r, in cycles per sample squared: a number, or an array that broadcasts against the
+            other axes of ``x``.
+        output_rate: s, likewise.
+        inverse: Undo the transform that has these two rates.
+        axis: The axis of the frames, in ``x`` and in the result.
+
+    Raises:
+        FrftgenError: A frame is too short, or a sample or a rate is not valid.
+    """
+    frames = as_frames(x, axis)
+    r, s = real_numbers("a rate", rate), real_numbers("an output rate", output_rate)
+    common_shape(frames=frames.shape[:-1], rates=r.shape, output_rates=s.shape)
+    before, after = (_chirp(each, frames.shape[-1]) for each in ((s, r) if inverse else (r, s)))
+    y = after * centred_fft(frames * before.conj(), inverse=inverse)
+    return np.moveaxis(y, -1, axis - frames.ndim if axis >= 0 else axis)
+
+
+def _chirp(rate: Real, n: int) -> Complex:
+    return np.exp(1j * np.pi * np.fmod(np.fmod(rate, 2)[..., None] * positions(n) ** 2, 2))

@@ -1,0 +1,83 @@
+"""The rate word, and the chirp exp(±jπ·rate·n²) that it stands for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...frames import Real
+from ...method_two import real_numbers
+from ..arith.rotator import coefficient_frac
+from ..arith.words import Ints
+from .chirps import TimeChirpPlan, fine_bits
+from .phasor import PhasorPlan
+
+RATE_BITS = 32
+RATE_FRAC = 31
+
+
+def pack_rate(rate: ArrayLike) -> Ints:
+    """Return the rate word for a chirp rate in cycles per sample squared.
+
+    It is signed, has 32 bits, and counts units of 2⁻³¹. Rates that differ by 2 give the same
+    samples, so the rate is taken modulo 2.
+    """
+    rates = np.fmod(real_numbers("a rate", rate), 2)
+    return _wrapped(np.rint(rates * 2**RATE_FRAC).astype(np.int64))
+
+
+def unpack_rate(word: ArrayLike) -> Real:
+    """Return the rate in [−1, 1) that a rate word stands for, signed or not."""
+    return _wrapped(real_numbers("a rate word", word).astype(np.int64)) / 2**RATE_FRAC
+
+
+def _wrapped(word: Ints) -> Ints:
+    half = 1 << RATE_BITS - 1
+    return (word + half) % (2 * half) - half
+
+
+def chirp_phasor(width: int) -> PhasorPlan:
+    """The sine and cosine generator of the chirps, for an input of ``width`` bits."""
+    return PhasorPlan(frac=coefficient_frac(width), phase_bits=width + 2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RateChirpPlan:
+    """exp(``sign``·jπ·rate·t²) at the centred positions t of a frame of ``n`` samples."""
+
+    n: int
+    width: int
+    """The core's input bits, which decide the precision."""
+    sign: int = 1
+    lanes: int = 1
+    """Samples per clock."""
+
+    @cached_property
+    def generator(self) -> TimeChirpPlan:
+        phasor = chirp_phasor(self.width)
+        # The phase is word·t² / 2³² turns. A larger step gives it the bits that wide inputs need.
+        shift = max(0, -(-(fine_bits(phasor, self.lanes) - RATE_BITS) // 2))
+        return TimeChirpPlan(
+            phasor=phasor,
+            rate_bits=RATE_BITS,
+            turn_bits=RATE_BITS + 2 * shift,
+            size=self.n,
+            lanes=self.lanes,
+            step=1 << shift,
+            conjugate=self.sign < 0,
+        )
+
+    @property
+    def frac(self) -> int:
+        """Fraction bits of a coefficient."""
+        return self.generator.phasor.frac
+
+    @property
+    def variance(self) -> float:
+        """Mean squared error of a coefficient."""
+        return self.generator.phasor.variance + self.generator.phasor.phase_variance
+
+    def apply(self, words: Ints) -> Ints:
+        """The chirps for a row of rate words, of shape (2, rates, n)."""
+        return self.generator.apply(words)

@@ -1,0 +1,118 @@
+"""Plan and bit-exact model of the ``affine`` core."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar
+
+from ..arith.rotator import RotatorPlan, coefficient_frac
+from ..arith.words import Ints, NoiseSource, Word, bit_reversed, noise_power
+from ..chirp.rates import RATE_BITS, RateChirpPlan
+from ..fft.stages import FftStages, cheapest_groups, guarded_rotator
+from ..plan import internal_property, optional
+from ..stream.beats import Field, Stream
+from ..stream.framer import Frames, in_blocks
+from ..streaming import StreamingPlan
+
+_GUARD = 1
+"""Bits below the input's LSB, as in the ``fft`` core."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class DechirpPlan:
+    """The product with exp(−jπ·rate·n²), and the FFT. The bins come in bit-reversed order."""
+
+    n: int
+    width: int
+    lanes: int
+    inverse: bool = False
+
+    @cached_property
+    def chirp(self) -> RateChirpPlan:
+        return RateChirpPlan(n=self.n, width=self.width, sign=-1, lanes=self.lanes)
+
+    @cached_property
+    def rotator(self) -> RotatorPlan:
+        word = Word.input(self.n, self.width)
+        return guarded_rotator(word, frac=coefficient_frac(self.width), guard=_GUARD)
+
+    @cached_property
+    def fft(self) -> FftStages:
+        return FftStages(
+            word=self.rotator.output,
+            frac=self.rotator.frac,
+            guard=_GUARD,
+            inverse=self.inverse,
+            groups=cheapest_groups(self.n, self.lanes),
+        )
+
+    def noise_sources(self) -> list[NoiseSource]:
+        power = noise_power(self.width)
+        return [
+            NoiseSource("first chirp coefficients", power * self.chirp.variance),
+            NoiseSource("first chirp product", self.rotator.variance()),
+            *self.fft.noise_sources("FFT", power),
+        ]
+
+    def apply(self, x: Ints, rates: Ints) -> Ints:
+        """Frames of shape (2, frames, n), each at the rate in its rate word."""
+        return self.fft.apply(self.rotator.apply(x, self.chirp.apply(rates)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class AffinePlan(StreamingPlan):
+    """The transform of :func:`frftgen.golden.affine`: chirp, FFT, chirp.
+
+    The input fields ``rate`` and ``output_rate``, read on a frame's first beat, are words from
+    :func:`pack_rate`.
+
+    Args:
+        n: Samples in a frame: a power of two from 16 to 16384.
+        width: Input bits of each of I and Q, from 8 to 24.
+        inverse: Undo the transform that has the same two rates.
+        samples_per_clock: 1, 2, 4 or 8, with at least 16 beats to a frame.
+    """
+
+    core: ClassVar[str] = "affine"
+
+    inverse: bool = False
+    samples_per_clock: int = optional(1)
+
+    @property
+    def input(self) -> Stream:
+        plain, rates = super().input, (Field("rate", RATE_BITS), Field("output_rate", RATE_BITS))
+        return replace(plain, user=rates)
+
+    @internal_property
+    def rate_fields(self) -> tuple[str, str]:
+        """The fields that set the first chirp and the last."""
+        return ("output_rate", "rate") if self.inverse else ("rate", "output_rate")
+
+    @internal_property
+    def dechirp(self) -> DechirpPlan:
+        lanes = self.samples_per_clock
+        return DechirpPlan(n=self.n, width=self.width, lanes=lanes, inverse=self.inverse)
+
+    @internal_property
+    def last_chirp(self) -> RateChirpPlan:
+        return replace(self.dechirp.chirp, sign=1)
+
+    @internal_property
+    def last(self) -> RotatorPlan:
+        fft = self.dechirp.fft
+        return guarded_rotator(fft.output, frac=fft.frac, guard=0)
+
+    def _results(self, frames: Frames) -> Ints:
+        rates = (frames.settings[name] for name in self.rate_fields)
+        return in_blocks(self._transform, frames.samples, *rates)
+
+    def _transform(self, x: Ints, first_rates: Ints, last_rates: Ints) -> Ints:
+        spectrum = self.dechirp.apply(x, first_rates)[..., bit_reversed(self.n)]
+        return self.last.apply(spectrum, self.last_chirp.apply(last_rates))
+
+    def _transform_noise(self) -> list[NoiseSource]:
+        coefficients = noise_power(self.width) * self.last_chirp.variance
+        return [
+            *self.dechirp.noise_sources(),
+            NoiseSource("last chirp coefficients", coefficients),
+            NoiseSource("output rounding", self.last.variance()),
+        ]

@@ -1,0 +1,82 @@
+# amaranth: UnusedElaboratable=no
+"""The ``affine`` core."""
+
+from amaranth import Cat, Module, Value
+from amaranth.lib import data
+
+from ...golden.fixed.chirp.rates import RATE_BITS
+from ...golden.fixed.cores.affine import AffinePlan, DechirpPlan
+from ..arith.rotator import lane_rotators
+from ..chirp.chirps import SETTLING_TIME
+from ..chirp.rates import RateChirps
+from ..fft.permute import permutation
+from ..fft.pipeline import PipelinedFft
+from ..fft.placement import Placement
+from ..stream.core import StreamingCore
+from ..stream.datapath import HoldingRegister, WaitingDatapath, frames_in_flight
+from ..stream.delays import delayed
+from ..stream.flow import Block, Chain
+from ..stream.settings import push
+
+_RATE_DELAY = 3
+"""Registers on the last chirp's rate, whose generator lies at the far end of the FFT."""
+
+
+class Dechirp:
+    """The first chirp and the FFT, which the ``search`` core uses too.
+
+    Attributes:
+        chirp: The generator, whose ``settings`` take each frame's rate.
+        spectrum: The placement of the bins after the FFT.
+        valid_lead: The least that ``blocks`` needs.
+    """
+
+    def __init__(self, plan: DechirpPlan) -> None:
+        self._plan, self._fft = plan, PipelinedFft.in_order(plan.fft, plan.lanes)
+        # A rate is pushed once the frame before has started, a few clocks ahead of the generator.
+        self.chirp = RateChirps(plan.chirp, frames=3)
+        self.spectrum = self._fft.scrambled.reversed()
+        self.valid_lead = max(self.chirp.latency, self._fft.valid_lead)
+
+    def blocks(self, valid_lead: int) -> dict[str, Block]:
+        return {
+            "first": lane_rotators(self.chirp, [self._plan.rotator], valid_lead=valid_lead),
+            "fft": self._fft.build(valid_lead),
+        }
+
+
+class Affine(StreamingCore):
+    """Chirp, FFT and chirp, with both rates set on every frame.
+
+    ``i`` carries the samples, ``last``, ``rate`` and ``output_rate``. ``o`` carries the samples,
+    ``last`` and ``short``. The latency is 2N at one sample per clock, or under 3N/P at P, and about
+    a hundred clocks.
+    """
+
+    def __init__(self, plan: AffinePlan) -> None:
+        dechirp, beats = Dechirp(plan.dechirp), plan.beats_per_frame
+        lead, bits = dechirp.valid_lead, plan.dechirp.fft.output.bits
+        natural = Placement.natural(plan.n, plan.samples_per_clock)
+        # The last chirp comes after the reordering, where a phase recursion can make it.
+        blocks = dechirp.blocks(lead)
+        blocks |= permutation("reorder", bits, dechirp.spectrum, natural, valid_lead=lead)
+        frames = frames_in_flight(Chain(blocks), n=beats, valid_lead=lead)
+        last_chirp = RateChirps(plan.last_chirp, frames=frames)
+        blocks["last"] = lane_rotators(last_chirp, [plan.last], valid_lead=lead)
+
+        def distribute(m: Module, valid: Value, rates: data.View) -> None:
+            push(m, dechirp.chirp.settings, valid, rates[0])
+            late_valid = delayed(m, valid, _RATE_DELAY, reset=True, name="last_rate_valid")
+            late_rate = delayed(m, rates[1], _RATE_DELAY, name="last_rate")
+            push(m, last_chirp.settings, late_valid, late_rate)
+
+        datapath = WaitingDatapath(
+            plan,
+            Chain(blocks),
+            valid_lead=lead,
+            unit=HoldingRegister(data.ArrayLayout(RATE_BITS, 2)),
+            job=lambda beat: Cat(beat[name] for name in plan.rate_fields),
+            distribute=distribute,
+            settling=SETTLING_TIME,
+        )
+        super().__init__(datapath)
