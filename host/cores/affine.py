@@ -1,0 +1,85 @@
+"""Running the ``affine`` core."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...golden import affine
+from ...golden.errors import FrftgenError
+from ...golden.fixed import pack_rate, unpack_rate
+from ...golden.fixed.arith.words import Ints
+from ...golden.fixed.plan import CorePlan
+from ...golden.fixed.stream.beats import Traffic
+from ...golden.frames import Complex, Real, real_numbers
+from .adapter import Adapter, repeated_frames
+
+_SMALLEST_ORDER = 2.0**-31
+"""Half a step of the order word. An order this near to 0 or 2 counts as that order."""
+
+
+def order_rates(orders: Real, n: int) -> tuple[Real, Real]:
+    """The rates −cot φ/N and sin φ·cos φ/N, at which ``affine`` gives each order's transform."""
+    # Measured from the nearest odd order, where both rates are exactly zero.
+    rest = np.mod(orders, 2) - 1
+    if (infinite := np.abs(rest) > 1 - _SMALLEST_ORDER).any():
+        raise FrftgenError(
+            f"order {orders[infinite][0]:.9g} has no chirp rate, since cot φ is infinite at every "
+            "even order; give another order, or --rate"
+        )
+    return np.tan(rest * np.pi / 2) / n, -np.sin(rest * np.pi) / (2 * n)
+
+
+def rate_list(rate: ArrayLike, name: str = "rate") -> Real:
+    """The rates to run, in one dimension."""
+    rates = np.atleast_1d(real_numbers(f"the {name}", rate))
+    if rates.ndim > 1 or not rates.size:
+        raise FrftgenError(f"{name} must be one number or a list of at least one")
+    return rates
+
+
+class AffineAdapter(Adapter):
+    """Each frame is sent once for each pair of rates. An order stands for such a pair."""
+
+    settings = ("rate", "output_rate", "order")
+
+    def __init__(
+        self,
+        options: Mapping[str, Any],
+        *,
+        rate: ArrayLike | None = None,
+        output_rate: ArrayLike | None = None,
+        order: ArrayLike | None = None,
+    ) -> None:
+        super().__init__(options)
+        if (order is None) == (rate is None) or not (order is None or output_rate is None):
+            raise FrftgenError(
+                "the affine core needs --rate R, with --output-rate S unless that is 0, or else "
+                "--order A alone"
+            )
+        if rate is None:
+            self._sweep = "order", self.orders(order)
+            self.rows = np.stack(order_rates(self._sweep[1], self.n), axis=1)
+            return
+        rates = rate_list(rate), rate_list(0 if output_rate is None else output_rate, "output rate")
+        if len({len(each) for each in rates} - {1}) > 1:
+            raise FrftgenError(
+                f"{len(rates[0])} rates and {len(rates[1])} output rates do not pair up; give as "
+                "many of each, or one of either"
+            )
+        self.rows = np.stack(np.broadcast_arrays(*rates), axis=1)
+        swept = int(len(rates[1]) > len(rates[0]))
+        self._sweep = ("rate", "output rate")[swept], self.rows[:, swept]
+
+    @property
+    def sweep(self) -> tuple[str, Real]:
+        return self._sweep
+
+    def golden(self, frames: Complex, rows: Real, plan: CorePlan | None) -> Complex:
+        rates = rows if plan is None else unpack_rate(pack_rate(rows))
+        return affine(frames[:, None], rates[:, 0], rates[:, 1], inverse=self.options["inverse"])
+
+    def traffic(self, plan: CorePlan, samples: Ints, rows: Real) -> Traffic:
+        rate, output_rate = pack_rate(rows).T
+        return repeated_frames(plan, samples, len(rows), rate=rate, output_rate=output_rate)
