@@ -1,6 +1,7 @@
 """Recordings in, results out: one module for each family of file formats."""
 
-from .opening import FORMATS, open_recording
+from .formats import FORMATS
+from .opening import open_recording
 from .recording import Recording
 from .results import Table, check_result_path, open_result, write_table
 

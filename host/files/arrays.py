@@ -1,9 +1,8 @@
-"""NumPy and MATLAB files, which hold arrays of any shape. Nothing is ever unpickled."""
+"""NumPy files, and the signal in an array of any shape. Nothing is ever unpickled."""
 
 import re
-import tokenize
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from math import prod
 from typing import Any
@@ -16,7 +15,9 @@ from .channels import from_rows
 from .recording import Recording, Request, stated_rate
 
 _RATE_NAME = re.compile(r"(.*\.)?(f_?s|sr|sampl(e|ing)_?(rate|freq(uency)?)(_?hz)?)", re.I)
-_NUMERIC = "iufc"
+NUMERIC = "iufc"
+"""NumPy's kinds of number."""
+_MOST_AXES = 32
 
 
 def read_npy(request: Request) -> Recording:
@@ -26,8 +27,10 @@ def read_npy(request: Request) -> Recording:
         header = npy.read_array_header_1_0 if first else npy.read_array_header_2_0
         with warnings.catch_warnings(action="ignore"):
             shape, fortran, dtype = header(file)
-    except (ValueError, SyntaxError, TypeError, tokenize.TokenError) as error:
+    except Exception as error:  # The header is Python source, and its parser raises many types.
         raise request.error(f"it is not a .npy file as numpy.save writes: {error!s:.90}") from None
+    if len(shape) > _MOST_AXES or not all(type(size) is int and size >= 0 for size in shape):
+        raise request.error(f"its header gives the shape {shape!s:.60}, which no array has")
     if dtype.hasobject:
         raise request.error("it holds pickled objects, which are never loaded: save numbers")
     _check_type(request, dtype)
@@ -55,49 +58,20 @@ def read_npz(request: Request) -> Recording:
             variables = dict(archive)
     except Exception as error:  # zipfile, zlib and NumPy each raise their own
         raise request.error(f"it is not a .npz file of numbers: {error!s:.90}") from None
-    return _from_variables(request, variables)
+    return from_variables(request, {k: v for k, v in variables.items() if _holds_numbers(v)})
 
 
-def read_mat(request: Request) -> Recording:
-    import scipy.io  # here, so that reading .npy does not wait for it
-
-    file = request.open()
-    try:
-        if scipy.io.matlab.matfile_version(file)[0] == 2:
-            import h5py
-
-            variables = request.resources.enter_context(h5py.File(file, "r"))
-        else:
-            with warnings.catch_warnings(action="ignore"):
-                variables = scipy.io.loadmat(file, simplify_cells=True)
-    except Exception as error:  # a damaged file raises almost any type
-        raise request.error(
-            f"it is not a whole MATLAB file ({error!s:.70}): save it with -v7, or if it is text "
-            "use --format text"
-        ) from None
-    return _from_variables(request, variables)
+def _holds_numbers(value: object) -> bool:
+    """An archive may also hold text, and files that are not arrays."""
+    if not isinstance(value, np.ndarray):
+        return False
+    names = value.dtype.names
+    parts = [value.dtype[name] for name in names] if names == ("real", "imag") else [value.dtype]
+    return all(part.kind in NUMERIC for part in parts)
 
 
-def _numeric(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Every array of numbers, with the fields of a struct under dotted names."""
-    for name, value in variables.items():
-        if name.startswith(("__", "#")):
-            continue
-        if isinstance(value, Mapping):
-            yield from _numeric(value, f"{prefix}{name}.")
-            continue
-        if isinstance(value, int | float):
-            value = np.array(value)
-        attributes = getattr(value, "attrs", {})
-        if attributes.get("MATLAB_class") in (b"char", b"logical") or "MATLAB_empty" in attributes:
-            continue
-        dense = hasattr(value, "__array__") and hasattr(value, "dtype")
-        if dense and (value.dtype.kind in _NUMERIC or value.dtype.names == ("real", "imag")):
-            yield prefix + name, value
-
-
-def _from_variables(request: Request, variables: Mapping[str, Any]) -> Recording:
-    arrays = dict(_numeric(variables))
+def from_variables(request: Request, arrays: Mapping[str, Any]) -> Recording:
+    """The recording among named arrays of numbers."""
     signals = {name: array for name, array in arrays.items() if array.size > 1}
     if not signals:
         raise request.error("it holds no array of numbers: save the samples as a plain vector")
@@ -126,7 +100,7 @@ def _size(shape: tuple[int, ...]) -> str:
 
 def _check_type(request: Request, dtype: np.dtype) -> None:
     parts = [dtype[name] for name in dtype.names] if dtype.names else [dtype]
-    if any(part.kind not in _NUMERIC for part in parts):
+    if any(part.kind not in NUMERIC for part in parts):
         raise request.error(f"it holds {dtype!s:.60}, not real or complex numbers")
 
 

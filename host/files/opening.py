@@ -1,4 +1,4 @@
-"""Choosing the reader for a file."""
+"""Opening a recording: the options are checked, and the reader for its format is called."""
 
 from collections.abc import Callable, Sequence
 from importlib import import_module
@@ -7,34 +7,9 @@ from os import PathLike
 from pathlib import Path
 
 from ...golden import FrftgenError
-from .raw import RAW_TYPES
-from .recording import Recording, Request
-
-# Readers are imported on use: some of their libraries take half a second to load.
-_READERS = dict.fromkeys(RAW_TYPES, "raw.read") | {
-    "sigmf": "sigmf.read",
-    "wav": "wav.read",
-    "npy": "arrays.read_npy",
-    "npz": "arrays.read_npz",
-    "mat": "arrays.read_mat",
-    "text": "text.read",
-    "decimal-comma": "text.read",
-}
-FORMATS = tuple(_READERS)
-
-_OTHER_NAMES = {
-    "cf32": "fc32 cfile",
-    "cf64": "fc64",
-    "cs16": "sc16 ci16",
-    "cs8": "sc8 ci8",
-    "sigmf": "sigmf-meta sigmf-data",
-    "wav": "wave rf64 w64 flac",
-    "text": "csv tsv txt asc",
-}
-_NAMES = {name: name for name in FORMATS} | {
-    other: name for name, others in _OTHER_NAMES.items() for other in others.split()
-}
-_MAGIC = {b"\x93NUMPY": "npy", b"MATLAB ": "mat", b"RIFF": "wav", b"RF64": "wav"}
+from .formats import READERS, find_format
+from .recording import Recording, Request, WordOptions
+from .settings import take_name
 
 
 def open_recording(
@@ -45,16 +20,25 @@ def open_recording(
     variable: str | None = None,
     columns: str | Sequence[int | str] | None = None,
     sample_rate: float | None = None,
+    radix: str | None = None,
+    word_bits: int | None = None,
+    unsigned: bool = False,
 ) -> Recording:
     """Open a recording, to be read in blocks.
 
     Args:
-        path: A SigMF, raw, WAV, NumPy, MATLAB or text file.
+        path: A SigMF, raw, audio, NumPy, MATLAB or text file.
         format: The type of file, where its name does not tell.
         channel: The one channel to read, counted from 0. ``"all"`` joins the rows of an array.
         variable: The variable to read from a .mat or .npz file, or two as in ``"I,Q"``.
-        columns: One column, or those of I and Q, by name or by number from 0.
+        columns: One column, or those of I and Q, by name or by number from 0. In text,
+            ``"tdata[15:0],tdata[31:16]"`` takes bits out of a word.
         sample_rate: In Hz. It replaces the file's own.
+        radix: Of the numbers in text: ``"hex"``, ``"binary"``, ``"octal"`` or ``"decimal"``.
+            The default is told from the file.
+        word_bits: The width of two's complement words in text. The default is that of the probe,
+            or else of the digits.
+        unsigned: Words in text have no sign bit.
 
     Raises:
         FrftgenError: The file is missing, damaged or ambiguous.
@@ -62,9 +46,14 @@ def open_recording(
     path = Path(path)
     if sample_rate is not None and not 0 < sample_rate < inf:
         raise FrftgenError(f"the sample rate must be a positive number of Hz, not {sample_rate}")
+    words = WordOptions(radix, word_bits, unsigned)
+    notes: list[str] = []
     try:
         _check_file(path)
-        request = Request(path, _format(path, format), _picked(channel, columns), variable)
+        format = find_format(path, format, notes)
+        request = Request(path, format, _picked(channel, columns), variable, words, notes)
+        if words != WordOptions() and READERS[format] != "text.read":
+            raise request.error("--radix, --word-bits and --unsigned are for text: leave them out")
         if variable is not None and request.format not in ("mat", "npz"):
             raise request.error("only .mat and .npz files have variables: leave out --variable")
         with request.resources:
@@ -73,6 +62,7 @@ def open_recording(
         request.resources.push(kept)
     except OSError as error:
         raise FrftgenError(f"cannot read {error.filename or path}: {error.strerror}") from None
+    take_name(recording)
     if sample_rate is not None:
         if recording.sample_rate is not None and not isclose(recording.sample_rate, sample_rate):
             recording.notes.append(
@@ -83,7 +73,8 @@ def open_recording(
 
 
 def _reader(format: str) -> Callable[[Request], Recording]:
-    module, function = _READERS[format].split(".")
+    """Readers are imported on use, since some of their libraries take half a second to load."""
+    module, function = READERS[format].split(".")
     return getattr(import_module(f".{module}", __package__), function)
 
 
@@ -95,21 +86,6 @@ def _check_file(path: Path) -> None:
         raise FrftgenError(f"{path} is {kind}: give the path of a recording's file")
     if path.stat().st_size == 0:
         raise FrftgenError(f"{path} is empty: give a recording with samples in it")
-
-
-def _format(path: Path, given: str | None) -> str:
-    name = (given or path.suffix).lower().lstrip(".")
-    if name in _NAMES:
-        return _NAMES[name]
-    choices = ", ".join(FORMATS)
-    if given:
-        raise FrftgenError(f"the format must be one of {choices}, not {given!r}")
-    with path.open("rb") as file:
-        head = file.read(8)
-    for magic, format in _MAGIC.items():
-        if head.startswith(magic):
-            return format
-    raise FrftgenError(f"{path}: its name does not tell its type; give --format, one of {choices}")
 
 
 def _picked(

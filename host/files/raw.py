@@ -1,7 +1,7 @@
 """Samples stored one after another: raw files, and the insides of most others."""
 
 import tempfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import IO
 
@@ -10,17 +10,23 @@ from numpy.typing import NDArray
 
 from .channels import Rows, from_rows
 from .recording import Recording, Request
+from .settings import take_sidecar
 
 RAW_TYPES = {
     "cf32": "<f4",
     "cf64": "<f8",
     "cs32": "<i4",
     "cs16": "<i2",
+    "cu16": "<u2",
     "cs8": "i1",
     "cu8": "u1",
     "f32": "<f4",
     "f64": "<f8",
+    "s32": "<i4",
     "s16": "<i2",
+    "u16": "<u2",
+    "s8": "i1",
+    "u8": "u1",
 }
 """The type of each part. A name that starts with c is complex: I, then Q."""
 
@@ -76,6 +82,10 @@ class Extents:
             start, size, index = start + wanted, size - wanted, index + 1
         return b"".join(parts)
 
+    def blocks(self, size: int = 1 << 22) -> Iterator[bytes]:
+        for start in range(0, self.size, size):
+            yield self.read(start, min(size, self.size - start))
+
 
 def interleaved(
     request: Request,
@@ -121,4 +131,7 @@ def spool(request: Request, blocks: Iterable[NDArray]) -> tuple[Rows, int]:
 def read(request: Request) -> Recording:
     data = Extents(request, request.open(), [(0, request.path.stat().st_size)])
     encoding = Encoding.scaled(RAW_TYPES[request.format])
-    return interleaved(request, data, encoding, is_complex=request.format.startswith("c"))
+    recording = interleaved(request, data, encoding, is_complex=request.format.startswith("c"))
+    if request.path.suffix.lower() in (".c16", ".c8"):
+        take_sidecar(request, recording)
+    return recording

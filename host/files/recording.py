@@ -15,6 +15,24 @@ from ...golden.frames import Complex
 LARGEST = 1e100
 """No measurement is this large, and sums of squares of smaller values stay finite."""
 
+RADIXES = {"hex": 16, "binary": 2, "octal": 8, "decimal": 10}
+WIDEST_WORD = 64
+
+
+@dataclass(frozen=True)
+class WordOptions:
+    """What the user says of the words in a text file. None leaves it to the file."""
+
+    radix: str | None = None
+    bits: int | None = None
+    unsigned: bool = False
+
+    def __post_init__(self) -> None:
+        if self.radix not in (None, *RADIXES):
+            raise FrftgenError(f"the radix must be one of {', '.join(RADIXES)}, not {self.radix!r}")
+        if self.bits is not None and self.bits not in range(1, WIDEST_WORD + 1):
+            raise FrftgenError(f"a word has 1 to {WIDEST_WORD} bits, not {self.bits!r}")
+
 
 @dataclass(frozen=True)
 class Request:
@@ -25,6 +43,7 @@ class Request:
     picked: tuple[str, ...] = ()
     """Channels or columns, each by name or number: one, or I and then Q."""
     variable: str | None = None
+    words: WordOptions = field(default_factory=WordOptions)
     notes: list[str] = field(default_factory=list)
     resources: ExitStack = field(default_factory=ExitStack)
 
@@ -46,7 +65,7 @@ class Recording:
         sample_rate: In Hz, if known.
         center_frequency: The radio frequency of 0 Hz in the signal, in Hz, if the file states it.
         datatype: How the signal is stored, as SigMF names it: ``"ci16_le"``, or ``"ri24_le"``
-            for one channel of a 24-bit WAV file. None for arrays, text and compressed audio.
+            for one channel of a 24-bit WAV file. None for arrays, text and lossy audio.
         assumed_iq: Whether two channels were taken as I and Q only because there are two, with
             no name or option to say so. They could be two microphones.
     """
@@ -83,9 +102,9 @@ class Recording:
             return np.zeros(0, np.complex128)
         with np.errstate(invalid="ignore", over="ignore"):
             samples = np.ascontiguousarray(self._fetch(start, stop - start), np.complex128)
-        sound = np.abs(samples.view(np.float64)) < LARGEST
-        if not sound.all():
-            part = int(np.argmin(sound))
+        finite = np.abs(samples.view(np.float64)) < LARGEST
+        if not finite.all():
+            part = int(np.argmin(finite))
             value = samples.view(np.float64)[part]
             raise self._request.error(
                 f"sample {start + part // 2} is {'NaN' if np.isnan(value) else value}: samples "

@@ -1,24 +1,54 @@
-"""SigMF: a pair of metadata and data files, or an archive of the two."""
+"""SigMF: a pair of metadata and data files, or an archive of the two, plain or compressed."""
 
 import hashlib
 import json
+import lzma
 import re
+import shutil
 import tarfile
+import tempfile
 import warnings
-from typing import IO, Any
+import zipfile
+import zlib
+from collections.abc import Iterable
+from pathlib import PurePosixPath
+from typing import IO, Any, cast
 
 from sigmf.error import SigMFError
 from sigmf.sigmffile import dtype_info, get_dataset_filename_from_metadata, get_sigmf_filenames
 
+from ...golden import FrftgenError
 from .raw import Encoding, Extents, interleaved
 from .recording import LARGEST, Recording, Request, stated_rate
 
 _DATATYPE = re.compile(r"[cr]((f32|f64|[iu]32|[iu]16)_[lb]e|[iu]8(_[lb]e)?)")
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
+_ARCHIVE_NAME = re.compile(r".*\.(sigmf|tar|t?gz|xz|bz2|zip)", re.IGNORECASE | re.DOTALL)
+_ARCHIVE_ERRORS = (
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    OSError,
+    OverflowError,
+    RuntimeError,  # A zip file with a password, or of an unknown compression.
+    ValueError,
+)
+
+_Opened = tuple[dict[str, Any], IO[bytes], int, int]
+"""The metadata, the file that holds the samples, and their offset and size in bytes."""
 
 
 def read(request: Request) -> Recording:
-    archive = request.path.suffix.lower() == ".sigmf"
+    try:
+        return _read(request)
+    except RecursionError:
+        raise request.error("the metadata is nested too deeply to be SigMF") from None
+
+
+def _read(request: Request) -> Recording:
+    archive = _ARCHIVE_NAME.fullmatch(request.path.name)
     meta, file, start, size = _archive(request) if archive else _pair(request)
     info = meta["global"]
     datatype = info.get("core:datatype")
@@ -50,7 +80,7 @@ def _center_frequency(meta: dict[str, Any]) -> float | None:
     return float(value) if type(value) in (int, float) and abs(value) < LARGEST else None
 
 
-def _pair(request: Request) -> tuple[dict[str, Any], IO[bytes], int, int]:
+def _pair(request: Request) -> _Opened:
     path = request.path
     names = get_sigmf_filenames(path.with_suffix(path.suffix.lower()))
     if path.suffix.isupper():
@@ -64,28 +94,63 @@ def _pair(request: Request) -> tuple[dict[str, Any], IO[bytes], int, int]:
     try:
         with warnings.catch_warnings(action="ignore"):
             data = get_dataset_filename_from_metadata(names["meta_fn"], meta) or names["data_fn"]
-    except (SigMFError, TypeError) as error:
+    except (SigMFError, TypeError, ValueError) as error:
         raise request.error(f"core:dataset must name a file beside it: {error}") from None
     if not data.is_file():
         raise request.error(f"its samples, {data.name}, are missing: put them beside the metadata")
     return meta, request.open(data), 0, data.stat().st_size
 
 
-def _archive(request: Request) -> tuple[dict[str, Any], IO[bytes], int, int]:
+def _archive(request: Request) -> _Opened:
     file = request.open()
+    is_zip = file.read(4) == b"PK\3\4"
+    file.seek(0)
     try:
-        with tarfile.open(fileobj=file, mode="r:") as tar:
-            members = [member for member in tar if member.isfile()]
-    except tarfile.TarError as error:
-        raise request.error(f"it is not a whole, uncompressed SigMF archive: {error}") from None
-    metas, datas = ([m for m in members if m.name.endswith(end)] for end in (_META, _DATA))
+        text, samples, start, size = (_from_zip if is_zip else _from_tar)(request, file)
+    except FrftgenError:
+        raise
+    except _ARCHIVE_ERRORS as error:
+        raise request.error(f"it cannot be unpacked as a SigMF archive: {error!s:.90}") from None
+    return _parse(request, text), samples, start, size
+
+
+def _from_tar(request: Request, file: IO[bytes]) -> tuple[bytes, IO[bytes], int, int]:
+    with tarfile.open(fileobj=file) as tar:
+        members = {member.name: member for member in tar if member.isfile()}
+        meta, data = (members[name] for name in _one_recording(request, members))
+        text, samples = (cast(IO[bytes], tar.extractfile(member)) for member in (meta, data))
+        if tar.fileobj is file and not data.issparse():
+            return text.read(), file, data.offset_data, data.size
+        unpacked = text.read(), *_unpacked(request, samples)
+        # A compressed stream ends in its checksum, which is tested only if it is reached.
+        while cast(IO[bytes], tar.fileobj).read(1 << 20):
+            pass
+        return unpacked
+
+
+def _from_zip(request: Request, file: IO[bytes]) -> tuple[bytes, IO[bytes], int, int]:
+    with zipfile.ZipFile(file) as archive:
+        meta, data = _one_recording(request, archive.namelist())
+        with archive.open(data) as samples:
+            return archive.read(meta), *_unpacked(request, samples)
+
+
+def _one_recording(request: Request, names: Iterable[str]) -> tuple[str, str]:
+    # macOS adds a ._NAME beside each file, for its attributes.
+    names = [name for name in names if not PurePosixPath(name).name.startswith("._")]
+    metas, datas = ([name for name in names if name.endswith(end)] for end in (_META, _DATA))
     if len(metas) != 1 or len(datas) != 1:
         raise request.error(
             f"it holds {len(metas)} {_META} and {len(datas)} {_DATA} files, not one of each: "
-            "unpack it with tar and name one recording"
+            "unpack it and name one recording"
         )
-    file.seek(metas[0].offset_data)
-    return _parse(request, file.read(metas[0].size)), file, datas[0].offset_data, datas[0].size
+    return metas[0], datas[0]
+
+
+def _unpacked(request: Request, samples: IO[bytes]) -> tuple[IO[bytes], int, int]:
+    file = request.resources.enter_context(tempfile.TemporaryFile())
+    shutil.copyfileobj(samples, file)
+    return file, 0, file.tell()
 
 
 def _parse(request: Request, text: bytes) -> dict[str, Any]:
@@ -130,8 +195,8 @@ def _spans(
 
 
 def _check_hash(request: Request, data: Extents, stated: object) -> None:
-    digest, step = hashlib.sha512(), 1 << 22
-    for start in range(0, data.size, step):
-        digest.update(data.read(start, min(step, data.size - start)))
+    digest = hashlib.sha512()
+    for block in data.blocks():
+        digest.update(block)
     if digest.hexdigest() != str(stated).lower():
         request.notes.append("the data does not match core:sha512: it was cut or changed")

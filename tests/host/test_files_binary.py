@@ -1,61 +1,21 @@
-"""Raw, SigMF, WAV, NumPy and MATLAB files give their whole signal, or name what is wrong."""
+"""Raw, SigMF and NumPy files give their whole signal, or name what is wrong."""
 
-import json
 import pickle
 import struct
 import tarfile
+import zipfile
 from pathlib import Path
 
-import h5py
 import numpy as np
 import pytest
 import scipy.io
-import soundfile
-from hypothesis import HealthCheck, given, settings
+from file_checks import PAIRS, PCM, X, check, quick, refused, save, sigmf, write
+from file_checks import in_scratch_folder as in_scratch_folder
+from hypothesis import given
 from hypothesis import strategies as st
 
 from frftgen.golden import FrftgenError
 from frftgen.host.files import open_recording
-
-PAIRS = np.random.default_rng(1).integers(-100, 100, (50, 2))
-X = PAIRS @ [1, 1j]
-PCM = PAIRS.astype("<i2").tobytes()
-quick = settings(
-    max_examples=60,
-    derandomize=True,
-    deadline=None,
-    database=None,
-    suppress_health_check=[HealthCheck.function_scoped_fixture],
-)
-
-
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def save(name, data):
-    Path(name).write_bytes(data)
-    return name
-
-
-def load(name, **options):
-    with open_recording(name, **options) as recording:
-        samples = recording.read()
-        assert len(samples) == recording.length
-        return samples, recording
-
-
-def check(name, want, **options):
-    samples, recording = load(name, **options)
-    np.testing.assert_array_equal(samples, want)
-    return recording
-
-
-def refused(name, message, **options):
-    with pytest.raises(FrftgenError, match=message) as caught:
-        load(name, **options)
-    assert "\n" not in str(caught.value)
 
 
 @pytest.mark.parametrize(
@@ -92,16 +52,10 @@ def test_files_and_options_that_cannot_work():
     refused(".", "folder")
     refused(save("empty.cf32", b""), "empty")
     name = save("a.cs16", PCM)
-    refused(name, "must be one of", format="mp3")
+    refused(name, "must be one of", format="jpeg")
     refused(name, "positive", sample_rate=0)
     refused(name, "--variable", variable="x")
     refused(name, "choices are 0", channel=1)
-
-
-def sigmf(datatype, data, captures=(), **fields):
-    info = {f"core:{key}": value for key, value in dict(datatype=datatype, **fields).items()}
-    save("a.b.sigmf-data", data)
-    return save("a.b.sigmf-meta", json.dumps({"global": info, "captures": captures}).encode())
 
 
 def test_sigmf_by_either_file_or_archive():
@@ -125,83 +79,6 @@ def test_sigmf_headers_channels_and_faults():
     refused(sigmf("ci12_le", PCM), "core:datatype")
     refused(save("a.b.sigmf-meta", b"{"), "JSON")
     refused(save("lone.sigmf-data", PCM), "lone.sigmf-meta, is missing")
-
-
-@pytest.mark.parametrize(
-    "subtype", ["PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE", "ULAW", "ALAW"]
-)
-@pytest.mark.parametrize(
-    ("format", "endian"), [("WAV", "FILE"), ("WAV", "BIG"), ("WAVEX", "FILE"), ("RF64", "FILE")]
-)
-def test_wav_sample_types(subtype, format, endian):
-    soundfile.write("a.wav", PAIRS / 128, 8000, subtype, endian, format)
-    both = soundfile.read("a.wav")[0]
-    recording = check("a.wav", both @ [1, 1j])
-    assert recording.sample_rate == 8000
-    assert recording.notes == ["channels 0 and 1 are read as I and Q; --channel picks one"]
-    assert check("a.wav", both[:, 1], channel=1).real
-
-
-def test_compressed_wav():
-    soundfile.write("a.wav", PAIRS[:, 0] / 128, 8000, "IMA_ADPCM")
-    check("a.wav", soundfile.read("a.wav")[0])
-
-
-def chunk(name, body, size=None):
-    return name + struct.pack("<I", len(body) if size is None else size) + body
-
-
-def fmt(channels=2, rate=12001, stride=4, bits=16):
-    return chunk(b"fmt ", struct.pack("<HHIIHH", 1, channels, rate, 7, stride, bits))
-
-
-def wav(*chunks):
-    return save("a.wav", chunk(b"RIFF", b"WAVE" + b"".join(chunks), 36))
-
-
-TAGS = chunk(b"LIST", b"INFOabcd")
-LAYOUTS = {
-    "many data chunks": [fmt()]
-    + [chunk(b"kiwi", bytes(10)) + chunk(b"data", PCM[k : k + 40]) for k in range(0, 200, 40)],
-    "cut between chunks": [
-        fmt(),
-        chunk(b"kiwi", bytes(10)),
-        chunk(b"data", PCM),
-        chunk(b"kiwi", b"ab", 10),
-    ],
-    "two files joined": [
-        fmt(),
-        chunk(b"data", PCM[:80]),
-        chunk(b"RIFF", b"WAVE" + fmt() + chunk(b"data", PCM[80:])),
-    ],
-    "format last": [chunk(b"data", PCM), fmt()],
-    "padded chunk": [chunk(b"bext", b"odd") + b"\0", fmt(), chunk(b"data", PCM), TAGS],
-    "unpadded chunk": [chunk(b"bext", b"odd"), fmt(), chunk(b"data", PCM)],
-    "wrong stride": [fmt(stride=2), chunk(b"data", PCM)],
-    "no rate": [fmt(rate=0), chunk(b"data", PCM)],
-    "tag appended": [fmt(), chunk(b"data", PCM), b"TAG" + bytes(125)],
-}
-
-
-@pytest.mark.parametrize("layout", LAYOUTS)
-def test_wav_chunk_layouts(layout):
-    check(wav(*LAYOUTS[layout]), X / 2**15)
-
-
-@quick
-@given(size=st.integers(0, 199) | st.integers(300, 2**32 - 1), trailer=st.sampled_from([b"", TAGS]))
-def test_wav_is_read_whole_whatever_size_its_header_gives(size, trailer):
-    recording = check(wav(fmt(), chunk(b"data", PCM, size), trailer), X / 2**15)
-    assert f"gives {size} bytes" in recording.notes[0]
-
-
-def test_wav_faults():
-    refused(wav(fmt(), chunk(b"data", PCM[:-1], 200)), "sample 49 is truncated")
-    refused(wav(fmt(), chunk(b"data", PCM), fmt(rate=5), chunk(b"data", PCM)), "format changes")
-    refused(wav(fmt()), "no data chunk")
-    refused(wav(fmt(), chunk(b"data", b"")), "no samples")
-    refused(wav(fmt(channels=4, stride=8), chunk(b"data", PCM)), "4 channels")
-    check("a.wav", X[1::2] / 2**15, columns="2,3")
 
 
 @pytest.mark.parametrize(
@@ -259,30 +136,86 @@ def test_variables():
     assert check("a.npz", X).sample_rate == 3
 
 
-def test_mat_version_7_3():
-    with h5py.File("a.mat", "w", userblock_size=512) as file:
-        file["x"] = np.rec.fromarrays([X.real, X.imag], names="real,imag")[None]
-        file["fs"] = [[250.0]]
-        file["title"] = np.array([[72], [105]], "u2")
-        file["title"].attrs["MATLAB_class"] = np.bytes_("char")
-    with Path("a.mat").open("r+b") as file:
-        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
-    assert check("a.mat", X).sample_rate == 250
+@pytest.mark.parametrize(
+    ("suffix", "stored", "want"),
+    [
+        ("C16", PAIRS.astype("<i2"), X / 2**15),
+        ("C8", PAIRS.astype("i1"), X / 2**7),
+        ("complex16s", PAIRS.astype("i1"), X / 2**7),
+        ("complex16u", (PAIRS + 128).astype("u1"), (X + 0.5 + 0.5j) / 2**7),
+        ("complex32s", PAIRS.astype("<i2"), X / 2**15),
+        ("complex32u", (PAIRS + 2**15).astype("<u2"), (X + 0.5 + 0.5j) / 2**15),
+        ("cu16", (PAIRS + 2**15).astype("<u2"), (X + 0.5 + 0.5j) / 2**15),
+        ("u16", (PAIRS[:, 0] + 2**15).astype("<u2"), (X.real + 0.5) / 2**15),
+        ("complex", PAIRS.astype("<f4"), X),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_raw_files_of_radio_programs(suffix, stored, want):
+    check(save(f"a.{suffix}", stored.tobytes()), want)
 
 
-@quick
-@given(data=st.data())
-@pytest.mark.parametrize("name", ["a.wav", "a.npy", "a.b.sigmf-meta"])
-def test_damage_gives_samples_or_one_line(name, data):
-    wav(fmt(), chunk(b"data", PCM), TAGS)
-    np.save("a.npy", X)
-    sigmf("ci16_le", PCM, [{"core:sample_start": 0}], sample_rate=10, num_channels=1)
-    with Path(name).open("r+b") as file:
-        file.seek(data.draw(st.integers(0, 120)))
-        file.write(data.draw(st.binary(max_size=4)))
-        if data.draw(st.booleans()):
-            file.truncate(data.draw(st.integers(1, 300)))
-    try:
-        assert np.isfinite(load(name)[0]).all()
-    except FrftgenError as error:
-        assert name in str(error) and "\n" not in str(error)
+@pytest.mark.parametrize(
+    ("name", "rate", "center"),
+    [
+        ("gqrx_20240102_030405_433920000_1800000_fc.raw", 1.8e6, 433.92e6),
+        ("roof gqrx_20240102_030405_7100000_48000_fc (2).raw", 48e3, 7.1e6),
+        ("g001_868.25M_1024k.cf32", 1.024e6, 868.25e6),
+        ("ping80_125ksps.cf32", 125e3, None),
+        ("HackRF-20240102_030405-433MHz-2.5MSps-2MHz.complex", 2.5e6, None),
+        ("SDRSharp_20240102_030405Z_100300000Hz_IQ.cf32", None, 100.3e6),
+        ("capture-2_4MSps.cf32", None, None),
+        ("gqrx_20240102_030405_0_0_fc.raw", None, 0),
+    ],
+)
+def test_settings_in_a_name(name, rate, center):
+    recording = check(save(name, X.astype("<c8").tobytes()), X)
+    assert (recording.sample_rate, recording.center_frequency) == (rate, center)
+
+
+def test_a_portapack_keeps_its_settings_beside_the_samples():
+    write("BBD_0001.TXT", "center_frequency=433920000", "sample_rate=500000")
+    recording = check(save("BBD_0001.C16", PCM), X / 2**15)
+    assert (recording.sample_rate, recording.center_frequency) == (5e5, 433.92e6)
+    assert (recording.format, recording.datatype, recording.assumed_iq) == (
+        "cs16",
+        "ci16_le",
+        False,
+    )
+
+
+@pytest.mark.parametrize("suffix", ["sigmf.gz", "sigmf.xz", "sigmf.bz2", "sigmf.zip", "SIGMF.GZ"])
+def test_compressed_sigmf_archives(suffix):
+    sigmf("ci16_le", PCM, [{"core:sample_start": 0, "core:frequency": 9e8}], sample_rate=2e6)
+    name, method = f"a.{suffix}", suffix.lower().partition(".")[2]
+    with (
+        zipfile.ZipFile(name, "w", 8)
+        if method == "zip"
+        else tarfile.open(name, f"w:{method}") as to
+    ):
+        for member in ("a.b.sigmf-data", "a.b.sigmf-meta", save("._a.b.sigmf-meta", b"macOS")):
+            (to.write if method == "zip" else to.add)(member, f"a/{member}")
+    recording = check(name, X / 2**15)
+    assert (recording.sample_rate, recording.center_frequency) == (2e6, 9e8)
+    whole = Path(name).read_bytes()
+    check(save("renamed.sigmf", whole), X / 2**15)
+    refused(save(name, whole[:-5]), "cannot be unpacked")
+    refused(save(name, whole[:100] + bytes([whole[100] ^ 1]) + whole[101:]), "cannot be unpacked")
+
+
+@pytest.mark.parametrize("depth", [*range(900, 1000, 7), 100_000])
+def test_deeply_nested_sigmf_metadata(depth):
+    sigmf("ci16_le", PCM)
+    text = '{"global": {"core:datatype": ' + "[" * depth + "]" * depth + "}}"
+    refused(save("a.b.sigmf-meta", text.encode()), "nested too deeply|core:datatype")
+
+
+@pytest.mark.parametrize("shape", ["(-50,)", "(-5, -10)", "(True, 50)", "(50," + "1," * 99 + ")"])
+def test_npy_with_a_shape_that_no_array_has(shape):
+    header = f"{{'descr': '<c16', 'fortran_order': False, 'shape': {shape}}}\n".encode()
+    start = b"\x93NUMPY\1\0" + struct.pack("<H", len(header))
+    refused(save("a.npy", start + header + X.tobytes()), "which no array has")
+
+
+def test_options_for_text_are_refused_elsewhere():
+    refused(save("a.cs16", PCM), "are for text", radix="hex")

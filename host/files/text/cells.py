@@ -5,7 +5,18 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
 from typing import BinaryIO
+
+Line = tuple[int, str]
+"""A line's number, from 1, and its text."""
+
+NUMBER, WORD, TEXT, EMPTY = "nwt "
+"""The kinds of cell. A word is a hexadecimal or binary number that is not a decimal one too."""
+
+LONGEST_CELL = 4000
+"""No number is longer. Patterns are kept from longer cells, on which they could take hours."""
 
 DELIMITERS = (";", "\t", "|", ",", " ")
 """In order of preference. The space stands for any run of white space."""
@@ -21,11 +32,17 @@ _TYPOGRAPHY = str.maketrans(
     | dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", "")
 )
 _LONGEST_LINE = 1 << 26
-_SPACED_IMAGINARY = re.compile(r"(?<=[\d.]) *([+-]) *(?=[\d.,]+(?:[eE][+-]?\d+)?[ij])")
-_SIGN_SPACE = re.compile(r" *([+-]) *")
+_SPACED_IMAGINARY = re.compile(r"(?<=[\d.]) *+([+-]) *+(?=[\d.,]++(?:[eE][+-]?\d++)?[ij])")
+_SIGN_SPACE = re.compile(r"(?<! ) *+([+-]) *")
+_WORD = re.compile(
+    r"[+-]?(0x|\d*'s?[hbod])[\da-f_]+|[xb]\"[\da-f_]+\"?|0o[0-7_]+|(?=.*\d)[\da-f]+h|[\da-f][\da-f_]*",
+    re.IGNORECASE,
+)
+# Grouped thousands, and a spreadsheet's ways to write a negative number or a percentage.
+_REFUSED = re.compile(r"[+-]?[1-9]\d{0,2}([ .,'’]\d{3})+([.,]\d+)?|\([\d.]+\)|[\d.]+[-%]")
 
 
-def lines(file: BinaryIO) -> Iterator[tuple[int, str]]:
+def lines(file: BinaryIO) -> Iterator[Line]:
     """The number and text of every line that holds anything."""
     file.seek(0)
     encoding = _encoding(file.read(1 << 16))
@@ -37,8 +54,8 @@ def lines(file: BinaryIO) -> Iterator[tuple[int, str]]:
                 raise csv.Error(f"line {number} is over {_LONGEST_LINE} characters long")
             if not line.isascii() or "\x1a" in line:
                 line = line.translate(_TYPOGRAPHY)
-            if line.strip(' \t\n\f,;|"'):
-                yield number, line.rstrip()
+            if (line := line.rstrip()).strip(' \t\f,;|"'):
+                yield number, line
     finally:
         if not file.closed:
             text.detach()
@@ -61,7 +78,7 @@ def _encoding(head: bytes) -> str:
 def is_comment(line: str) -> bool:
     # A spreadsheet's errors start with # too, and stand for a lost sample.
     return line.lstrip().startswith(("#", "%", "//")) and not re.match(
-        r"\s*#(N/A|NV\b|[A-Z/0]+[!?]|#+\s*[,;\t]\s*-?\d)", line
+        r"#(N/A|NV\b|[A-Z/0]+[!?]|#+\s*[,;\t]\s*-?\d)", line.lstrip()[:80]
     )
 
 
@@ -71,10 +88,10 @@ def split(line: str, delimiter: str) -> list[str]:
         if "i" in line or "j" in line:
             line = _SPACED_IMAGINARY.sub(r"\1", line)
         return [cell.strip('"') for cell in line.split()]
+    cells = line.split(delimiter)
     if '"' in line:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    else:
-        cells = line.split(delimiter)
+        with suppress(csv.Error):  # The cell is too long, so it is a title.
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     cells = [cell.strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
@@ -91,6 +108,8 @@ def number(cell: str, decimal_comma: bool) -> float | complex | None:
         return float(cell)
     except ValueError:
         pass
+    if len(cell) > LONGEST_CELL:
+        return None
     if cell.startswith("(") and cell.endswith(")") and cell[-2] not in "ijIJ":
         return None  # a spreadsheet's way to write a negative number
     cell = _SIGN_SPACE.sub(r"\1", cell.strip("()[]' ").lower())
@@ -101,3 +120,17 @@ def number(cell: str, decimal_comma: bool) -> float | complex | None:
         return complex(cell[:-1].rstrip("* ") + "j") if cell[-1] in "ij" else float(cell)
     except ValueError:
         return None
+
+
+def kind(cell: str) -> str:
+    return TEXT if len(cell) > LONGEST_CELL else _kind(cell)
+
+
+@lru_cache(maxsize=1 << 12)
+def _kind(cell: str) -> str:
+    if not cell:
+        return EMPTY
+    # Forms that are refused count too, so that their column is never dropped as mere text.
+    if number(cell, "," in cell) is not None or _REFUSED.fullmatch(cell):
+        return NUMBER
+    return WORD if _WORD.fullmatch(cell) else TEXT
