@@ -31,7 +31,8 @@ class _Samples(ResultWriter):
     """Parts one after another, I and then Q. They are 32-bit floats unless a subclass says not."""
 
     def _start(self) -> None:
-        self._part, self._channels = np.dtype("<f4"), 1 if self._result.real else 2
+        self._part: np.dtype = np.dtype("<f4")
+        self._channels = 1 if self._result.real else 2
         self._clipped = 0
 
     @property

@@ -1,0 +1,1 @@
+"""Plan and bit-exact model of the ``excise`` core."""

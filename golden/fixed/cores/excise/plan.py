@@ -1,0 +1,194 @@
+"""The plan of the ``excise`` core: its ports, and its answer to any traffic."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import ClassVar
+
+import numpy as np
+
+from ...._excise import DEFAULT_N, Excised, Settings
+from ....excise_trackers import STEPS_PER_OCTAVE
+from ...arith.words import Ints, NoiseSource
+from ...chirp.rates import RATE_BITS, RATE_FRAC, pack_rate, unpack_rate
+from ...plan import CorePlan, internal_property
+from ...stream.beats import Beats, Field, Stream, Traffic, complex_fields
+from .model import FixedExciser, rate_words
+from .words import DEFAULT_THRESHOLD, ExciseWords
+
+RATE = Field("rate", RATE_BITS)
+THRESHOLD = Field("threshold", 10)
+SETTINGS = (
+    RATE,
+    THRESHOLD,
+    Field("fix_rate", 1, signed=False),
+    Field("bypass", 1, signed=False),
+    Field("no_blanking", 1, signed=False),
+)
+NOISE = Field("noise", 10)
+
+
+@dataclass(frozen=True)
+class Continuation(Traffic):
+    """Traffic that goes on with a stream whose earlier traffic had no ``last``."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExcisePlan(CorePlan):
+    """:func:`frftgen.golden.excise` at one sample per clock, with its output in the input's format.
+
+    A stream ends with ``last``, and the next one starts afresh. The settings are read on its first
+    beat and on every Nth after that, and zeros select the defaults.
+
+    Args:
+        n: Samples in each of the overlapping frames: a power of two from 16 to 16384.
+        width: Bits of each of I and Q, from 8 to 24.
+    """
+
+    core: ClassVar[str] = "excise"
+
+    n: int = DEFAULT_N
+
+    @internal_property
+    def words(self) -> ExciseWords:
+        return ExciseWords(n=self.n, width=self.width)
+
+    @property
+    def output_width(self) -> int:
+        """Bits in each part of an output sample: those of the input."""
+        return self.width
+
+    @property
+    def input(self) -> Stream:
+        """Samples, and the settings.
+
+        ``threshold`` is added to the default of 8 dB, in steps of 0.376 dB. With ``fix_rate``,
+        ``rate`` replaces the tracked one, in units of 2⁻³¹ cycles per sample squared. ``bypass``
+        passes the samples unchanged, and ``no_blanking`` leaves all removal to the transform.
+        """
+        return Stream(complex_fields(self.width), SETTINGS)
+
+    @property
+    def output(self) -> Stream:
+        """Cleaned samples, and the state of the frame that each came from.
+
+        ``rate`` is the rate that was used. ``noise`` is 16·log₂ of the noise's RMS magnitude in
+        LSBs. ``removed`` counts the bins over the threshold, out of 2N. ``blanked`` says that
+        this sample was zeroed in time instead.
+        """
+        removed = Field("removed", self.log2n + 2, signed=False)
+        status = (RATE, NOISE, removed, Field("blanked", 1, signed=False))
+        return Stream(complex_fields(self.width), status)
+
+    def respond(self, traffic: Traffic) -> Beats:
+        return ExciseModel(self).respond(traffic)
+
+    def response_length(self, traffic: Traffic) -> int:
+        last = traffic.samples["last"]
+        if not len(last):
+            return 0
+        # Until a stream ends, the core holds back half a frame of it.
+        held_before, held_after = isinstance(traffic, Continuation), not last[-1]
+        return len(last) + (held_before - held_after) * (self.n // 2)
+
+    def noise_sources(self) -> list[NoiseSource]:
+        """Return each source of error if every bin is removed. If none is, there is no error."""
+        return self.words.noise_sources()
+
+    def random_traffic(self, rng: np.random.Generator, frames: int) -> Traffic:
+        """Return test input: a few streams of noise, sweeps, pulses and silence, at any level.
+
+        The first is long enough for the trackers to settle. A third of the frames have random
+        settings, and the rest have the defaults.
+        """
+        n, top = self.n, 1 << self.width - 1
+        lengths = [frames * max(n, 128) - rng.integers(n), *rng.integers(1, 2 * n, frames // 3)]
+        k = np.arange(sum(lengths))
+        scene = k // max(2 * n, 256)
+        noise, jammer, rate, duty = rng.random((4, scene[-1] + 1))[:, scene]
+        sweep = np.exp(1j * np.pi * (rate - 0.5) ** 3 * k**2) * (k % 90 < 180 * duty)
+        x = top**noise / 4 * (rng.standard_normal((len(k), 2)) @ [1, 1j]) * (noise > 0.1)
+        x += top * (3 * jammer**0.5 - 1).clip(0) * sweep * (noise > 0.1)
+        parts = np.clip(np.rint([x.real, x.imag]), -top, top - 1).astype(np.int64)
+        settings = {
+            "rate": rng.integers(-(1 << RATE_FRAC), 1 << RATE_FRAC, len(k)),
+            "threshold": rng.integers(-512, 512, len(k)) >> rng.integers(0, 8, len(k)),
+            **{field.name: rng.integers(0, 2, len(k)) for field in SETTINGS[2:]},
+        }
+        chosen = rng.random(len(k)) < 1 / 3
+        samples = {"re": parts[0], "im": parts[1]}
+        samples |= {name: values * chosen for name, values in settings.items()}
+        samples["last"] = np.isin(k, np.cumsum(lengths) - 1).astype(np.int64)
+        return Traffic(samples)
+
+
+class ExciseModel:
+    """The bit-exact model, which keeps its state from one call to the next as the core does.
+
+    Traffic that does not end with ``last`` must leave a multiple of max(N, 128) beats of its
+    stream.
+    """
+
+    def __init__(self, plan: ExcisePlan) -> None:
+        self.plan = plan
+        self._stream = FixedExciser(plan.words)
+
+    def respond(self, traffic: Traffic) -> Beats:
+        beats, plan = traffic.samples, self.plan
+        ends = np.unique([0, *np.flatnonzero(beats["last"]) + 1, len(beats["last"])])
+        pieces = [
+            self._piece({name: values[start:stop] for name, values in beats.items()})
+            for start, stop in pairwise(ends)
+        ]
+        names = [field.name for field in plan.output.data + plan.output.user]
+        return {
+            name: np.concatenate([np.zeros(0, np.int64), *(piece[name] for piece in pieces)])
+            for name in (*names, "last")
+        }
+
+    def _piece(self, beats: Beats) -> Beats:
+        n, last = self.plan.n, bool(beats["last"][-1])
+        settings = Settings(
+            threshold=beats["threshold"][::n] + DEFAULT_THRESHOLD,
+            rate=unpack_rate(beats["rate"][::n]),
+            fix_rate=beats["fix_rate"][::n],
+            bypass=beats["bypass"][::n],
+            no_blanking=beats["no_blanking"][::n],
+        )
+        result = self._stream.process(beats["re"] + 1j * beats["im"], settings, last=last)
+        if last:
+            self._stream = FixedExciser(self.plan.words)
+        ending = np.zeros(len(result.samples), np.int64)
+        ending[-1] = last
+        return {**_fields(result, n), "last": ending}
+
+
+def _fields(result: Excised, n: int) -> dict[str, Ints]:
+    fields = {
+        "re": result.samples.real,
+        "im": result.samples.imag,
+        "rate": rate_words(result.rate),
+        "noise": np.rint(STEPS_PER_OCTAVE * np.log2(result.noise)),
+        "removed": result.share * 2 * n,
+        "blanked": result.blanked,
+    }
+    return {name: values.astype(np.int64) for name, values in fields.items()}
+
+
+def decode(beats: Beats, n: int) -> Excised:
+    """Output beats as the golden model gives its results, with magnitudes in LSBs."""
+    return Excised(
+        beats["re"] + 1j * beats["im"],
+        unpack_rate(beats["rate"]),
+        2.0 ** (beats["noise"] / STEPS_PER_OCTAVE),
+        beats["removed"] / (2 * n),
+        beats["blanked"].astype(bool),
+    )
+
+
+def encode(settings: Settings) -> dict[str, int]:
+    """The input's ``user`` fields for settings that are the same on every frame."""
+    return {
+        "rate": int(pack_rate(settings.rate)),
+        "threshold": round(float(np.asarray(settings.threshold))) - DEFAULT_THRESHOLD,
+        **{field.name: int(getattr(settings, field.name)) for field in SETTINGS[2:]},
+    }

@@ -1,0 +1,1 @@
+"""The ``excise`` core, and the blocks that it alone uses."""
