@@ -1,7 +1,5 @@
 """What is measured on the cores: routed figures, clock counts, accuracy and growth."""
 
-import hashlib
-import re
 import time
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -10,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from frftgen.boards.synth import synthesize
-from frftgen.boards.yowasp import run_tool, tool_version
 from frftgen.golden.fixed import CorePlan
 from frftgen.golden.fixed.cores.registry import make_plan
 from frftgen.hdl.verilog.emit import core_verilog
 from frftgen.host._run import run
 from frftgen.host.noise import measure_sqnr_db
+
+from .digest import verilog_digest
 
 BUILD = Path(__file__).resolve().parent.parent / "build" / "bench"
 Result = dict[str, Any]
@@ -43,11 +42,22 @@ class Design:
         return f"`{' '.join([self.core, *flags])}`"
 
 
+_FFT = {"n": 1024, "bit_reversed": True}
+_UNITARY = {"mode": "unitary", "n": 1024}
+_RATES = {"rate": 0.0003, "output_rate": -0.0002}
+
 DESIGNS = {
-    "fft": Design("fft", {"n": 1024, "bit_reversed": True}, settings={}),
+    "fft": Design("fft", _FFT, settings={}),
+    **{
+        f"fft-x{lanes}": Design("fft", {**_FFT, "samples_per_clock": lanes}, settings={})
+        for lanes in (2, 4, 8)
+    },
     "exact": Design("frft", {"n": 256}),
-    "unitary": Design("frft", {"mode": "unitary", "n": 1024}),
-    "exact-1024": Design("frft", {"n": 1024, "width": 12}),
+    "exact-1024": Design("frft", {"n": 1024}),
+    "unitary": Design("frft", _UNITARY),
+    "unitary-x4": Design("frft", {**_UNITARY, "samples_per_clock": 4}),
+    "affine": Design("affine", {"n": 1024}, "ecp5-25f", _RATES),
+    "affine-x4": Design("affine", {"n": 1024, "samples_per_clock": 4}, settings=_RATES),
     "zoom": Design("zoom", {"n": 1024}, "ecp5-45f"),
     "zoom-iterative": Design("zoom", {"engine": "iterative", "n": 256, "width": 12}, "ice40-up5k"),
     "point": Design("point", {"n": 256}, "ecp5-25f", {"order": 0.6875, "at": np.arange(16) + 0.5}),
@@ -56,13 +66,11 @@ DESIGNS = {
 }
 
 VARIANTS = {
-    **{
-        f"ecp5:{row}": replace(DESIGNS[row], primitives="ecp5")
-        for row in ("fft", "exact", "unitary")
-    },
-    **{f"static:{row}": replace(DESIGNS[row], placer="static") for row in ("exact", "unitary")},
+    f"ecp5:{row}": replace(design, primitives="ecp5")
+    for row, design in DESIGNS.items()
+    if design.core in ("fft", "frft", "affine", "excise") or row == "search-affine"
 }
-"""The rows that are routed once more, with ``--primitives ecp5`` or ``--placer static``."""
+"""The rows that are routed once more, with ``--primitives ecp5``."""
 
 ROUTED = {f"route:{row}": design for row, design in DESIGNS.items()} | VARIANTS
 
@@ -76,8 +84,7 @@ GROWTH = {
 
 def digest(design: Design) -> str:
     """Names the Verilog that a result was measured on."""
-    verilog = core_verilog(design.plan, "core", design.primitives)
-    return hashlib.sha256(verilog.encode()).hexdigest()[:12]
+    return verilog_digest(core_verilog(design.plan, "core", design.primitives))
 
 
 def synthesis(job: str, design: Design, *, route: bool = True) -> Result:
@@ -105,17 +112,6 @@ def simulation(design: Design) -> Result:
         "latency_clocks": result.latency_clocks,
         "sqnr_db": round(measure_sqnr_db(plan), 1),
     }
-
-
-def xilinx() -> Result:
-    """Cell counts of the default core, mapped to a 7-series part."""
-    folder = BUILD / "xilinx"
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / "frft.v").write_text(core_verilog(make_plan("frft")))
-    script = "read_verilog frft.v; synth_xilinx -flatten -top frft -run :check; tee -o cells stat"
-    run_tool("yosys", ["-q", "-p", script], folder)
-    cells = re.findall(r"^ +(\d+) +([A-Z]\w+)$", (folder / "cells").read_text(), re.MULTILINE)
-    return {"cells": {name: int(count) for count, name in cells}, "yosys": tool_version("yosys")}
 
 
 def generation_seconds() -> float:

@@ -67,5 +67,5 @@ class _Names:
 
 def _rank(alias: str) -> tuple[bool, int, int]:
     """Prefer a name that is not a port's, then the one deepest in the hierarchy."""
-    port = re.match(r"[ioq](__|\[|$)", alias.rpartition(".")[2]) is not None
+    port = re.match(r"(\w+_)?[ioq](_|\[|$)", alias.rpartition(".")[2]) is not None
     return port, -alias.count("."), len(alias)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .errors import switch
 from .frames import Complex, Real, as_frames, centred_fft, positions
 from .method_two import common_shape, real_numbers
 
@@ -32,7 +33,7 @@ def affine(
     Raises:
         FrftgenError: A frame is too short, or a sample or a rate is not valid.
     """
-    frames = as_frames(x, axis)
+    frames, inverse = as_frames(x, axis), switch("inverse", inverse)
     r, s = real_numbers("a rate", rate), real_numbers("an output rate", output_rate)
     common_shape(frames=frames.shape[:-1], rates=r.shape, output_rates=s.shape)
     before, after = (_chirp(each, frames.shape[-1]) for each in ((s, r) if inverse else (r, s)))

@@ -8,6 +8,7 @@ from .cores.point.core import Point
 from .cores.search.core import Search
 from .cores.weighted.core import Weighted
 from .cores.zoom.core import Zoom
+from .stream.chain import connect
 from .targets.ecp5 import Ecp5Target
 from .targets.target import Target
 from .verilog.files import generate
@@ -23,5 +24,6 @@ __all__ = [
     "Target",
     "Weighted",
     "Zoom",
+    "connect",
     "generate",
 ]

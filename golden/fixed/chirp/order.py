@@ -3,30 +3,30 @@
 from dataclasses import dataclass
 from functools import cached_property
 from math import atan, pi, prod, sqrt
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...frames import Real, wrap_order
 from ..arith.words import Ints
+from .words import WORD_BITS, from_words, to_words
 
-ORDER_BITS = 32
+ORDER_BITS = WORD_BITS
 ORDER_FRAC = 30
 
 
-def pack_order(order: ArrayLike) -> Ints:
-    """Return the order word for ``order``: signed, 32 bits, in units of 2⁻³⁰, taken modulo 4."""
-    return _wrapped(np.rint(wrap_order(order) * 2**ORDER_FRAC).astype(np.int64))
+def pack_order(order: ArrayLike) -> Any:
+    """Return the order word for ``order``: signed, 32 bits, in units of 2⁻³⁰, taken modulo 4.
+
+    One order gives an int, and several give an array.
+    """
+    return to_words(wrap_order(order), ORDER_FRAC)
 
 
 def unpack_order(word: ArrayLike) -> Real:
     """Return the order in [−2, 2) that an order word stands for, signed or not."""
-    return _wrapped(np.asarray(word, np.int64)) / 2**ORDER_FRAC
-
-
-def _wrapped(word: Ints) -> Ints:
-    half = 1 << ORDER_BITS - 1
-    return (word + half) % (2 * half) - half
+    return from_words("an order word", word, ORDER_FRAC)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,29 +13,24 @@ from ..arith.rotator import coefficient_frac
 from ..arith.words import Ints
 from .chirps import TimeChirpPlan, fine_bits
 from .phasor import PhasorPlan
+from .words import WORD_BITS, from_words, to_words
 
-RATE_BITS = 32
+RATE_BITS = WORD_BITS
 RATE_FRAC = 31
 
 
-def pack_rate(rate: ArrayLike) -> Ints:
+def pack_rate(rate: ArrayLike) -> Any:
     """Return the rate word for a chirp rate in cycles per sample squared.
 
     It is signed, has 32 bits, and counts units of 2⁻³¹. Rates that differ by 2 give the same
-    samples, so the rate is taken modulo 2.
+    samples, so the rate is taken modulo 2. One rate gives an int, and several give an array.
     """
-    rates = np.fmod(real_numbers("a rate", rate), 2)
-    return _wrapped(np.rint(rates * 2**RATE_FRAC).astype(np.int64))
+    return to_words(np.fmod(real_numbers("a rate", rate), 2), RATE_FRAC)
 
 
 def unpack_rate(word: ArrayLike) -> Real:
     """Return the rate in [−1, 1) that a rate word stands for, signed or not."""
-    return _wrapped(real_numbers("a rate word", word).astype(np.int64)) / 2**RATE_FRAC
-
-
-def _wrapped(word: Ints) -> Ints:
-    half = 1 << RATE_BITS - 1
-    return (word + half) % (2 * half) - half
+    return from_words("a rate word", word, RATE_FRAC)
 
 
 def chirp_phasor(width: int) -> PhasorPlan:

@@ -1,6 +1,6 @@
 """Plan and bit-exact model of the ``frft`` core."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import cos, log, pi, sin
 from typing import ClassVar
 
@@ -55,7 +55,7 @@ class FrftPlan(StreamingPlan):
     @property
     def input(self) -> Stream:
         user = (Field("order", ORDER_BITS),) if self.fixed_order is None else ()
-        return Stream(super().input.data, user)
+        return replace(super().input, user=user)
 
     @internal_property
     def shears(self) -> ExactPlan | UnitaryPlan:
