@@ -180,7 +180,8 @@ class Exciser:
         self._lead_in = 0
         share = (bin_excess >= 0).mean(axis=(0, 2))
         status = (rates, self.noise(estimates[:, -1]), share)
-        return Excised(y[span], *(np.repeat(values, n)[span] for values in status), blanked[span])
+        rate, noise, share = (np.repeat(values, n)[span] for values in status)
+        return Excised(y[span], rate, noise, share, blanked[span])
 
     def _blanking_wins(self, bin_excess: Real, sample_excess: Real) -> NDArray[np.bool_]:
         """Compare the costs over each frame of lane 1, which two frames of lane 0 overlap."""

@@ -136,7 +136,7 @@ class NoiseTracker:
     """The tracked level over the noise's mean power: −3.3 dB."""
     FRACTION_BITS, FAST_SHIFT = 5, 3
     """One bin moves the estimate by 1/32 of a step, or by 8/32."""
-    FAR_TOO_HIGH = 18
+    FAR_TOO_HIGH = 19
     """This many bins below the estimate make it fall fast."""
     FAST_GROUPS, LONGEST_PULSE = 32, 128
     """In groups."""
