@@ -203,7 +203,8 @@ def add_primitives_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--primitives",
         metavar="FAMILY",
-        help="ecp5: use the registers inside its multipliers and block RAMs, for a higher clock",
+        help="ecp5: use the registers inside its multipliers and block RAMs, for a higher clock; "
+        "none: portable Verilog (default: none, but ecp5 when building for an ECP5 board)",
     )
 
 

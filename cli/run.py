@@ -8,7 +8,8 @@ from typing import Any
 
 from ..golden.fixed.cores.registry import command_words
 from ..host._run import RunResult, run_samples
-from ..host.cores import adapter_type
+from ..host.cores import core_settings
+from . import excise
 from .file_options import add_file_options, open_file
 from .options import (
     add_backend_option,
@@ -54,22 +55,22 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "rate": {
         "type": number_list,
         "metavar": "R",
-        "help": "the chirp rate, in cycles per sample squared; a number, a list or a range",
+        "help": "the chirp rate, in cycles per sample squared: a number, a list or a range; "
+        "excise takes one number, and tracks the rate without it",
     },
     "output_rate": {
         "type": number_list,
         "metavar": "S",
         "help": "the chirp rate to put on the output (default 0)",
     },
+    **excise.SETTINGS,
 }
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_core_options(parser)
     add_file_options(parser)
-    add_options(
-        parser, "settings, at run time", _SETTINGS, lambda core: adapter_type(core).settings
-    )
+    add_options(parser, "settings, at run time", _SETTINGS, core_settings)
     add_backend_option(parser)
     add_frame_options(parser)
     parser.add_argument(
@@ -79,7 +80,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the value that maps to 2^(width-1) (default: each frame's peak fills the word)",
     )
     parser.add_argument(
-        "-o", "--output", metavar="OUT", help="write the results: .npy, .csv or .mat"
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="write the results: .npy, .csv, .mat, .sigmf-meta, .wav, or raw such as .cs16",
     )
     parser.add_argument("--plot", metavar="PNG", help="draw the first frame and its results")
     parser.add_argument("--waves", metavar="VCD", help="on a simulator, record every signal")
@@ -128,19 +132,26 @@ def report(
         print_json({"core": core, "on": on, **figures})
     else:
         title = f"{' '.join(command_words(core, result.parameters))}, on {on}"
-        print_table([("core", title), *_figures(result, setting, rows), *files.items()])
+        summary = excise.figures(result) or _largest(result, setting, rows)
+        print_table([("core", title), *summary, *_quality(result), *files.items()])
     return int(result.bit_exact is False)
 
 
-def _figures(
+def _largest(
     result: RunResult, setting: str, values: Sequence[float] | None
 ) -> list[tuple[str, str]]:
+    """The rows of the summary that give the results' shape and their peak."""
     frames, each, points = result.shape
     rows = [("results", f"{frames} x {each} x {points} (frames, {setting}s, points)")]
     if peak := result.peak:
         at = "" if values is None or len(values) != each else f", {setting} {values[peak.row]:g}"
         place = f"position {peak.position:g} (frame {peak.frame}{at})"
         rows.append(("peak", f"{peak.magnitude:.5g} at {place}"))
+    return rows
+
+
+def _quality(result: RunResult) -> list[tuple[str, str]]:
+    rows = []
     if result.sqnr_db is not None:
         level = "no error" if result.sqnr_db == math.inf else f"{result.sqnr_db:.1f} dB"
         rows.append(("SQNR", f"{level}, against floating point on the unrounded input"))

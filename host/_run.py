@@ -90,13 +90,14 @@ def run(
     """Cut a signal into frames and transform each, as ``frftgen run`` does.
 
     Args:
-        core: A plan, or the name of a core, such as ``"frft"``.
+        core: A plan, or the name of a core, such as ``"frft"``. ``excise`` gives an
+            :class:`ExciseResult`, whose ``values`` have one axis, of the input's length.
         signal: Samples in one dimension, or the path of a recording.
         on: ``"golden"``, ``"model"``, ``"verilator"``, ``"icarus"`` or ``"serial:PORT"``.
         offset: Samples to skip.
         frames: The most frames to run.
         full_scale: The value that maps to 2^(width−1). By default each frame's peak fills the word.
-        output: A .npy, .csv or .mat file for the results, which then stay out of memory.
+        output: A file for the results, which then stay out of memory. Its name gives the format.
         plot: A picture of the first frame.
         waves: A VCD file, on a simulator.
         options: The core's options and settings, named as on the command line: ``n=1024``,
@@ -148,6 +149,22 @@ def run_samples(
     keep: bool,
 ) -> RunResult:
     """``run`` on an open signal. Unless it is to ``keep`` the values, its memory stays flat."""
+    if core == "excise":
+        # Imported here, since its result extends this module's.
+        from .excise.run import run_stream
+
+        return run_stream(
+            samples,
+            keywords,
+            on=on,
+            offset=offset,
+            frames=frames,
+            full_scale=full_scale,
+            output=output,
+            plot=plot,
+            waves=waves,
+            keep=keep,
+        )
     options = {name: value for name, value in keywords.items() if name not in SETTINGS}
     settings = {name: value for name, value in keywords.items() if name in SETTINGS}
     check_backend(on)
@@ -202,6 +219,7 @@ def run_samples(
         transform.finish()
         if picture is not None and plot is not None:
             picture.save(plot, f"{core} on {on}: the frame at sample {offset}")
+    result.notes += writer.notes if writer is not None else []
     return result
 
 

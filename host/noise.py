@@ -12,12 +12,14 @@ import numpy as np
 
 from ..golden.errors import FrftgenError, shown, whole_number
 from ..golden.fixed.arith.words import NOISE_LEVEL, NoiseSource, round_even
+from ..golden.fixed.cores.excise.plan import ExcisePlan
 from ..golden.fixed.cores.search import SearchPlan
 from ..golden.fixed.plan import MAX_WIDTH, MIN_WIDTH, CorePlan, check_plan
 from ..golden.fixed.stream.beats import sample_names
 from ..golden.frames import Complex
 from ..golden.quality import sqnr_db
 from .cores import make_adapter
+from .excise.accuracy import measured_sqnr_db
 from .framing import quantise
 
 WIDTHS = range(MIN_WIDTH, MAX_WIDTH + 1)
@@ -73,13 +75,16 @@ def measure_sqnr_db(plan: CorePlan, *, seed: int = 0) -> float:
 
     The input is complex white noise at −12 dBFS, already rounded to the input word. The orders,
     unless the plan fixes one, are spread over their whole period. For ``search``, the figure is
-    that of the complex values whose power it takes.
+    that of the complex values whose power it takes. For ``excise``, it is the input over what is
+    left when every bin is removed.
 
     Raises:
         FrftgenError: The seed is not a whole number from 0.
     """
     check_plan(plan)
     whole_number("seed", seed, 0)
+    if isinstance(plan, ExcisePlan):
+        return measured_sqnr_db(plan, np.random.default_rng(seed))
     golden, model = zip(*_trials(plan, np.random.default_rng(seed)), strict=True)
     return sqnr_db(golden, model)
 
