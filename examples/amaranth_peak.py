@@ -57,7 +57,7 @@ def main() -> None:
         port = design.samples
         context.set(port.valid, 1)
         for x in chirp:
-            beat = {"re": round(x.real), "im": round(x.imag), "order": int(pack_order(order))}
+            beat = {"re": round(x.real), "im": round(x.imag), "order": pack_order(order)}
             context.set(port.payload, beat)
             await context.tick().until(port.ready)
         context.set(port.valid, 0)

@@ -1,11 +1,13 @@
 """Each example, run as its header says."""
 
+import math
 import re
 import runpy
 import shlex
-import shutil
 import subprocess
 from pathlib import Path
+
+import pytest
 
 from frftgen.cli import main
 
@@ -26,12 +28,18 @@ def test_jammer_removal(capsys):
     assert float(gain[1]) > 25
 
 
-def test_verilog_design(icarus, tmp_path, monkeypatch):
-    source = Path(shutil.copy(EXAMPLES / "verilog" / "round_trip.v", tmp_path))
+@pytest.mark.parametrize("n", [128, pytest.param(1024, marks=pytest.mark.exhaustive)])
+def test_verilog_design(n, icarus, tmp_path, monkeypatch):
+    source = (EXAMPLES / "verilog" / "fractional_filter.v").read_text().replace("1024", str(n))
     monkeypatch.chdir(tmp_path)
-    *generates, simulate = re.findall(r"^//     (.*)", source.read_text(), re.MULTILINE)
-    for command in generates:
-        assert not main(shlex.split(command)[1:])
+    Path("fractional_filter.v").write_text(source)
+    generate, simulate = re.findall(r"^//     (.*)", source, re.MULTILINE)
+    assert not main(shlex.split(generate)[1:])
     for command in simulate.split("&&"):
         done = subprocess.run(command.split(), capture_output=True, text=True, check=True)
-    assert re.fullmatch(r"48 samples came back, largest error: [012] LSB\n", done.stdout)
+    frames = re.findall(r"order +(\S+): .* (\S+) dB before, (\S+) dB after", done.stdout)
+    assert [order for order, _, _ in frames] == ["0.7", "-0.8", "0.9"]
+    # All that remains is the share of the wanted signal that lay in the 17 notched results.
+    for _, before, after in frames:
+        assert float(before) < -20
+        assert float(after) == pytest.approx(10 * math.log10(n / 17), abs=2)
