@@ -63,6 +63,9 @@ DESIGNS = {
     "point": Design("point", {"n": 256}, "ecp5-25f", {"order": 0.6875, "at": np.arange(16) + 0.5}),
     "weighted": Design("weighted", {"n": 1024}, "ecp5-45f"),
     "search": Design("search", {"mode": "unitary", "n": 256}, settings={"order": [0.6875]}),
+    "search-affine": Design(
+        "search", {"mode": "affine", "n": 256, "samples_per_clock": 8}, settings={"rate": [0.0003]}
+    ),
 }
 
 VARIANTS = {

@@ -91,7 +91,7 @@ def measure_sqnr_db(plan: CorePlan, *, seed: int = 0) -> float:
 
 def _trials(plan: CorePlan, rng: np.random.Generator) -> Iterator[tuple[Complex, Complex]]:
     """Yield golden's results and the model's, in input LSBs."""
-    core, drop = (plan.frft, plan.dropped_bits) if isinstance(plan, SearchPlan) else (plan, 0)
+    core, drop = (plan.transform, plan.dropped_bits) if isinstance(plan, SearchPlan) else (plan, 0)
     parts_of_a_beat = sample_names(core.samples_per_clock)
     for trial in range(_TRIALS):
         parts = rng.normal(0, NOISE_LEVEL / sqrt(2), (2, -(-_SAMPLES // plan.n), plan.n))

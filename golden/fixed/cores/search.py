@@ -1,20 +1,24 @@
 """Plan and bit-exact model of the ``search`` core."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._frft import check_mode
+from ..._frft import MODES
 from ...errors import FrftgenError
 from ...frames import positions
 from ..arith.product import MULTIPLIER_BITS
-from ..arith.words import Ints, NoiseSource, round_even, rounding_variance
-from ..chirp.order import ORDER_BITS, ORDER_FRAC, pack_order
-from ..plan import CorePlan, internal_property
+from ..arith.words import Ints, NoiseSource, bit_reversed, round_even, rounding_variance
+from ..chirp.order import pack_order
+from ..chirp.rates import pack_rate
+from ..chirp.words import WORD_BITS, wrapped
+from ..framed import FramedPlan
+from ..plan import check_random, checked_traffic, internal_property, optional
 from ..stream.beats import Beats, Field, Stream, Traffic
 from ..stream.framer import split_frames
+from .affine import AffinePlan
 from .frft.plan import FrftPlan
 
 COUNT_BITS = POSITION_BITS = 16
@@ -22,32 +26,52 @@ MAX_COUNT = (1 << COUNT_BITS) - 1
 _BLOCK_SAMPLES = 1 << 16
 
 
+def check_search_mode(mode: str) -> None:
+    if not isinstance(mode, str) or mode not in (*MODES, "affine"):
+        raise FrftgenError(f"mode must be exact, unitary or affine, not {mode!r}")
+
+
 @dataclass(frozen=True, kw_only=True)
-class SearchPlan(CorePlan):
-    """The peak of a stored frame's transform, at each order of a sweep.
+class SearchPlan(FramedPlan):
+    """The peak of a stored frame's transform, at each order or rate of a sweep.
 
     A query, from :meth:`pack_queries`, asks for ``count`` orders from ``order`` on, ``step``
-    apart. Each gives one beat: the ``position`` and ``power`` of the largest output from ``low``
-    to ``high``, the first of them in a tie. ``last`` ends a query's beats. A query that is out of
-    range gives one beat of zeros with ``refused`` set.
+    apart. In ``affine`` mode it has ``rate`` in place of ``order``. Each gives one beat: the
+    ``position`` and ``power`` of the largest output from ``low`` to ``high``, the first of them in
+    a tie. ``last`` ends a query's beats. A query that is out of range gives one beat of zeros with
+    ``refused`` set.
 
     Args:
         n: Samples in a frame: a power of two from 16 to 16384.
         width: Input bits of each of I and Q, from 8 to 24.
-        mode: ``"exact"`` or ``"unitary"``, as for the ``frft`` core.
+        mode: ``"exact"`` or ``"unitary"``, as for the ``frft`` core, or ``"affine"``.
+        samples_per_clock: In ``affine`` mode, 1, 2, 4 or 8, with at least 16 beats to a frame.
     """
 
     core: ClassVar[str] = "search"
 
     mode: str = "exact"
+    samples_per_clock: int = optional(1)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_mode(self.mode)
+        check_search_mode(self.mode)
+        if self.samples_per_clock > 1 and self.mode != "affine":
+            raise FrftgenError(
+                f"search takes several samples per clock only with --mode affine, not {self.mode}"
+            )
 
     @internal_property
-    def frft(self) -> FrftPlan:
+    def transform(self) -> FrftPlan | AffinePlan:
+        """The core whose results are searched. ``affine`` has an output rate of 0."""
+        if self.mode == "affine":
+            return AffinePlan(n=self.n, width=self.width, samples_per_clock=self.samples_per_clock)
         return FrftPlan(n=self.n, width=self.width, mode=self.mode)
+
+    @internal_property
+    def swept(self) -> str:
+        """The field of a query, and of the transform's input, that a sweep steps through."""
+        return "rate" if self.mode == "affine" else "order"
 
     @internal_property
     def dropped_bits(self) -> int:
@@ -63,8 +87,8 @@ class SearchPlan(CorePlan):
     def query(self) -> Stream:
         return Stream(
             (
-                Field("order", ORDER_BITS),
-                Field("step", ORDER_BITS),
+                Field(self.swept, WORD_BITS),
+                Field("step", WORD_BITS),
                 Field("count", COUNT_BITS, signed=False),
                 Field("low", POSITION_BITS),
                 Field("high", POSITION_BITS),
@@ -76,7 +100,7 @@ class SearchPlan(CorePlan):
         # No output's magnitude can pass 1/√2 of the range of one of its parts.
         power = Field("power", 2 * (self.result_width - self.dropped_bits - 1), signed=False)
         flags = Field("short", 1, signed=False), Field("refused", 1, signed=False)
-        return Stream((Field("position", POSITION_BITS), power), flags)
+        return Stream((Field("position", POSITION_BITS), power), flags, self.tag_fields)
 
     def pack_queries(
         self,
@@ -89,18 +113,20 @@ class SearchPlan(CorePlan):
     ) -> Beats:
         """Return the beats of queries. The arguments broadcast, and the last axis is one packet.
 
-        By default a peak may lie anywhere in the frame.
+        In ``affine`` mode, ``order`` and ``step`` are rates in cycles per sample squared. By
+        default a peak may lie anywhere in the frame.
         """
-        half = self.n // 2
+        half, pack = self.n // 2, pack_rate if self.mode == "affine" else pack_order
         fields = {
-            "order": pack_order(order),
-            "step": pack_order(step),
-            "count": np.atleast_1d(count),
-            "low": np.asarray(-half if low is None else low),
-            "high": np.asarray(half - 1 if high is None else high),
+            self.swept: pack(order),
+            "step": pack(step),
+            "count": count,
+            "low": -half if low is None else low,
+            "high": half - 1 if high is None else high,
         }
         try:
-            queries = dict(zip(fields, np.broadcast_arrays(*fields.values()), strict=True))
+            arrays = np.broadcast_arrays(*map(np.atleast_1d, fields.values()))
+            queries = dict(zip(fields, arrays, strict=True))
         except ValueError:
             raise FrftgenError("the settings of queries must broadcast to one shape") from None
         whole = all(values.dtype.kind in "iu" for values in queries.values())
@@ -114,38 +140,36 @@ class SearchPlan(CorePlan):
         return {name: values.astype(np.int64).ravel() for name, values in queries.items()}
 
     def respond(self, traffic: Traffic) -> Beats:
-        frames = split_frames(self.input, self.n, traffic.samples)
-        queries = self._queries(traffic, len(frames.short))
+        traffic = checked_traffic(self, traffic)
+        frames, queries = split_frames(self.input, self.n, traffic.samples), _queries(traffic)
         refused, counts = self._refused(queries), self._beats(queries)
         query = np.repeat(np.arange(len(counts)), counts)
         place = np.arange(len(query)) - (counts.cumsum() - counts)[query]
         frame = (queries["last"].cumsum() - queries["last"])[query]
-        orders = pack_order(
-            (queries["order"][query] + place * queries["step"][query]) / 2**ORDER_FRAC
-        )
+        words = wrapped(queries[self.swept][query] + place * queries["step"][query])
 
         peaks, run = np.zeros((2, len(query)), np.int64), np.flatnonzero(~refused[query])
         size = max(1, _BLOCK_SAMPLES // self.n)
         for start in range(0, len(run), size):
             k = run[start : start + size]
-            y = self.frft._transform(frames.samples[:, frame[k]], orders[k])
+            y = self._transformed(frames.samples[:, frame[k]], words[k])
             peaks[:, k] = self._peaks(y, queries["low"][query[k]], queries["high"][query[k]])
         last = place == counts[query] - 1
         flags = {"last": last, "short": last & frames.short[frame], "refused": refused[query]}
         beats = {name: flag.astype(np.int64) for name, flag in flags.items()}
-        return {"position": peaks[0], "power": peaks[1], **beats}
+        return {"position": peaks[0], "power": peaks[1], **beats, **frames.tags_of(frame)}
+
+    def _transformed(self, x: Ints, words: Ints) -> Ints:
+        if isinstance(self.transform, AffinePlan):
+            spectrum = self.transform.dechirp.apply(x, words)[..., bit_reversed(self.n)]
+            return round_even(spectrum, self.transform.last.drop)
+        return self.transform._transform(x, words)
 
     def _peaks(self, y: Ints, low: Ints, high: Ints) -> tuple[Ints, Ints]:
         places = positions(self.n)
         inside = (low[:, None] <= places) & (places <= high[:, None])
         power = np.where(inside, np.square(round_even(y, self.dropped_bits)).sum(axis=0), -1)
         return places[power.argmax(axis=1)], power.max(axis=1)
-
-    def _queries(self, traffic: Traffic, frames: int) -> Beats:
-        queries = traffic.queries
-        if queries is None or queries["last"].sum() != frames or not queries["last"][-1:].all():
-            raise FrftgenError(f"each of the {frames} frames needs one packet of queries")
-        return queries
 
     def _refused(self, queries: Beats) -> np.ndarray:
         low, high, half = queries["low"], queries["high"], self.n // 2
@@ -155,16 +179,16 @@ class SearchPlan(CorePlan):
         return np.where(self._refused(queries), 1, queries["count"])
 
     def response_length(self, traffic: Traffic) -> int:
-        frames = super().response_length(traffic) // self.n
-        return int(self._beats(self._queries(traffic, frames)).sum())
+        return int(self._beats(_queries(checked_traffic(self, traffic))).sum())
 
     def random_traffic(self, rng: np.random.Generator, frames: int) -> Traffic:
+        check_random(rng, frames)
         packets = rng.integers(1, 3, frames)
-        size, half, top = int(packets.sum()), self.n // 2, 1 << ORDER_BITS - 1
+        size, half, top = int(packets.sum()), self.n // 2, 1 << WORD_BITS - 1
         low, high = np.sort(rng.integers(-half, half, (2, size)), axis=0)
         whole = rng.random(size) < 0.5
         queries = {
-            "order": rng.integers(-top, top, size),
+            self.swept: rng.integers(-top, top, size),
             "step": rng.integers(-top, top, size),
             "count": rng.integers(1, 4, size),
             "low": np.where(whole, -half, low),
@@ -185,10 +209,15 @@ class SearchPlan(CorePlan):
 
     @property
     def _signal_gain(self) -> float:
-        return self.frft._signal_gain
+        return self.transform._signal_gain
 
     def noise_sources(self) -> list[NoiseSource]:
         """Return the errors in the complex values whose power is taken."""
         rounding = self.power_unit * rounding_variance(self.dropped_bits)
         extra = [NoiseSource("rounding before the square", rounding)] if rounding else []
-        return self.frft.noise_sources() + extra
+        return self.transform.noise_sources() + extra
+
+
+def _queries(traffic: Traffic) -> Beats:
+    """The queries of traffic that has been checked."""
+    return cast(Beats, traffic.queries)

@@ -3,23 +3,27 @@
 from amaranth import Module
 from amaranth.lib import wiring
 
+from ....golden.fixed.cores.affine import AffinePlan
 from ....golden.fixed.cores.search import SearchPlan
 from ...core import Core
+from ...fft.placement import Placement
 from ...stream.fifo import OutputFifo
 from ...stream.framer import Framer
+from ...stream.tags import answer_tag, tag_bits
 from ..frft.shears import shear_datapath
+from .dechirp import dechirp_datapath
 from .peak import Peak
 from .replay import Replay
 from .sweep import Sweep
 
 
 class Search(Core):
-    """Replays each frame through the ``frft`` datapath over a sweep of orders, and gives the peaks.
+    """Replays each frame through a transform over a sweep of orders or rates, and gives the peaks.
 
-    ``i`` carries ``re``, ``im`` and ``last``. ``q`` carries ``order``, ``step``, ``count``,
-    ``low``, ``high`` and ``last``, which releases the frame. ``o`` carries ``position``, ``power``,
-    ``short``, ``refused`` and ``last``. An order takes N clocks, or 64 if that is more, and the
-    next frame is stored meanwhile.
+    ``i`` carries the samples and ``last``. ``q`` carries ``order`` (``rate`` in ``affine`` mode),
+    ``step``, ``count``, ``low``, ``high`` and ``last``, which releases the frame. ``o`` carries
+    ``position``, ``power``, ``short``, ``refused`` and ``last``. An order takes N clocks, or 64 if
+    that is more, and a rate takes N/P. The next frame is stored meanwhile.
     """
 
     plan: SearchPlan
@@ -33,10 +37,16 @@ class Search(Core):
         m.submodules.framer = framer = Framer(plan)
         m.submodules.sweep = sweep = Sweep(plan)
         m.submodules.replay = replay = Replay(plan)
-        m.submodules.datapath = datapath = shear_datapath(plan.frft)
-        frames = (datapath.capacity + datapath.valid_lead) // plan.n + 4
-        m.submodules.peak = peak = Peak(plan, valid_lead=datapath.valid_lead, frames=frames)
-        skid_depth = (datapath.skid_depth + peak.latency) // plan.n + 2
+        transform, beats = plan.transform, plan.beats_per_frame
+        if isinstance(transform, AffinePlan):
+            datapath, placement = dechirp_datapath(transform)
+        else:
+            datapath, placement = shear_datapath(transform), Placement.natural(plan.n)
+        lead = datapath.valid_lead
+        frames = (datapath.capacity + lead) // beats + 4
+        m.submodules.datapath = datapath
+        m.submodules.peak = peak = Peak(plan, placement, valid_lead=lead, frames=frames)
+        skid_depth = (datapath.skid_depth + peak.latency) // beats + 2
         m.submodules.output_fifo = output_fifo = OutputFifo(
             self.o.payload.shape(), skid_depth=skid_depth
         )
@@ -52,5 +62,11 @@ class Search(Core):
             (output_fifo.o, wiring.flipped(self.o)),
         ):
             wiring.connect(m, source, sink)
+        if plan.tag_width:
+            answered = peak.o.valid & peak.o.payload.last
+            tag = answer_tag(
+                m, plan, frames=framer.o, queries=self.q, answered=answered, depth=frames + 3
+            )
+            m.d.comb += tag_bits(plan, output_fifo.i.payload).eq(tag)
         m.d.comb += datapath.has_room.eq(output_fifo.has_room)
         return m

@@ -1,4 +1,4 @@
-"""The back of the search core: the largest power in each frame of a flow, and its position."""
+"""The back of the ``search`` core: the largest power in each frame, and its position."""
 
 from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
@@ -8,6 +8,7 @@ from ....golden.fixed.cores.search import SearchPlan
 from ...arith.products import multiply, multiply_latency
 from ...arith.rounding import round_even
 from ...core import payload_layout
+from ...fft.placement import Placement
 from ...stream.counters import position
 from ...stream.delays import delayed
 from ...stream.flow import Flow
@@ -21,19 +22,32 @@ def window_layout(plan: SearchPlan) -> data.StructLayout:
 
 
 class Peak(wiring.Component):
-    """Gives one result for each frame on ``i``, ``latency`` clocks after its last ``valid``.
+    """The peak detector, which gives one result for each frame of transformed samples.
 
-    ``window`` takes a value for each of up to ``frames`` frames that are on their way.
+    Each sample gets a key, which is compared as one number: whether it lies in the window, its
+    power, and its index inverted. The lowest position so wins a tie, in any order of arrival.
+
+    Args:
+        placement: Where the samples of a frame are.
+        frames: The most frames that are on their way.
+
+    Ports:
+        i: The transformed frames.
+        window: Each frame's window, at any time before it.
+        o: The result, ``latency`` clocks after the frame's last ``valid``.
     """
 
-    def __init__(self, plan: SearchPlan, *, valid_lead: int, frames: int) -> None:
-        self._plan, self._valid_lead, self._frames = plan, valid_lead, frames
+    def __init__(
+        self, plan: SearchPlan, placement: Placement, *, valid_lead: int, frames: int
+    ) -> None:
+        self._plan, self._placement, self._frames = plan, placement, frames
         self._part = signed(plan.result_width - plan.dropped_bits)
-        self._power_latency = 2 + multiply_latency(self._part, self._part)
-        self.latency = valid_lead + self._power_latency + 2
+        self._power_at = valid_lead + 2 + multiply_latency(self._part, self._part)
+        self._tree_latency = 2 * len(placement.lanes)
+        self.latency = self._power_at + self._tree_latency + 2
         super().__init__(
             {
-                "i": In(Flow(plan.result_width)),
+                "i": In(Flow(plan.result_width, placement.lane_count)),
                 "window": pushed(window_layout(plan)),
                 "o": Out(stream.Signature(payload_layout(plan.output), always_ready=True)),
             }
@@ -41,44 +55,65 @@ class Peak(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        plan, result = self._plan, self.o.payload
+        plan, result, beats = self._plan, self.o.payload, self._placement.beat_count
         m.submodules.windows = windows = FrameQueue(
-            window_layout(plan), n=plan.n, frames=self._frames
+            window_layout(plan), n=beats, frames=self._frames
         )
         wiring.connect(m, wiring.flipped(self.window), windows.i)
-        m.d.comb += windows.valid.eq(delayed(m, self.i.valid, self.latency - 3, reset=True))
-        place = delayed(m, Cat(windows.index[:-1], ~windows.index[-1]).as_signed(), name="place")
-        window, newer = windows.current, self._power(m)
+        m.d.comb += windows.valid.eq(delayed(m, self.i.valid, self._power_at - 3, reset=True))
+        window, beat = windows.current, delayed(m, windows.index, name="beat")
+        keys = [self._key(m, lane, beat, window) for lane in range(len(self.i.data))]
+        while len(keys) > 1:
+            keys = [_larger(m, *keys[k : k + 2]) for k in range(0, len(keys), 2)]
 
-        # From here on, `power` and its flags are one clock behind `newer`.
-        valid = delayed(m, windows.valid, 2, reset=True, name="valid")
-        inside = delayed(m, Cat(place >= window.low, place <= window.high), name="inside").all()
-        opens = delayed(m, place == window.low, name="opens")
-        power, power_place = delayed(m, newer, name="power"), delayed(m, place, name="place")
-        best = Signal.like(power)
-        best_place = Signal(signed(plan.log2n), reset_less=True)
+        # From here on, `key` and `valid` are one clock behind `newer`.
+        (newer,), wait = keys, 4 + self._tree_latency
+        valid = delayed(m, windows.valid, wait, reset=True, name="valid")
+        place, key = position(m, beats, valid), delayed(m, newer, name="key")
+        best = Signal(len(key), reset_less=True)
         # Both comparisons that may be needed are made a clock early, so none lies in the loop.
         over_best = delayed(m, newer > best, name="over_best")
-        over_previous = delayed(m, newer > power, name="over_previous")
+        over_previous = delayed(m, newer > key, name="over_previous")
         take = Signal()
         larger = Mux(delayed(m, take, reset=True, name="took"), over_previous, over_best)
-        m.d.comb += take.eq(valid & (opens | inside & larger))
+        m.d.comb += take.eq(valid & (place.first | larger))
         with m.If(take):
-            m.d.sync += [best.eq(power), best_place.eq(power_place)]
+            m.d.sync += best.eq(key)
 
-        flags = delayed(m, Cat(window.last, window.short, window.refused), 2, name="flags")
+        flags = delayed(m, Cat(window.last, window.short, window.refused), wait, name="flags")
         m.d.comb += [
-            self.o.valid.eq(delayed(m, valid & position(m, plan.n, valid).last, reset=True)),
+            self.o.valid.eq(delayed(m, valid & place.last, reset=True)),
             Cat(result.last, result.short, result.refused).eq(flags),
         ]
         with m.If(~result.refused):
-            m.d.comb += [result.position.eq(best_place), result.power.eq(best)]
+            m.d.comb += [
+                result.position.eq(_position(~best[: plan.log2n])),
+                result.power.eq(best[plan.log2n : -1]),
+            ]
         return m
 
-    def _power(self, m: Module) -> Value:
-        (y,), squares = self.i.data, []
+    def _key(self, m: Module, lane: int, beat: Value, window: data.View) -> Value:
+        """The key of one lane's sample, two clocks after ``beat`` and ``window``."""
+        y, squares = self.i.data[lane], []
         for part in (y.re, y.im):
             rounded = round_even(part, self._plan.dropped_bits)[: self._part.width].as_signed()
             rounded = delayed(m, rounded, name="rounded")
             squares.append(multiply(m, rounded, rounded))
-        return delayed(m, (squares[0] + squares[1])[: len(self.o.p.power)], name="newer")
+        power = delayed(m, (squares[0] + squares[1])[: len(self.o.p.power)], name=f"power{lane}")
+
+        index = self._placement.index(beat, lane)
+        place = _position(index)
+        ends = delayed(m, Cat(place >= window.low, place <= window.high), name=f"ends{lane}")
+        inside = delayed(m, ends.all(), name=f"inside{lane}")
+        return Cat(~self._placement.index(delayed(m, beat, 2), lane), power, inside)
+
+
+def _position(index: Value) -> Value:
+    """The centred position of an index."""
+    return Cat(index[:-1], ~index[-1]).as_signed()
+
+
+def _larger(m: Module, a: Value, b: Value) -> Value:
+    """The larger of two keys, two clocks later."""
+    a_wins = delayed(m, a > b, name="a_wins")
+    return delayed(m, Mux(a_wins, delayed(m, a, name="a"), delayed(m, b, name="b")), name="larger")

@@ -4,7 +4,7 @@ from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ....golden.fixed.chirp.order import ORDER_BITS
+from ....golden.fixed.chirp.words import WORD_BITS
 from ....golden.fixed.cores.search import SearchPlan
 from ...stream.counters import counter, position
 from ...stream.delays import delayed
@@ -20,7 +20,7 @@ class Replay(wiring.Component):
     Ports:
         i: Frames to store.
         passes: One beat for each time that the older frame is to be sent. ``release`` frees it.
-        o: The frames, each with the order of its pass.
+        o: The frames, each with the order or rate of its pass.
         window: A pass's window, with ``short`` filled in, one clock after the pass starts.
     """
 
@@ -30,7 +30,7 @@ class Replay(wiring.Component):
             {
                 "i": In(FrameStream(plan)),
                 "passes": In(stream.Signature(pass_layout(plan))),
-                "o": Out(FrameStream(plan.frft)),
+                "o": Out(FrameStream(plan.transform)),
                 "window": Out(stream.Signature(window_layout(plan), always_ready=True)),
             }
         )
@@ -41,7 +41,7 @@ class Replay(wiring.Component):
         full = Signal(2)
         short = Signal(2)
         write = self.i.valid
-        write_address = counter(m, plan.log2n + 1, write, name="write_address")
+        write_address = counter(m, plan.beats_per_frame.bit_length(), write, name="write_address")
         write_bank = write_address[-1]
         free_bank = counter(m, 1, write & beat.first, name="free_bank")
         m.d.comb += [self.i.has_room.eq(1), self.i.can_start.eq(~full.bit_select(free_bank, 1))]
@@ -56,12 +56,12 @@ class Replay(wiring.Component):
         read_bank = Signal()
         release = Signal()
         step = Signal()
-        place = position(m, plan.n, step)
+        place = position(m, plan.beats_per_frame, step)
         has_room = delayed(m, self.o.has_room, reset=True, name="has_room")
         waiting = self.passes.valid & full.bit_select(next_bank, 1)
         can_start = delayed(m, waiting & self.o.can_start, reset=True, name="can_start")
         started = delayed(m, step & place.first, reset=True, name="started")
-        order = Signal(signed(ORDER_BITS), reset_less=True)
+        setting = Signal(signed(WORD_BITS), reset_less=True)
         m.d.comb += [
             step.eq(has_room & (~place.first | can_start)),
             self.passes.ready.eq(started),
@@ -70,7 +70,7 @@ class Replay(wiring.Component):
             self.window.p.short.eq(job.window.last & short.bit_select(next_bank, 1)),
         ]
         with m.If(started):
-            m.d.sync += [order.eq(job.order), release.eq(job.release)]
+            m.d.sync += [setting.eq(job.setting), release.eq(job.release)]
             m.d.sync += [read_bank.eq(next_bank), next_bank.eq(next_bank ^ job.release)]
         with m.If(delayed(m, step & place.last & release, reset=True, name="released")):
             m.d.sync += full.bit_select(read_bank, 1).eq(0)
@@ -89,6 +89,6 @@ class Replay(wiring.Component):
             Cat(sent[part] for part in parts).eq(word),
             sent.first.eq(delayed(m, place.first, Framer.latency, name="first")),
             sent.last.eq(delayed(m, place.last, Framer.latency, name="last")),
-            sent.order.eq(order),
+            sent[plan.swept].eq(setting),
         ]
         return m

@@ -1,10 +1,10 @@
-"""The front of the ``search`` core: each query becomes one pass for each of its orders."""
+"""The front of the ``search`` core: each query becomes one pass for each of its orders or rates."""
 
 from amaranth import Cat, Module, Signal, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ....golden.fixed.chirp.order import ORDER_BITS
+from ....golden.fixed.chirp.words import WORD_BITS
 from ....golden.fixed.cores.search import SearchPlan
 from ...core import payload_layout
 from ...stream.delays import delayed
@@ -12,17 +12,17 @@ from .peak import window_layout
 
 
 def pass_layout(plan: SearchPlan) -> data.StructLayout:
-    """One order of a sweep. ``release`` marks the last pass over a frame."""
+    """One order or rate of a sweep. ``release`` marks the last pass over a frame."""
     return data.StructLayout(
-        {"order": signed(ORDER_BITS), "release": 1, "window": window_layout(plan)}
+        {"setting": signed(WORD_BITS), "release": 1, "window": window_layout(plan)}
     )
 
 
 class Sweep(wiring.Component):
-    """Gives a pass for each order of a query, every third clock at most.
+    """The sweep generator, which gives a pass for each order or rate of a query.
 
-    A query that is out of range gives one pass, with ``refused`` set, so that its answer keeps its
-    place among the others.
+    It gives one every third clock at most. A query that is out of range gives one pass, with
+    ``refused`` set, so that its answer keeps its place among the others.
     """
 
     def __init__(self, plan: SearchPlan) -> None:
@@ -39,6 +39,7 @@ class Sweep(wiring.Component):
         bits, job = self._plan.log2n, self.o.payload
         query = Signal(self.i.payload.shape(), reset_less=True)
         idle = Signal(init=1)
+        setting = query[self._plan.swept]
         beyond = [end[bits - 1 :].any() & ~end[bits - 1 :].all() for end in (query.low, query.high)]
         faults = delayed(m, Cat(query.count == 0, query.high < query.low, *beyond), name="faults")
         refused = delayed(m, faults.any(), name="refused")
@@ -51,13 +52,13 @@ class Sweep(wiring.Component):
             m.d.sync += [query.eq(self.i.payload), idle.eq(~self.i.valid)]
         with m.Elif(taken):
             m.d.sync += [
-                query.order.eq(query.order + query.step),
+                setting.eq(setting + query.step),
                 query.count.eq(query.count - 1),
                 idle.eq(final),
             ]
         m.d.comb += [
             self.i.ready.eq(idle),
-            job.order.eq(query.order),
+            job.setting.eq(setting),
             job.release.eq(final & query.last),
             job.window.low.eq(query.low),
             job.window.high.eq(query.high),

@@ -1,0 +1,38 @@
+# amaranth: UnusedElaboratable=no
+"""The datapath of the ``search`` core in ``affine`` mode."""
+
+from amaranth import Module, Value
+
+from ....golden.fixed.chirp.rates import RATE_BITS
+from ....golden.fixed.cores.affine import AffinePlan
+from ...arith.stages import Round
+from ...chirp.chirps import SETTLING_TIME
+from ...fft.placement import Placement
+from ...stream.datapath import Datapath, HoldingRegister, WaitingDatapath
+from ...stream.flow import Chain
+from ...stream.settings import push
+from ..affine import Dechirp
+
+
+def dechirp_datapath(plan: AffinePlan) -> tuple[Datapath, Placement]:
+    """The ``affine`` datapath up to its FFT, and the placement of the bins that it gives.
+
+    A peak's power and position need neither the last chirp nor the natural order.
+    """
+    dechirp = Dechirp(plan.dechirp)
+    blocks = dechirp.blocks(dechirp.valid_lead)
+    blocks["round"] = Round(blocks["fft"].output, plan.result_width, plan.last.drop)
+
+    def distribute(m: Module, valid: Value, rate: Value) -> None:
+        push(m, dechirp.chirp.settings, valid, rate)
+
+    datapath = WaitingDatapath(
+        plan,
+        Chain(blocks),
+        valid_lead=dechirp.valid_lead,
+        unit=HoldingRegister(RATE_BITS),
+        job=lambda beat: beat.rate,
+        distribute=distribute,
+        settling=SETTLING_TIME,
+    )
+    return datapath, dechirp.spectrum
