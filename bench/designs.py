@@ -58,6 +58,7 @@ DESIGNS = {
     "unitary-x4": Design("frft", {**_UNITARY, "samples_per_clock": 4}),
     "affine": Design("affine", {"n": 1024}, "ecp5-25f", _RATES),
     "affine-x4": Design("affine", {"n": 1024, "samples_per_clock": 4}, settings=_RATES),
+    "excise": Design("excise", {"n": 32, "width": 12}, "ecp5-45f", {}),
     "zoom": Design("zoom", {"n": 1024}, "ecp5-45f"),
     "zoom-iterative": Design("zoom", {"engine": "iterative", "n": 256, "width": 12}, "ice40-up5k"),
     "point": Design("point", {"n": 256}, "ecp5-25f", {"order": 0.6875, "at": np.arange(16) + 0.5}),

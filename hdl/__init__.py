@@ -2,6 +2,7 @@
 
 from .core import Core
 from .cores.affine import Affine
+from .cores.excise.core import Excise
 from .cores.fft import Fft
 from .cores.frft.core import Frft
 from .cores.point.core import Point
@@ -17,6 +18,7 @@ __all__ = [
     "Affine",
     "Core",
     "Ecp5Target",
+    "Excise",
     "Fft",
     "Frft",
     "Point",

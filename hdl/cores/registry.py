@@ -3,6 +3,7 @@
 from ...golden.fixed.plan import CorePlan
 from ..core import Core
 from .affine import Affine
+from .excise.core import Excise
 from .fft import Fft
 from .frft.core import Frft
 from .point.core import Point
@@ -12,6 +13,7 @@ from .zoom.core import Zoom
 
 _COMPONENTS = {
     "affine": Affine,
+    "excise": Excise,
     "fft": Fft,
     "frft": Frft,
     "point": Point,

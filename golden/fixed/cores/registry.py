@@ -7,6 +7,7 @@ from typing import Any
 from ...errors import FrftgenError
 from ..plan import CorePlan
 from .affine import AffinePlan
+from .excise.plan import ExcisePlan
 from .fft import FftPlan
 from .frft.plan import FrftPlan
 from .point.plan import PointPlan
@@ -16,7 +17,16 @@ from .zoom import ZoomPlan
 
 _PLANS: dict[str, type[CorePlan]] = {
     plan.core: plan
-    for plan in (FrftPlan, ZoomPlan, PointPlan, WeightedPlan, SearchPlan, FftPlan, AffinePlan)
+    for plan in (
+        FrftPlan,
+        ZoomPlan,
+        PointPlan,
+        WeightedPlan,
+        SearchPlan,
+        FftPlan,
+        AffinePlan,
+        ExcisePlan,
+    )
 }
 CORES = tuple(_PLANS)
 
