@@ -4,7 +4,7 @@ BIN := .venv/bin
 LAYERS := golden support hdl sim boards host cli
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test test-all test-install lint bench clean
+.PHONY: demo test test-all test-install test-lowest lint bench clean
 
 demo: .venv/installed
 	$(BIN)/frftgen demo
@@ -17,6 +17,10 @@ test-all: .venv/installed
 
 test-install: .venv/installed
 	$(BIN)/pytest -m 'install and not exhaustive'
+
+# The file tests, on the lowest version of every dependency. test-all includes this.
+test-lowest: .venv/installed
+	$(BIN)/pytest -m install tests/release/test_install.py -k lowest
 
 # mypy cannot follow an editable install, so it gets the installed layout as links.
 lint: .venv/installed

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from amaranth.build import Attrs
 from amaranth_boards.ice40_hx8k_b_evn import ICE40HX8KBEVNPlatform
 from amaranth_boards.icebreaker import ICEBreakerPlatform
 from amaranth_boards.icesugar import ICESugarPlatform
 from amaranth_boards.icesugar_pro import ICESugarProPlatform
+from amaranth_boards.resources import RGBLEDResource
 from amaranth_boards.ulx3s import ULX3S_25F_Platform, ULX3S_45F_Platform, ULX3S_85F_Platform
 
 from ..golden import FrftgenError
@@ -45,6 +47,18 @@ class Board:
             raise FrftgenError(f"baud must be one of {BAUD_RATES}, not {self.baud!r}")
         if not self.name.replace("-", "").replace("_", "").isalnum():
             raise FrftgenError(f"a board's name takes letters, digits, - and _, not {self.name!r}")
+
+
+class _IceSugarPro(ICESugarProPlatform):
+    """With the LED's colours on the pins that the maker's schematic, version 1.3, gives them.
+
+    amaranth-boards has the three pins in another order. They drive the anodes, so high is on.
+    """
+
+    resources = (
+        *(each for each in ICESugarProPlatform.resources if each.name != "rgb_led"),
+        RGBLEDResource(0, r="B11", g="A11", b="A12", attrs=Attrs(IO_TYPE="LVCMOS33")),
+    )
 
 
 def _ulx3s(size: str, platform: Any, clock_mhz: float) -> Board:
@@ -91,7 +105,7 @@ BOARDS = {
         _ulx3s("85f", ULX3S_85F_Platform, 100),
         Board(
             name="icesugar-pro",
-            platform=ICESugarProPlatform,
+            platform=_IceSugarPro,
             device="ecp5-25f",
             clock_mhz=75,
             programmer=("icesprog",),

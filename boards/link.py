@@ -3,12 +3,14 @@
 import errno
 import os
 from contextlib import suppress
+from math import inf
+from numbers import Real
 from time import monotonic
 
 import serial
 from serial.tools.list_ports import comports
 
-from ..golden import FrftgenError
+from ..golden.errors import FrftgenError, check_path, shown
 from ..golden.fixed.stream.beats import Beats, Traffic
 from .protocol import BAUD_RATES, READY, SEQUENCES, Decoder, Description, Fault, Kind, Packet
 from .records import Records
@@ -28,8 +30,12 @@ def connect(port: str, *, timeout: float = 0.5) -> "Link":
         port: A device, such as ``/dev/ttyUSB1`` or ``COM3``.
         timeout: Seconds of silence after which a request is sent again.
     """
-    if not 0 < timeout < float("inf"):
-        raise FrftgenError(f"the time-out must be a positive number of seconds, not {timeout!r}")
+    check_path("the port", port)
+    if not isinstance(timeout, Real) or not 0 < float(timeout) < inf:
+        raise FrftgenError(
+            f"the time-out must be a positive number of seconds, not {shown(timeout)}"
+        )
+    port = os.fspath(port)
     try:
         line = serial.Serial(
             port, timeout=_QUIET_SECONDS, write_timeout=_REPLY_LIMIT * timeout, exclusive=True
@@ -62,6 +68,8 @@ class Link:
 
     Attributes:
         plan: The core that the board holds.
+        arithmetic: A checksum of the model that the bitstream was built from, or None if it
+            states none.
         retries: Requests that were sent again, after damage or silence.
     """
 
@@ -71,19 +79,20 @@ class Link:
         self.retries = 0
         self._sequence = 0
         self._ready = False  # The board's input buffer is empty.
-        self._heard = False  # Something, sound or not, has come since the current request began.
-        self._in_step = False  # The core holds nothing from a call that failed.
+        self._heard = False  # Something, valid or not, has come since the current request began.
+        self._core_is_clean = False  # The core holds nothing from a call that failed.
         self._description = self._hello()
         self.plan = self._description.plan
+        self.arithmetic = self._description.arithmetic
         self._records = Records(self.plan)
 
     def respond(self, traffic: Traffic) -> Beats:
         """Send ``traffic`` through the core and return all that it answers."""
         data = self._records.pack(traffic)
         wanted = self.plan.response_length(traffic) * self._records.result.bytes
-        if not self._in_step and self._hello() != self._description:
+        if not self._core_is_clean and self._hello() != self._description:
             raise self._error("now holds another core; connect to it again")
-        self._in_step = False
+        self._core_is_clean = False
         results, sent, moved = bytearray(), 0, monotonic()
         while sent < len(data) or len(results) < wanted:
             body = data[sent : sent + self._description.room] if self._ready else b""
@@ -98,7 +107,7 @@ class Link:
                 )
             if len(results) > wanted:
                 raise self._error("gave more results than its core should; program it again")
-        self._in_step = True
+        self._core_is_clean = True
         return self._records.unpack(bytes(results))
 
     def close(self) -> None:
@@ -121,7 +130,7 @@ class Link:
             except (OSError, ValueError):
                 continue  # A rate that this port lacks, so not the board's.
             if reply := self._ask(Packet(Kind.HELLO), Kind.DESCRIPTION, self._timeout):
-                self._sequence, self._ready, self._in_step = 0, True, True
+                self._sequence, self._ready, self._core_is_clean = 0, True, True
                 try:
                     return Description.decode(reply.body[:-1])
                 except FrftgenError as error:
@@ -139,7 +148,7 @@ class Link:
                 self._ready = bool(reply.body[-1] & READY)
                 return reply.body[:-1]
             self.retries += 1
-        cause = "gave no sound reply" if self._heard else "fell silent"
+        cause = "gave no valid reply" if self._heard else "fell silent"
         raise self._error(f"{cause} in {_ATTEMPTS} tries; check its cable and its power")
 
     def _ask(self, request: Packet, kind: Kind, limit: float) -> Packet | None:
@@ -148,22 +157,22 @@ class Link:
         try:
             self._line.write(data)
             last_byte = monotonic() + 10 * len(data) / self._line.baudrate
-            deadline, timeout_clocks = last_byte + limit, self._timeout
+            deadline, longest_silence = last_byte + limit, self._timeout
             while monotonic() < deadline:
                 if data := self._line.read(self._line.in_waiting or 1):
                     self._heard, last_byte = True, monotonic()
-                elif monotonic() > last_byte + timeout_clocks:
+                elif monotonic() > last_byte + longest_silence:
                     break
                 for reply in self._decoder.feed(data):
                     if reply is None or reply.kind == Kind.ERROR:
                         if reply and reply.number == Fault.NO_HELLO and kind == Kind.RESULTS:
                             raise self._error("was reset in the middle of the run; run it again")
                         # The damage may be an earlier request's: let the line go quiet first.
-                        timeout_clocks = _QUIET_SECONDS
+                        longest_silence = _QUIET_SECONDS
                     elif (reply.kind, reply.number) == (kind, request.number) and reply.body:
                         return reply
                     else:
-                        timeout_clocks = self._timeout
+                        longest_silence = self._timeout
         except serial.SerialTimeoutException:
             raise self._error("takes no data; check the port") from None
         except OSError:

@@ -52,9 +52,13 @@ class Column:
         name = re.sub(r"(?i)in[-_ ]?phase", " inphase ", self.name[-_LONGEST_NAME:])
         return tuple(word.lower() for word in _NAME_WORD.findall(name))
 
+    @property
+    def is_named_as_counter(self) -> bool:
+        return bool(self.words) and self.words[0] in _COUNTERS
+
     @cached_property
     def counts_time(self) -> bool:
-        is_counter = bool(self.words) and self.words[0] in _COUNTERS
+        is_counter = self.is_named_as_counter
         if (_parts(self.words) and not is_counter) or np.iscomplexobj(self.head):
             return False
         with np.errstate(all="ignore"):

@@ -37,6 +37,9 @@ _OTHER_NAMES = {
 _NAMES = {name: name for name in FORMATS} | {
     other: name for name, others in _OTHER_NAMES.items() for other in others.split()
 }
+RAW_SUFFIXES = {f".{name}": format for name, format in _NAMES.items() if format in RAW_TYPES}
+"""The raw type that each suffix stands for."""
+
 # Each is too long to be the start of raw samples by chance.
 _MARKS = {
     "npy": rb"\x93NUMPY",

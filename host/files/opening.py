@@ -3,10 +3,13 @@
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from math import inf, isclose
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 
-from ...golden import FrftgenError
+import numpy as np
+
+from ...golden.errors import FrftgenError, check_path, shown, switch
 from .formats import READERS, find_format
 from .recording import Recording, Request, WordOptions
 from .settings import take_name
@@ -43,10 +46,16 @@ def open_recording(
     Raises:
         FrftgenError: The file is missing, damaged or ambiguous.
     """
+    check_path("the recording", path)
     path = Path(path)
-    if sample_rate is not None and not 0 < sample_rate < inf:
-        raise FrftgenError(f"the sample rate must be a positive number of Hz, not {sample_rate}")
-    words = WordOptions(radix, word_bits, unsigned)
+    if sample_rate is not None and not (isinstance(sample_rate, Real) and 0 < sample_rate < inf):
+        raise FrftgenError(
+            f"the sample rate must be a positive number of Hz, not {shown(sample_rate)}"
+        )
+    for name, text in (("format", format), ("variable", variable)):
+        if not isinstance(text, str | None):
+            raise FrftgenError(f"the {name} must be a string, not {shown(text)}")
+    words = WordOptions(radix, word_bits, switch("unsigned", unsigned))
     notes: list[str] = []
     try:
         _check_file(path)
@@ -95,7 +104,7 @@ def _picked(
         return () if channel is None else (str(channel),)
     if channel is not None:
         raise FrftgenError("give --channel or --columns, not both")
-    keys = columns.split(",") if isinstance(columns, str) else columns
+    keys = columns.split(",") if isinstance(columns, str) else np.ravel(np.array(columns, object))
     if not 1 <= len(keys) <= 2:
         raise FrftgenError(f"--columns takes one column, or two for I and Q, not {columns!r}")
     return tuple(str(key).strip() for key in keys)

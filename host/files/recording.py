@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from numbers import Integral
 from pathlib import Path
 from typing import BinaryIO, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...golden import FrftgenError
+from ...golden.errors import FrftgenError, shown, whole_number
 from ...golden.frames import Complex
 
 LARGEST = 1e100
@@ -30,8 +31,8 @@ class WordOptions:
     def __post_init__(self) -> None:
         if self.radix not in (None, *RADIXES):
             raise FrftgenError(f"the radix must be one of {', '.join(RADIXES)}, not {self.radix!r}")
-        if self.bits is not None and self.bits not in range(1, WIDEST_WORD + 1):
-            raise FrftgenError(f"a word has 1 to {WIDEST_WORD} bits, not {self.bits!r}")
+        if self.bits is not None:
+            object.__setattr__(self, "bits", whole_number("--word-bits", self.bits, 1, WIDEST_WORD))
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,9 @@ class Recording:
 
     def read(self, start: int = 0, count: int | None = None) -> Complex:
         """Return ``count`` samples from ``start`` on, or as many of them as there are."""
+        for name, value in (("start", start), ("count", 0 if count is None else count)):
+            if not isinstance(value, Integral):
+                raise FrftgenError(f"{name} must be a whole number, not {shown(value)}")
         stop = self.length if count is None else min(start + count, self.length)
         start = max(start, 0)
         if stop <= start:

@@ -44,6 +44,14 @@ def test_pins(name):
     assert "led_0" in constraints
 
 
+def test_the_icesugar_pro_led_follows_the_schematic():
+    board = BOARDS["icesugar-pro"]
+    constraints, led = prepare(board)[0], board.platform().request("rgb_led", dir="-")
+    for colour, pin in (("r", "B11"), ("g", "A11"), ("b", "A12")):
+        assert f'"rgb_led_0__{colour}__io" SITE "{pin}"' in constraints
+        assert getattr(led, colour).invert == (False,)
+
+
 @pytest.mark.parametrize("name", ["icebreaker", "icesugar", "ulx3s-85f"])
 def test_the_pll_keeps_to_the_data_sheet(name):
     board = BOARDS[name]

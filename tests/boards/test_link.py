@@ -141,6 +141,10 @@ def test_ports_that_lead_to_no_board(terminal, tmp_path):
     _, name = terminal
     with pytest.raises(FrftgenError, match=r"cannot open .*absent: no such file"):
         connect(str(tmp_path / "absent"))
+    with pytest.raises(FrftgenError, match="must be a path"):
+        connect(5)
+    with pytest.raises(FrftgenError, match="positive number of seconds"):
+        connect(name, timeout="x")
     (tmp_path / "file").touch()
     with pytest.raises(FrftgenError, match="not a serial port"):
         connect(str(tmp_path / "file"))

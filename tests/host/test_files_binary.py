@@ -54,6 +54,11 @@ def test_files_and_options_that_cannot_work():
     name = save("a.cs16", PCM)
     refused(name, "must be one of", format="jpeg")
     refused(name, "positive", sample_rate=0)
+    refused(5, "must be a path")
+    refused(name, "positive", sample_rate="fast")
+    refused(name, "must be a string", format=3)
+    with open_recording(name) as recording, pytest.raises(FrftgenError, match="whole number"):
+        recording.read("a")
     refused(name, "--variable", variable="x")
     refused(name, "choices are 0", channel=1)
 

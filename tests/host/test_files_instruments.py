@@ -90,6 +90,7 @@ def test_settings_beside_the_rows(count, row, column, marks):
         ("x-axis,1\nsecond,Volt", 2e-6, "1"),
         ("Time,Channel A\n(us),(mV)\n", 2, "Channel A"),
         ("Time,Channel A\n(us),(mV)\n", 2, "channel a (mV)"),
+        ("t（ms）,u", 2e-3, "u"),
         ("t,u\nms,V", 2e-3, "u"),
         ("t,u\n[ns],", 2000, "u"),
         ("Record Length,Analog:50\nSource,CH1\nSecond,Volt", 2e-6, "Volt"),

@@ -81,6 +81,7 @@ def test_real_forms(load, text):
         ("12,5\n3,25", "--columns 0,1 or --format decimal-comma"),
         ("time,volts\n0,5.5\n1,3", r"0 \(time\), 1 \(volts\).*--columns 1"),
         ("0.0,5\n0.1,3\n0.2,4\n0.3,1", "time.*--columns 1"),
+        ("time,volts\n0,5.5 mV\n1,3 mV", "only column 0"),
         ("1,2,3.5\n-4,5,6", "3 columns"),
         ("magnitude,phase\n1,0.5\n2,1", "--columns"),
         ("I,Q\n", "no rows"),

@@ -89,7 +89,7 @@ def test_options_settle_what_is_ambiguous(capsys):
     check(name, [10, 345, 3999 - 2**12], word_bits=12)
     refused(name, "line 3 has '3999'.*12 bits", radix="hex", word_bits=12)
     refused(name, "radix must be one of", radix="roman")
-    refused(name, "1 to 64 bits", word_bits=0)
+    refused(name, "from 1 to 64", word_bits=0)
     check(write("a.txt", "fffe", "07ff"), [-2, 2047], word_bits=12)
     check("a.txt", [65534, 2047], unsigned=True)
     check(write("a.txt", "0011", "0100"), [11, 100], radix="decimal")

@@ -29,6 +29,7 @@ _MARKS = (
 )
 _TYPOGRAPHY = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " "}
+    | {chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)}  # Full-width forms.
     | dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", "")
 )
 _LONGEST_LINE = 1 << 26

@@ -41,6 +41,16 @@ def _read(request: Request) -> Recording:
     taken = [None if a == b else bit_range(b) for a, b in zip(keys, request.picked, strict=True)]
     choices = _probes(request, columns) if layout.header.is_ila and not keys else columns
     chosen = choose(replace(request, picked=tuple(keys)), choices, "column")
+    if (
+        not keys
+        and len(columns) == 1 < layout.cells
+        and columns[0].is_named_as_counter
+        and columns[0].counts_time
+    ):
+        raise request.error(
+            f"only column {columns[0]} holds plain numbers, and it looks like time or an index: "
+            "save the samples as numbers alone, such as -1.5"
+        )
 
     rows = Rows(request, source, layout, [column.number for column in chosen])
     word_columns = [
