@@ -181,3 +181,43 @@ def test_demo(capsys, on):
     assert files() == ["demo.png", "in.npy"]
     if not on:
         assert (report["bit_exact"], report["clocks_per_frame"]) == (True, demo.N)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("point --order 0.1:1:60000 --at 0:1:60000", "60000 orders of 60000 points"),
+        ("point --order 0.1:1:60000 --at 0:1:60000 --n 16 --on golden", "at most 268435456"),
+        ("point --order 0.5 --at 0:1:1000000 --n 16384", "at most 262144"),
+        ("zoom --order 0.1:1:1000000 --n 1024", "1024000000 points for each frame"),
+        ("frft --order 0.1:1:1000 --n 16777216 --on golden", "1000 orders of 16777216 points"),
+    ],
+)
+def test_settings_that_could_never_finish_are_refused(words, message, tmp_path, capsys):
+    np.save(path := tmp_path / "ones.npy", np.ones(64))
+    core, *options = words.split()
+    assert main(["run", core, path, *options]) == 1
+    assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("options", "rate"), [([], None), (["--sample-rate", "2e6"], 2e6)])
+def test_json_gives_the_sample_rate(options, rate, tmp_path, capsys):
+    np.save(path := tmp_path / "ones.npy", np.ones(64))
+    assert not main(["run", "fft", path, "--json", *options])
+    assert json.loads(capsys.readouterr().out)["sample_rate"] == rate
+
+
+@pytest.mark.parametrize(
+    ("words", "shown", "hidden"),
+    [
+        ("generate fft", ["--no-centering", "--output-width"], ["--mode", "--chirp", "fft:"]),
+        ("generate frft", ["--mode {exact,unitary}"], ["--inverse", "affine"]),
+        ("noise search", ["affine", "--tag-width"], ["--output-width"]),
+        ("run zoom", ["--engine", "--center"], ["--at", "--parameters", "--samples-per-clock"]),
+        ("run", ["zoom: its FFT", "point: the positions", "--inverse"], []),
+    ],
+)
+def test_help_for_a_core_shows_its_options_alone(words, shown, hidden, capsys):
+    assert not main([*words.split(), "--help"])
+    text = " ".join(capsys.readouterr().out.split())
+    assert [word for word in shown + hidden if word in text] == shown
