@@ -11,15 +11,15 @@ SETTINGS: dict[str, dict[str, Any]] = {
     "threshold": {
         "type": number,
         "metavar": "DB",
-        "help": f"excise: remove bins this far over the noise (default {DEFAULT_THRESHOLD_DB:g})",
+        "help": f"remove bins this far over the noise (default {DEFAULT_THRESHOLD_DB:g})",
     },
     "bypass": {
         "action": "store_true",
-        "help": "excise: measure the jammer, but leave the samples as they are",
+        "help": "measure the jammer, but leave the samples as they are",
     },
     "no_blanking": {
         "action": "store_true",
-        "help": "excise: never zero samples in time, even where that would lose less",
+        "help": "never zero samples in time, even where that would lose less",
     },
 }
 

@@ -2,17 +2,16 @@
 
 from dataclasses import dataclass
 from math import lcm
-from numbers import Integral
 from numbers import Real as RealNumber
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import FrftgenError
+from .errors import FrftgenError, shown, switch, whole_number
 from .excise_trackers import STEP_DB, STEPS_PER_OCTAVE, NoiseTracker, RateTracker, levels
 from .frames import Complex, Real, as_frames, centred_fft, positions
 
-DEFAULT_N = 32
+DEFAULT_N, MAX_N = 32, 16384
 DEFAULT_THRESHOLD_DB = 8.0
 MAX_THRESHOLD_DB = 200.0
 
@@ -60,15 +59,16 @@ def checked_settings(
     if not (isinstance(threshold, RealNumber) and 0 <= threshold <= MAX_THRESHOLD_DB):
         raise FrftgenError(
             f"the threshold must be from 0 to {MAX_THRESHOLD_DB:g} dB over the noise, "
-            f"not {threshold!r}"
+            f"not {shown(threshold)}"
         )
     if rate is not None and not (isinstance(rate, RealNumber) and -1 <= rate <= 1):
         raise FrftgenError(
             f"the rate must be one number from -1 to 1, in cycles per sample squared, "
-            f"not {rate!r}; divide a rate in Hz/s by the square of the sample rate"
+            f"not {shown(rate)}; divide a rate in Hz/s by the square of the sample rate"
         )
     steps = (threshold - NoiseTracker.QUANTILE_DB) / STEP_DB
-    return Settings(steps, rate or 0.0, rate is not None, bool(bypass), not blanking)
+    bypass, blanking = switch("bypass", bypass), switch("blanking", blanking)
+    return Settings(float(steps), float(rate or 0), rate is not None, bypass, not blanking)
 
 
 def windows(n: int) -> tuple[Real, Real]:
@@ -210,10 +210,9 @@ def excise(
         bypass: Measure the jammer, but leave the samples as they are.
         blanking: Zero strong samples in time, in the frames where that loses less.
     """
-    if not isinstance(n, Integral) or n < 2:
-        raise FrftgenError(f"n must be a whole number of at least 2, not {n!r}")
+    n = whole_number("n", n, 2, MAX_N)
     samples = as_frames(x, -1)
     if samples.ndim != 1:
         raise FrftgenError(f"a stream has one dimension, not the shape {samples.shape}")
     settings = checked_settings(threshold, rate, bypass, blanking)
-    return Exciser(int(n)).process(samples, settings, last=True)
+    return Exciser(n).process(samples, settings, last=True)

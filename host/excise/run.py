@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...golden._excise import Excised, Exciser, Settings, checked_settings
-from ...golden.errors import FrftgenError
+from ...golden.errors import FrftgenError, switch, whole_number
 from ...golden.fixed.cores.excise.plan import (
     Continuation,
     ExciseModel,
@@ -25,13 +25,13 @@ from ...support.atomic import PathLike
 from ...support.progress import progress
 from .._run import check_destinations
 from ..backends import Backend, Model, check_backend, open_backend, serial_port
+from ..cores import EXCISE_SETTINGS
 from ..files import open_result
-from ..framing import Framing, Samples, check_count, check_full_scale, quantise
+from ..framing import Framing, Samples, check_full_scale, quantise
 from .plot import BeforeAndAfter
 from .summary import ExciseResult, Summary
 
 _OPTIONS = ("n", "width")
-_SETTINGS = ("threshold", "rate", "bypass", "no_blanking")
 _BLOCK = 1 << 16
 _SLOW_BLOCK = 1 << 11
 """On Icarus and over a serial line, where a larger block would leave the progress bar still."""
@@ -127,23 +127,26 @@ def run_stream(
 
 def _settings(keywords: Mapping[str, Any]) -> Settings:
     for name in keywords:
-        if name not in _OPTIONS + _SETTINGS:
-            taken = ", ".join(map(flag, _OPTIONS + _SETTINGS))
+        if name not in _OPTIONS + EXCISE_SETTINGS:
+            taken = ", ".join(map(flag, _OPTIONS + EXCISE_SETTINGS))
             raise FrftgenError(f"the excise core has no {flag(name)}; it takes {taken}")
     rate = keywords.get("rate")
     if isinstance(rate, list | tuple | np.ndarray) and np.size(rate) == 1:
         rate = np.ravel(rate)[0].item()
-    bypass, blanking = keywords.get("bypass", False), not keywords.get("no_blanking")
-    return checked_settings(keywords.get("threshold"), rate, bypass, blanking)
+    blanking = not switch("no_blanking", keywords.get("no_blanking"))
+    return checked_settings(
+        keywords.get("threshold"), rate, keywords.get("bypass", False), blanking
+    )
 
 
 def _checked_options(options: Mapping[str, Any], on: str) -> dict[str, Any]:
     if on != "golden":
         return ExcisePlan(**options).parameters
     complete = {**ExcisePlan().parameters, **options}
-    check_count("n", complete["n"], 2, MAX_N)
-    check_count("width", complete["width"], MIN_WIDTH, MAX_WIDTH)
-    return {name: int(value) for name, value in complete.items()}
+    return {
+        "n": whole_number("n", complete["n"], 2, MAX_N),
+        "width": whole_number("width", complete["width"], MIN_WIDTH, MAX_WIDTH),
+    }
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 
 from ...golden import FrftgenError
 from ...support.atomic import atomic_path, check_writable
+from .formats import RAW_SUFFIXES
 from .raw import RAW_TYPES
-from .signal_writers import RAW_SUFFIXES, SIGMF_DATA, SIGMF_META, Raw, SigmfArchive, SigmfData, Wav
+from .signal_writers import SIGMF_DATA, SIGMF_META, Raw, SigmfArchive, SigmfData, Wav
 from .writer import Result, ResultWriter
 
 _BLOCK = 1 << 16

@@ -12,19 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...golden import FrftgenError
+from .formats import RAW_SUFFIXES
 from .raw import RAW_TYPES
 from .writer import ResultWriter
 
 SIGMF_META, SIGMF_DATA = ".sigmf-meta", ".sigmf-data"
-RAW_SUFFIXES = {f".{name}": name for name in RAW_TYPES} | {
-    ".cfile": "cf32",
-    ".fc32": "cf32",
-    ".fc64": "cf64",
-    ".sc16": "cs16",
-    ".ci16": "cs16",
-    ".sc8": "cs8",
-    ".ci8": "cs8",
-}
 
 
 class _Samples(ResultWriter):
@@ -75,7 +67,9 @@ class Raw(_Samples):
         name = RAW_SUFFIXES[path.suffix.lower()]
         self._part, self._channels = np.dtype(RAW_TYPES[name]), 1 + name.startswith("c")
         if self._channels == 1 and not self._result.real:
-            raise FrftgenError(f"{path}: the result is complex and {name} is real; write .c{name}")
+            raise FrftgenError(
+                f"{path}: the result is complex and {name} is real; write .cf32 or .cs16"
+            )
 
 
 class Wav(_Samples):

@@ -12,7 +12,8 @@ import soundfile
 from frftgen.golden import FrftgenError
 from frftgen.host import open_recording
 from frftgen.host.files import check_result_path, open_result
-from frftgen.host.files.signal_writers import RAW_SUFFIXES, Wav
+from frftgen.host.files.formats import RAW_SUFFIXES
+from frftgen.host.files.signal_writers import Wav
 
 RADIO = SimpleNamespace(sample_rate=2.048e6, center_frequency=1575.42e6)
 VALUES = np.random.default_rng(0).uniform(-0.99, 0.99, (300, 2)) @ [1, 1j]
@@ -27,10 +28,11 @@ def written(path, values=VALUES, source=RADIO, real=False):
 
 @pytest.mark.parametrize("suffix", [*RAW_SUFFIXES, ".wav", ".sigmf", ".sigmf-data", ".SIGMF-META"])
 def test_every_format_reads_back_in_the_same_units(tmp_path, suffix):
-    real = suffix in (".f32", ".f64", ".s16")
+    kind = RAW_SUFFIXES.get(suffix, "cf32")
+    real = not kind.startswith("c")
     values = VALUES.real + 0j if real else VALUES
     assert written(tmp_path / f"a.b{suffix}", values, real=real) == []
-    half_step = 2.0**-8 if suffix.endswith("8") else 2.0**-16 if suffix.endswith("16") else 1e-7
+    half_step = 2.0**-8 if kind.endswith("8") else 2.0**-16 if kind.endswith("16") else 1e-7
     with open_recording(tmp_path / f"a.b{suffix}") as recording:
         assert np.abs((recording.read() - values).view(float)).max() <= half_step
         assert recording.sample_rate == (None if suffix in RAW_SUFFIXES else RADIO.sample_rate)

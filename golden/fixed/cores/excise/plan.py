@@ -10,7 +10,7 @@ from ...._excise import DEFAULT_N, Excised, Settings
 from ....excise_trackers import STEPS_PER_OCTAVE
 from ...arith.words import Ints, NoiseSource
 from ...chirp.rates import RATE_BITS, RATE_FRAC, pack_rate, unpack_rate
-from ...plan import CorePlan, internal_property
+from ...plan import CorePlan, check_random, checked_traffic, internal_property
 from ...stream.beats import Beats, Field, Stream, Traffic, complex_fields
 from .model import FixedExciser, rate_words
 from .words import DEFAULT_THRESHOLD, ExciseWords
@@ -83,7 +83,7 @@ class ExcisePlan(CorePlan):
         return ExciseModel(self).respond(traffic)
 
     def response_length(self, traffic: Traffic) -> int:
-        last = traffic.samples["last"]
+        last = checked_traffic(self, traffic).samples["last"]
         if not len(last):
             return 0
         # Until a stream ends, the core holds back half a frame of it.
@@ -100,11 +100,13 @@ class ExcisePlan(CorePlan):
         The first is long enough for the trackers to settle. A third of the frames have random
         settings, and the rest have the defaults.
         """
+        check_random(rng, frames)
         n, top = self.n, 1 << self.width - 1
-        lengths = [frames * max(n, 128) - rng.integers(n), *rng.integers(1, 2 * n, frames // 3)]
+        longest = max(frames * max(n, 128) - int(rng.integers(n)), 0)
+        lengths = [longest, *rng.integers(1, 2 * n, frames // 3)]
         k = np.arange(sum(lengths))
         scene = k // max(2 * n, 256)
-        noise, jammer, rate, duty = rng.random((4, scene[-1] + 1))[:, scene]
+        noise, jammer, rate, duty = rng.random((4, scene.max(initial=0) + 1))[:, scene]
         sweep = np.exp(1j * np.pi * (rate - 0.5) ** 3 * k**2) * (k % 90 < 180 * duty)
         x = top**noise / 4 * (rng.standard_normal((len(k), 2)) @ [1, 1j]) * (noise > 0.1)
         x += top * (3 * jammer**0.5 - 1).clip(0) * sweep * (noise > 0.1)
@@ -133,7 +135,7 @@ class ExciseModel:
         self._stream = FixedExciser(plan.words)
 
     def respond(self, traffic: Traffic) -> Beats:
-        beats, plan = traffic.samples, self.plan
+        beats, plan = checked_traffic(self.plan, traffic).samples, self.plan
         ends = np.unique([0, *np.flatnonzero(beats["last"]) + 1, len(beats["last"])])
         pieces = [
             self._piece({name: values[start:stop] for name, values in beats.items()})

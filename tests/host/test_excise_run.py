@@ -1,0 +1,111 @@
+"""``run excise``, from a file to a file that a receiver can read."""
+
+import json
+
+import numpy as np
+import pytest
+import sigmf
+import soundfile
+from excise_signals import loss_db, noise, sawtooth
+
+from frftgen.cli import main
+from frftgen.golden import FrftgenError
+from frftgen.host import run
+from frftgen.host.excise import run as _run
+
+LENGTH, RATE = 6001, 0.002
+WANTED = 0.01 * noise(LENGTH)
+JAMMED = WANTED + 0.5 * sawtooth(LENGTH, RATE, 400)
+
+
+@pytest.fixture
+def recording(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    JAMMED.astype("<c8").tofile("in.sigmf-data")
+    meta = {
+        "global": {"core:datatype": "cf32_le", "core:sample_rate": 1e7, "core:version": "1.0.0"},
+        "captures": [{"core:sample_start": 0, "core:frequency": 1575.42e6}],
+        "annotations": [],
+    }
+    (tmp_path / "in.sigmf-meta").write_text(json.dumps(meta))
+    return "in.sigmf-meta"
+
+
+def test_the_command_writes_sigmf_a_picture_and_a_summary(recording, capsys, tmp_path):
+    assert main(["run", "excise", recording, "-o", "clean.sigmf-meta", "--plot", "p.png"]) == 0
+    rows = dict(line.split("  ", 1) for line in capsys.readouterr().out.splitlines())
+    assert float(rows["sweep rate"].split()[0]) == pytest.approx(RATE * 1e14, rel=0.05)
+    assert float(rows["power removed"].split()[0]) == pytest.approx(34.5, abs=1)
+    clean = sigmf.sigmffile.fromfile("clean.sigmf-meta")
+    clean.validate()
+    assert clean.get_global_field("core:sample_rate") == 1e7
+    assert clean.get_captures()[0]["core:frequency"] == 1575.42e6
+    assert loss_db(WANTED, clean[:]) < 2
+    assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_settings_reach_the_core(recording, capsys):
+    def summary(*flags):
+        assert main(["run", "excise", recording, "--json", *flags]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    bypassed = summary("--bypass")
+    assert abs(bypassed["power_removed_db"]) < 0.001
+    assert bypassed["rate_hz_per_s"] == pytest.approx(RATE * 1e14, rel=0.05)
+    assert bypassed["noise_rms"] == pytest.approx(0.012, rel=0.25)
+    assert summary("--rate", "-0.25")["rate"] == -0.25
+    assert summary("--threshold", "90")["bins_removed"] == 0
+    assert summary("--no-blanking", "--rate", "0.1")["samples_blanked"] == 0
+
+
+@pytest.mark.parametrize("on", ["golden", "model", "verilator"])
+def test_blocks_make_one_stream(monkeypatch, on):
+    whole = run("excise", JAMMED, on="golden" if on == "golden" else "model", width=12)
+    monkeypatch.setattr(_run, "_BLOCK", 1000)
+    pieces = run("excise", JAMMED, on=on, width=12)
+    np.testing.assert_allclose(pieces.values, whole.values, atol=1e-12)
+    assert pieces.power_removed_db == pytest.approx(whole.power_removed_db)
+    if on == "verilator":
+        assert pieces.bit_exact and pieces.clocks_per_frame == 32
+
+
+@pytest.mark.parametrize("length", [1, 15, 33])
+@pytest.mark.parametrize("level", [0, 1e-30])
+def test_short_and_silent_recordings_keep_their_length(tmp_path, length, level):
+    x = level * WANTED[:length]
+    result = run("excise", x, plot=tmp_path / "p.svg", threshold=100)
+    np.testing.assert_allclose(result.values, x, atol=level * 1e-6)
+
+
+def test_offset_and_frames_choose_the_samples():
+    result = run("excise", JAMMED, offset=100, frames=3, bypass=True)
+    np.testing.assert_allclose(result.values, JAMMED[100:196], atol=2e-5)
+
+
+def test_a_real_recording_stays_real(tmp_path):
+    wanted = WANTED.real
+    soundfile.write(tmp_path / "in.wav", wanted + 0.5 * np.cos(1.5 * np.arange(LENGTH)), 8000)
+    result = run("excise", tmp_path / "in.wav", n=128, output=tmp_path / "out.wav")
+    cleaned, rate = soundfile.read(tmp_path / "out.wav")
+    assert (cleaned.shape, rate) == ((LENGTH,), 8000)
+    assert loss_db(wanted[500:-200], cleaned[500:-200]) < 2
+    assert "mirror image" in result.notes[0]
+
+
+def test_clipping_is_reported():
+    assert "clipped" in run("excise", JAMMED, full_scale=0.25).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"order": 0.5}, "has no --order"),
+        ({"rate": 2e11}, "square of the sample rate"),
+        ({"rate": [0.1, 0.2]}, "one number"),
+        ({"n": 48}, "power of two"),
+        ({"n": 1, "on": "golden"}, "from 2"),
+    ],
+)
+def test_mistakes_get_one_line(options, message):
+    with pytest.raises(FrftgenError, match=message):
+        run("excise", JAMMED, **options)
