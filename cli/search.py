@@ -67,7 +67,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the largest share of frames of white noise that give a chirp (default %(default)s)",
     )
     parser.add_argument(
-        "--mode", choices=("exact", "unitary"), help="of the coarse sweep (default exact)"
+        "--mode",
+        choices=("exact", "unitary", "affine"),
+        help="of the search core; affine takes one FFT for each rate (default exact)",
+    )
+    parser.add_argument(
+        "--samples-per-clock",
+        type=whole_number,
+        metavar="P",
+        help="with --mode affine: 1, 2, 4 or 8 (default 1)",
     )
     add_backend_option(parser)
     parser.add_argument("-o", "--output", metavar="OUT", help="the chirps, as .npy, .csv or .mat")
@@ -75,11 +83,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_json_option(parser)
 
 
-def execute(args: argparse.Namespace) -> None:
+def execute(args: argparse.Namespace) -> int:
     with ExitStack() as stack:
         recording = stack.enter_context(open_file(args))
         if args.output is not None:
-            check_result_path(args.output, source=recording.path)
+            check_result_path(args.output, source=recording.path, table=True)
         search = Search(
             recording,
             stack,
@@ -110,6 +118,7 @@ def execute(args: argparse.Namespace) -> None:
             _print_json(table, search, notes)
         else:
             _print_table(table, search)
+        return int(search.bit_exact is False)
 
 
 def _records(table: Table) -> Iterator[dict[str, Any]]:
@@ -119,7 +128,12 @@ def _records(table: Table) -> Iterator[dict[str, Any]]:
 
 def _print_json(table: Table, search: Search, notes: list[str]) -> None:
     """The chirps go out one at a time, since a long recording has millions."""
-    head = {"frames": search.framing.count, "n": search.n, "sample_rate_hz": search.sample_rate}
+    head: dict[str, Any] = {
+        "frames": search.framing.count,
+        "n": search.n,
+        "sample_rate_hz": search.sample_rate,
+    }
+    head["bit_exact"] = search.bit_exact
     sys.stdout.write(json.dumps({**head, "notes": notes, "chirps": []}).removesuffix("]}"))
     for k, record in enumerate(_records(table)):
         sys.stdout.write(", " * bool(k) + json.dumps(record))

@@ -11,6 +11,7 @@ from frftgen.host.plots import figure
 
 IMAGES = Path(__file__).resolve().parents[2] / "docs" / "img"
 N = 256
+MARKERS = {"exact": "o", "affine": "x"}
 
 
 def noise(rng: np.random.Generator, *shape: int) -> np.ndarray:
@@ -36,23 +37,27 @@ def errors(trials: int = 200) -> None:
     rng, t = np.random.default_rng(0), positions(N)
     levels = np.array([-12, -10, -8, -5, 0, 10, 20, 40])
     bounds = np.outer(10 ** (-levels / 20), [np.sqrt(90 / N**5), np.sqrt(6 / N**3) / 2]) / np.pi
-    measured, shares = np.zeros_like(bounds), np.zeros(len(levels))
+    measured = {mode: np.zeros_like(bounds) for mode in MARKERS}
+    shares = {mode: np.zeros(len(levels)) for mode in MARKERS}
     for k, level in enumerate(levels):
         truth = rng.uniform(-1, 1, (trials, 2)) * [0.6 / N, 0.15]
-        x = np.exp(1j * np.pi * (truth @ [t**2, 2 * t])) + noise(rng, trials, N) / 10 ** (
-            level / 20
-        )
-        found = find_chirps(x.ravel(), count=1)
-        misses = [(c.rate_hz_per_s, c.center_hz) - truth[c.frame] for c in found]
-        measured[k], shares[k] = np.sqrt(np.mean(np.square(misses), axis=0)), len(found) / trials
-        print(f"{level} dB: found {shares[k]:.1%}, over the bound {measured[k] / bounds[k]}")
+        x = np.exp(1j * np.pi * (truth @ [t**2, 2 * t]))
+        x += noise(rng, trials, N) / 10 ** (level / 20)
+        for mode in MARKERS:
+            found = find_chirps(x.ravel(), count=1, mode=mode)
+            misses = [(c.rate_hz_per_s, c.center_hz) - truth[c.frame] for c in found]
+            error = measured[mode][k] = np.sqrt(np.mean(np.square(misses), axis=0))
+            share = shares[mode][k] = len(found) / trials
+            print(f"{level} dB, {mode}: found {share:.1%}, over the bound {error / bounds[k]}")
     with figure(IMAGES / "search-errors.png", 1, 3, size=(11, 3.6)) as (_, axes):
         for k, label in enumerate(("Rate error, cycles/sample²", "Frequency error, cycles/sample")):
             axes[k].semilogy(levels, bounds[:, k], "k-", linewidth=1, label="Cramér-Rao bound")
-            axes[k].semilogy(levels, measured[:, k], "o", label="RMS, measured")
+            for mode, marker in MARKERS.items():
+                axes[k].semilogy(levels, measured[mode][:, k], marker, label=f"RMS, {mode} mode")
             axes[k].set_ylabel(label)
             axes[k].legend()
-        axes[2].plot(levels, 100 * shares, "o-")
+        for mode, marker in MARKERS.items():
+            axes[2].plot(levels, 100 * shares[mode], f"{marker}-")
         axes[2].set(ylabel="Chirps found, %", ylim=(0, 105))
         for panel in axes:
             panel.set_xlabel("SNR per sample, dB")
@@ -63,8 +68,9 @@ def alarms(frames: int = 1000) -> None:
     """Frames of white noise in which the default threshold finds a chirp."""
     for n, real in ((64, False), (256, False), (256, True)):
         x = noise(np.random.default_rng(1), frames * n)
-        found = find_chirps(x.real if real else x, n=n, count=1, on="golden")
-        print(f"n = {n}, {'real' if real else 'complex'}: {len(found)} of {frames} frames")
+        for mode in MARKERS:
+            found = find_chirps(x.real if real else x, n=n, count=1, on="golden", mode=mode)
+            print(f"n = {n}, {'real' if real else 'complex'}, {mode}: {len(found)} of {frames}")
 
 
 if __name__ == "__main__":

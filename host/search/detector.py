@@ -89,13 +89,12 @@ class Detector:
         """The best line in what is left of each frame."""
         n = self._meter.n
         residues = np.array([frame.without() for frame in frames])
-        places, powers = self._meter.peaks(residues, self.orders)
+        frequencies, statistics = self._meter.peaks(residues, self.orders)
+        rates = peak_to_chirp(self.orders, 0, n=n, sample_rate=1)[0]
         whole, short = [], {}
         for k, frame in enumerate(frames):
-            best = _summits(powers[k] * statistic_weight(self.orders))[:_CANDIDATES]
-            lines = np.transpose(
-                peak_to_chirp(self.orders[best], places[k, best], n=n, sample_rate=1)
-            )
+            best = _summits(statistics[k])[:_CANDIDATES]
+            lines = zip(rates[best], frequencies[k, best], strict=True)
             fits = [Fit(Line(r, f, *frame.span), residues[k], frame.span) for r, f in lines]
             whole.append(max(fits, key=lambda fit: fit.merit))
             gated = max((fit.gated() for fit in fits), key=lambda fit: fit.merit)
@@ -162,29 +161,30 @@ class Detector:
         return moved
 
     def _reported(self, frame: _Frame) -> list[Fit]:
-        low, high = self._rates
         kept = [
-            fit
+            limited
             for fit in frame.fits
-            if low - (slack := self._slack(fit.line.length)) <= fit.line.rate <= high + slack
-            and self._threshold.passes(fit)
+            if (limited := self._within_rates(fit))
+            and self._threshold.passes(limited)
             and not any(is_leakage(fit, other) or is_within(fit, other) for other in frame.fits)
         ]
         return sorted(kept, key=lambda fit: -abs(fit.gain))
+
+    def _within_rates(self, fit: Fit) -> Fit | None:
+        """The fit if its rate is within the limits, or the fit on a limit that it just misses."""
+        line, (low, high) = fit.line, self._rates
+        excess = line.rate - min(max(line.rate, low), high)
+        if abs(excess) > self._slack(line.length):
+            return None
+        if not excess:
+            return fit
+        frequency = line.frequency + excess * line.middle(len(fit.signal))
+        return replace(fit, line=replace(line, rate=line.rate - excess, frequency=frequency))
 
     @staticmethod
     def _slack(length: int) -> float:
         """A rate this far outside the limits cannot be told from one on them."""
         return 1 / length**2
-
-
-def statistic_weight(orders: Real) -> Real:
-    """What makes a power the likelihood statistic: |sin φ|, for lines that fill the frame.
-
-    A steeper line leaves the band before the frame ends, and |cos φ| keeps its noise level.
-    """
-    phi = orders * np.pi / 2
-    return np.maximum(np.abs(np.sin(phi)), np.abs(np.cos(phi)))
 
 
 def _angle(sweep: float) -> float:

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...golden.errors import FrftgenError
+from ...golden.errors import FrftgenError, shown, whole_number
 from ...golden.fixed.cores.registry import with_defaults
 from ...golden.fixed.plan import MAX_N, MAX_WIDTH, MIN_N, MIN_WIDTH
 from ...support.atomic import PathLike
 from ...support.progress import progress
 from ..backends import check_backend
 from ..files import open_recording
-from ..framing import ArraySamples, Framing, Samples, check_count
+from ..framing import ArraySamples, Framing, Samples
 from ..plots import check_plot_path
 from .analytic import Analytic
 from .chirp import Chirp
@@ -29,6 +29,8 @@ DEFAULT_COUNT = 3
 DEFAULT_FALSE_ALARM = 0.01
 _MAX_COUNT = 64
 _BLOCK_SAMPLES = 1 << 14
+_SLOW_BINS = 4
+"""A chirp that sweeps fewer bins than this in a frame is hardly told from a tone."""
 
 
 def find_chirps(
@@ -56,7 +58,7 @@ def find_chirps(
         offset: Samples to skip.
         frames: The most frames to search.
         plot: A picture of the frame with the strongest chirp.
-        options: ``n``, ``width`` and ``mode``, as for the ``search`` core.
+        options: ``n``, ``width``, ``mode`` and ``samples_per_clock``, as for the ``search`` core.
 
     Raises:
         FrftgenError: An argument, the signal or a tool is not as it should be.
@@ -110,17 +112,19 @@ class Search:
     ) -> None:
         check_backend(on)
         check_sample_rate(sample_rate)
-        check_count("count", count, 1, _MAX_COUNT)
+        whole_number("count", count, 1, _MAX_COUNT)
         defaults = with_defaults("search", options)
-        check_count("n", defaults["n"], MIN_N, MAX_N)
-        check_count("width", defaults["width"], MIN_WIDTH, MAX_WIDTH)
+        whole_number("n", defaults["n"], MIN_N, MAX_N)
+        whole_number("width", defaults["width"], MIN_WIDTH, MAX_WIDTH)
         if not isinstance(false_alarm, float | np.floating) or not 0 < false_alarm < 1:
             raise FrftgenError(
-                f"the false-alarm rate must lie between 0 and 1, such as 0.01, not {false_alarm!r}"
+                f"the false-alarm rate must lie between 0 and 1, such as 0.01, "
+                f"not {shown(false_alarm)}"
             )
         if plot is not None:
             check_plot_path(plot)
         limits = _rate_limits(rates, sample_rate)
+        self._rates = (-np.inf, np.inf) if rates is None else (float(rates[0]), float(rates[1]))
         # The frames are checked before a simulator is built, though a board may yet change n.
         Framing(samples, defaults["n"], offset=offset, frames=frames)
 
@@ -136,7 +140,7 @@ class Search:
     def chirps(self) -> Iterator[Chirp]:
         """Search every frame, and then save the plot if there is to be one."""
         picture, first, sweep = None, 0, len(self._detector.orders)
-        due = 0
+        due = total = slow = 0
         with progress(self.framing.count * sweep, f"Searching on {self._on}", unit="order") as bar:
 
             def advance(transforms: int) -> None:
@@ -155,14 +159,36 @@ class Search:
                     seen = Picture(first + k, block[k], found)
                     if picture is None or seen.strength > picture.strength:
                         picture = seen
+                    total, slow = total + len(found), slow + sum(map(self._is_slow, found))
                     yield from found
                 first += len(block)
+        self.notes += self._meter.notes
+        if picture is not None and picture.chirps and self._rates != (0, 0):
+            if 2 * slow > total or self._is_slow(picture.chirps[0]):
+                self.notes.append(
+                    f"the rates found are too slow for a frame of {self.n} samples to measure: "
+                    f"{slow} of {total} are under {self._slowest:.2g} Hz/s; `frftgen scan` finds "
+                    "long chirps whole, and the --n that suits them"
+                )
         if picture is not None and self._plot is not None:
             picture.save(self._plot, self.sample_rate, self._detector.orders)
 
+    @property
+    def bit_exact(self) -> bool | None:
+        """Whether the first answer of each simulator or board was the model's, if that is known."""
+        return self._meter.bit_exact
+
+    @property
+    def _slowest(self) -> float:
+        return _SLOW_BINS * (self.sample_rate / self.n) ** 2
+
+    def _is_slow(self, chirp: Chirp) -> bool:
+        return abs(chirp.rate_hz_per_s) < self._slowest
+
     def _chirp(self, frame: int, fit: Fit, scale: float) -> Chirp:
         line, fs = fit.line, self.sample_rate
-        rate, center = float(line.rate * fs**2), float(line.frequency * fs)
+        # A rate on a limit must not round to just beyond it.
+        rate, center = float(np.clip(line.rate * fs**2, *self._rates)), float(line.frequency * fs)
         order, position = chirp_to_peak(rate, center, n=self.n, sample_rate=fs)
         return Chirp(
             frame=frame,
@@ -186,7 +212,9 @@ def _rate_limits(rates: tuple[float, float] | None, sample_rate: float) -> tuple
     except (TypeError, ValueError):
         low = high = np.nan
     if not low <= high:
-        raise FrftgenError(f"the rates must be a lowest and then a highest, in Hz/s, not {rates!r}")
+        raise FrftgenError(
+            f"the rates must be a lowest and then a highest, in Hz/s, not {shown(rates)}"
+        )
     if low > steepest or high < -steepest:
         raise FrftgenError(
             f"no chirp at {sample_rate:g} samples a second has a rate from {low:g} to {high:g} "

@@ -2,37 +2,47 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ...golden.errors import FrftgenError
-from ...golden.fixed.cores.registry import plan_arguments, with_defaults
+from ...golden.fixed.cores.registry import make_plan, plan_arguments, with_defaults
+from ...golden.fixed.plan import MAX_N
+from ...golden.fixed.stream.beats import Beats, Traffic
 from ...golden.frames import Complex, Real, positions
 from ..backends import Backend, open_backend, serial_port
+from ..comparison import Comparison
 from ..cores import make_adapter
+from ..cores.affine import order_rates
 from ..cores.search import sweep_traffic
 from ..framing import quantise
+from .units import peak_to_chirp
 
 _BLOCK_SAMPLES = 1 << 16
 
 
-@dataclass(frozen=True)
 class _Core:
-    """A core on a back end, or its golden function if there is no back end."""
+    """A core on a back end, or its golden function if there is no back end.
 
-    name: str
-    options: Mapping[str, Any]
-    backend: Backend | None = None
+    It is asked for orders. An affine core is given the chirp rates that those orders focus.
+    """
+
+    def __init__(
+        self, name: str, options: Mapping[str, Any], backend: Backend | None = None
+    ) -> None:
+        self.name, self.options, self.backend = name, options, backend
+        self.is_affine = "affine" in (name, options.get("mode"))
+        self.comparison: Comparison | None = None
 
     def powers(self, frames: Complex, orders: Real, **settings: Any) -> Real:
-        adapter = make_adapter(self.name, self.options, {"order": orders, **settings})
+        sweep = {"rate" if self.is_affine else "order": self._sweep(orders)}
+        adapter = make_adapter(self.name, self.options, sweep | settings)
         if self.backend is None:
             return np.abs(adapter.golden(frames, adapter.rows, None)) ** 2
         plan = self.backend.plan
         words = quantise(frames, plan.width)
-        beats = self.backend.respond(adapter.traffic(plan, words.samples, adapter.rows))
+        beats = self._respond(self.backend, adapter.traffic(plan, words.samples, adapter.rows))
         values = adapter.decode(plan, beats).reshape(len(frames), len(orders), -1)
         return np.abs(values * words.lsb[:, None, None]) ** 2
 
@@ -40,9 +50,21 @@ class _Core:
         """The answers of a ``search`` core, as they come."""
         backend: Any = self.backend
         words = quantise(frames, backend.plan.width)
-        beats = backend.respond(sweep_traffic(backend.plan, words.samples, orders, **window))
+        beats = self._respond(
+            backend, sweep_traffic(backend.plan, words.samples, self._sweep(orders), **window)
+        )
         places, powers = (beats[name].reshape(len(frames), -1) for name in ("position", "power"))
-        return places, powers * (backend.plan.power_unit * words.lsb[:, None] ** 2)
+        return places.astype(float), powers * (backend.plan.power_unit * words.lsb[:, None] ** 2)
+
+    def _sweep(self, orders: Real) -> Real:
+        return order_rates(orders, self.options["n"])[0] if self.is_affine else orders
+
+    def _respond(self, backend: Backend, traffic: Traffic) -> Beats:
+        beats = backend.respond(traffic)
+        if self.comparison is None:  # To check every answer would cost the model's time.
+            self.comparison = Comparison(backend)
+            self.comparison.check(traffic, beats)
+        return beats
 
 
 class Meter:
@@ -57,8 +79,22 @@ class Meter:
         self.n: int = coarse.options["n"]
         self.advance: Callable[[int], object] = lambda transforms: None
 
+    @property
+    def _comparisons(self) -> list[Comparison]:
+        cores = dict.fromkeys((self._coarse, self._fine))
+        return [core.comparison for core in cores if core.comparison]
+
+    @property
+    def bit_exact(self) -> bool | None:
+        verdicts = [comparison.bit_exact for comparison in self._comparisons]
+        return False if False in verdicts else True if True in verdicts else None
+
+    @property
+    def notes(self) -> list[str]:
+        return [note for comparison in self._comparisons for note in comparison.notes]
+
     def peaks(self, frames: Complex, orders: Real) -> tuple[Real, Real]:
-        """The position and power of the peak, for each frame and order."""
+        """For each frame and order, the best line's frequency and its likelihood statistic."""
         core, found = self._coarse, np.zeros((2, len(frames), len(orders)))
         grid = positions(self.n)
         settings = {"at": grid.astype(float)} if core.name == "point" else {}
@@ -69,7 +105,10 @@ class Meter:
                 powers = core.powers(frames[rows], orders[columns], **settings)
                 found[:, rows, columns] = grid[powers.argmax(axis=-1)], powers.max(axis=-1)
             self.advance(found[0, rows, columns].size)
-        return found[0], found[1]
+        if core.is_affine:
+            return found[0] / self.n, found[1]
+        frequencies = peak_to_chirp(orders, found[0], n=self.n, sample_rate=1)[1]
+        return frequencies, found[1] * statistic_weight(orders)
 
     def powers(self, frames: Complex, orders: Real, step: float) -> Real:
         """For each frame and each of some orders near 1, the power at positions 0 and ±``step``."""
@@ -91,6 +130,15 @@ class Meter:
         return powers.reshape(len(frames), 3, -1).transpose(0, 2, 1)
 
 
+def statistic_weight(orders: Real) -> Real:
+    """What makes a power the likelihood statistic: |sin φ|, for lines that fill the frame.
+
+    A steeper line leaves the band before the frame ends, and |cos φ| keeps its noise level.
+    """
+    phi = orders * np.pi / 2
+    return np.maximum(np.abs(np.sin(phi)), np.abs(np.cos(phi)))
+
+
 def _pieces(frames: int, orders: int, samples: int) -> Iterator[tuple[slice, slice]]:
     transforms = max(1, _BLOCK_SAMPLES // samples)
     rows = max(1, transforms // orders)
@@ -101,8 +149,8 @@ def _pieces(frames: int, orders: int, samples: int) -> Iterator[tuple[slice, sli
 
 @contextmanager
 def open_meter(on: str, options: Mapping[str, Any]) -> Iterator[Meter]:
-    """Sweep on ``search`` and refine on ``point``, or do both on the one core of a board."""
-    size = {name: value for name, value in options.items() if name != "mode"}
+    """Sweep on ``search`` and refine on ``point``. In affine mode or on a board, one does both."""
+    size = {name: options[name] for name in ("n", "width") if name in options}
     with ExitStack() as stack:
 
         def start(name: str, options: Mapping[str, Any]) -> _Core:
@@ -116,18 +164,34 @@ def open_meter(on: str, options: Mapping[str, Any]) -> Iterator[Meter]:
             core = _Core(board.plan.core, board.plan.parameters, board)
             _check_board(core, options, f"{port} holds `{' '.join(plan_arguments(board.plan))}`")
             yield Meter(core, core)
+            return
+        if on == "golden":
+            # The golden functions take any length, but the other options must still make sense.
+            mode = with_defaults("search", options)["mode"]
+            make_plan("search", **{**options, "n": MAX_N})
+            coarse = (
+                start("affine", size) if mode == "affine" else start("frft", {**size, "mode": mode})
+            )
         else:
-            coarse = start("frft" if on == "golden" else "search", options)
-            yield Meter(coarse, start("point", size))
+            coarse = start("search", options)
+        yield Meter(coarse, coarse if coarse.is_affine else start("point", size))
 
 
 def _check_board(core: _Core, options: Mapping[str, Any], holds: str) -> None:
     fixed = core.options.get("fixed_order") is not None
-    if fixed or core.name not in ("search", "frft", "zoom", "point"):
+    can_sweep = core.name in ("search", "affine", "frft", "zoom", "point")
+    if fixed or core.options.get("inverse") or not can_sweep:
         raise FrftgenError(
             f"the board on {holds}, which cannot sweep chirp rates; build and program search, "
-            "frft, zoom or point, with no fixed order"
+            "affine, frft, zoom or point, with no fixed order and no --inverse"
         )
+    stage = getattr(core.backend and core.backend.plan, "output_stage", None)
+    if stage is not None and stage.saturates:
+        raise FrftgenError(
+            f"the board on {holds}, which would clip a peak; build it with no --output-shift"
+        )
+    if core.name == "affine" and options.get("mode") == "affine":
+        options = {name: value for name, value in options.items() if name != "mode"}
     for name, value in options.items():
-        if core.options.get(name) != value:
+        if with_defaults(core.name, core.options).get(name) != value:
             raise FrftgenError(f"the board on {holds}, not --{name} {value}; leave that option out")

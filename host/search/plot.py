@@ -11,7 +11,7 @@ from ...golden.frames import Complex, Real, positions
 from ...support.atomic import PathLike
 from ..plots import decibels, figure
 from .chirp import Chirp
-from .detector import statistic_weight
+from .meters import statistic_weight
 
 _CELLS = 512
 """The most rows or columns in either image."""

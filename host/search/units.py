@@ -1,11 +1,12 @@
 """Between a peak's order and position, and a chirp's rate and frequency."""
 
+import numbers
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...golden.errors import FrftgenError
-from ...golden.frames import Real, wrap_order
-from ..framing import check_count
+from ...golden.errors import FrftgenError, shown, whole_number
+from ...golden.frames import Real, real_numbers, wrap_order
 
 
 def peak_to_chirp(
@@ -25,7 +26,7 @@ def peak_to_chirp(
         raise FrftgenError("orders 0 and 2 focus impulses, which have no rate: give another order")
     # The tangent of the angle from order ±1 is exactly zero for a tone.
     rate = np.tan((orders % 2 - 1) * np.pi / 2) * sample_rate**2 / n
-    return rate, _finite("position", position) / np.sin(orders * np.pi / 2) * sample_rate / n
+    return rate, real_numbers("a position", position) / np.sin(orders * np.pi / 2) * sample_rate / n
 
 
 def chirp_to_peak(
@@ -40,24 +41,21 @@ def chirp_to_peak(
         sample_rate: In Hz.
     """
     _check(n, sample_rate)
-    order = 1 + np.arctan(_finite("rate", rate_hz_per_s) * n / sample_rate**2) * 2 / np.pi
+    order = 1 + np.arctan(real_numbers("a rate", rate_hz_per_s) * n / sample_rate**2) * 2 / np.pi
     order = order - 2 * (order > 1)
-    return order, _finite("frequency", center_hz) * np.sin(order * np.pi / 2) * n / sample_rate
+    return order, real_numbers("a frequency", center_hz) * np.sin(
+        order * np.pi / 2
+    ) * n / sample_rate
 
 
 def check_sample_rate(sample_rate: float) -> None:
     # Beyond these ends its square, which scales every rate, is not a finite number.
-    if not 1e-100 < sample_rate < 1e100:
-        raise FrftgenError(f"the sample rate must be a positive number of Hz, not {sample_rate}")
+    if not isinstance(sample_rate, numbers.Real) or not 1e-100 < sample_rate < 1e100:
+        raise FrftgenError(
+            f"the sample rate must be a positive number of Hz, not {shown(sample_rate)}"
+        )
 
 
 def _check(n: int, sample_rate: float) -> None:
-    check_count("n", n, 2)
+    whole_number("n", n, 2)
     check_sample_rate(sample_rate)
-
-
-def _finite(name: str, value: ArrayLike) -> Real:
-    values = np.asarray(value)
-    if values.dtype.kind not in "iuf" or not np.isfinite(values).all():
-        raise FrftgenError(f"a {name} must be a finite real number, not {value!r:.40}")
-    return values.astype(np.float64)

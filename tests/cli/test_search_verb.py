@@ -1,12 +1,16 @@
 """``frftgen search``, and ``run`` with the search core."""
 
 import json
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import soundfile
 
 from frftgen.cli import main
+from frftgen.golden.fixed import SearchPlan
+from frftgen.host.search import meters
 
 RATE, CENTER = 2e5, -500
 
@@ -41,6 +45,40 @@ def test_table(capsys):
     assert list(map(float, row.split()[:4])) == pytest.approx([0, RATE, CENTER, 0.5], rel=1e-3)
 
 
+def test_affine_mode_has_the_same_keys(capsys):
+    results = []
+    for words in ([], ["--mode", "affine", "--samples-per-clock", "4"]):
+        assert search("--json", *words) == 0
+        results.append(json.loads(capsys.readouterr().out))
+    (exact,), (affine,) = (result.pop("chirps") for result in results)
+    assert results[0] == results[1] and affine == pytest.approx(exact, rel=1e-3)
+
+
+@pytest.mark.parametrize("fault", [0, 1])
+def test_a_board_is_checked_against_the_model(capsys, monkeypatch, fault):
+    plan = SearchPlan(n=64, mode="affine")
+
+    def respond(traffic):
+        beats = plan.respond(traffic)
+        return beats | {"power": beats["power"] + fault}
+
+    board = SimpleNamespace(plan=plan, respond=respond)
+    monkeypatch.setattr(meters, "open_backend", lambda *_: nullcontext(board))
+    assert search("--on", "serial:board", "--json") == fault
+    out, error = capsys.readouterr()
+    assert json.loads(out)["bit_exact"] == (not fault) == ("not the model's" not in error)
+
+
+def test_rates_too_slow_for_the_frame_point_to_scan(capsys):
+    assert search() == 0
+    assert "scan" not in capsys.readouterr().err
+    np.save("slow.npy", np.exp(1j * np.pi * 1e-4 * np.arange(256) ** 2))
+    for rates, is_noted in ((":", True), ("0:0", False)):
+        assert main(["search", "slow.npy", "--n", "64", "--rates", rates, "--json"]) == 0
+        notes = " ".join(json.loads(capsys.readouterr().out)["notes"])
+        assert ("too slow" in notes and "frftgen scan" in notes) == is_noted
+
+
 def test_nothing_found(capsys):
     assert search("--frames", "1", "--json", "--plot", "out.svg") == 0
     assert json.loads(capsys.readouterr().out)["chirps"] == []
@@ -56,6 +94,10 @@ def test_nothing_found(capsys):
         ("--false-alarm 1", "between 0 and 1"),
         ("--sample-rate -1", "positive"),
         ("--n 100", "power of two"),
+        ("--samples-per-clock 2", "--mode affine"),
+        ("--samples-per-clock 2 --on golden", "--mode affine"),
+        ("--mode affine --samples-per-clock 8", "16"),
+        ("-o out.wav", ".csv"),
         ("--on fpga", "golden"),
         ("--offset 128", "offset"),
         ("-o out.txt", ".csv"),

@@ -120,11 +120,22 @@ def test_rates_outside_the_limits_are_left_out():
         assert [c.rate_hz_per_s * N for c in found] == pytest.approx(want, abs=0.01)
 
 
-def test_errors_at_0_db_are_near_the_cramer_rao_bound():
+def test_a_rate_just_outside_the_limits_is_moved_onto_them():
+    x = chirp(0.305, 0.1)
+    (found,) = find(x, rates=(0, 0.3 / N))
+    assert found.rate_hz_per_s == pytest.approx(0.3 / N) and found.rate_hz_per_s <= 0.3 / N
+    assert found.center_hz == pytest.approx(0.1, abs=1e-3)
+    pulses = [chirp(sweep, 0) * (np.arange(N) < 12) for sweep in np.linspace(-1, 1, 21)]
+    rates = [c.rate_hz_per_s for c in find(np.array(pulses), rates=(0.2 / N, 0.4 / N))]
+    assert rates and all(0.2 / N <= rate <= 0.4 / N for rate in rates)
+
+
+@pytest.mark.parametrize("options", [{}, {"mode": "affine", "samples_per_clock": 8}])
+def test_errors_at_0_db_are_near_the_cramer_rao_bound(options):
     rng, n = np.random.default_rng(1), 256
     truth = rng.uniform(-1, 1, (100, 2)) * [0.6, 0.15]
     x = [chirp(*line, n=n) for line in truth] + noise((100, n))
-    errors = lines(find(x, n=n, count=1, on="model"), n)[:, :2] - truth
+    errors = lines(find(x, n=n, count=1, on="model", **options), n)[:, :2] - truth
     bounds = np.sqrt(90 / n**3) / np.pi, np.sqrt(6 / n**3) / (2 * np.pi)
     assert (np.sqrt(np.mean(errors**2, axis=0)) / bounds < 1.3).all()
 
@@ -154,15 +165,32 @@ TWO = [(0.5, 0.1, 1), (-0.3, -0.2, 0.5)]
 TWO_SHORT_FRAMES = np.tile(sum(chirp(*line, n=64) for line in TWO), 2)
 
 
-@pytest.mark.parametrize("options", [{}, {"width": 8}, {"mode": "unitary"}])
+@pytest.mark.parametrize("options", [{}, {"width": 8}, {"mode": "unitary"}, {"mode": "affine"}])
 def test_on_the_model(options):
     found = find(TWO_SHORT_FRAMES, n=64, on="model", **options)
     np.testing.assert_allclose(lines(found, 64), 2 * TWO, atol=5e-3)
     assert [c.frame for c in found] == [0, 0, 1, 1]
 
 
-def test_the_verilog_finds_what_the_model_does():
-    options = {"n": 64, "mode": "unitary"}
+@pytest.mark.parametrize("on", ["golden", "model"])
+def test_affine_mode_reports_what_exact_mode_does(on):
+    frames = [
+        chirp(0.5, 0.1) + chirp(-0.3, -0.2, 0.5),
+        chirp(3, 0.9, start=8, length=32),
+        chirp(-6, 0.05, start=56, length=16),
+        chirp(0.05, 0.45),
+    ]
+    exact, affine = (find(frames, on=on, mode=mode) for mode in ("exact", "affine"))
+    assert len(affine) == 5
+    for wanted, got in zip(exact, affine, strict=True):
+        assert vars(got) == pytest.approx(vars(wanted), rel=0.01, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "options", [{"mode": "unitary"}, {"mode": "affine", "samples_per_clock": 4}]
+)
+def test_the_verilog_finds_what_the_model_does(options):
+    options = {"n": 64, **options}
     found = find(TWO_SHORT_FRAMES, on="verilator", **options)
     assert len(found) == 4 and found == find(TWO_SHORT_FRAMES, on="model", **options)
 
@@ -176,6 +204,8 @@ def board(monkeypatch, core, **options):
     ("core", "options"),
     [
         ("search", {"mode": "unitary"}),
+        ("search", {"mode": "affine", "samples_per_clock": 2, "tag_width": 3}),
+        ("affine", {}),
         ("frft", {}),
         ("zoom", {"engine": "iterative", "width": 12}),
         ("point", {}),
@@ -189,7 +219,13 @@ def test_with_the_one_core_of_a_board(monkeypatch, core, options):
 
 @pytest.mark.parametrize(
     ("core", "options", "message"),
-    [("fft", {}, "cannot sweep"), ("frft", {"fixed_order": 1}, "cannot"), ("frft", {}, "--n 128")],
+    [
+        ("fft", {}, "cannot sweep"),
+        ("affine", {"inverse": True}, "cannot"),
+        ("frft", {"output_width": 12, "output_shift": 0}, "clip"),
+        ("frft", {"fixed_order": 1}, "cannot"),
+        ("frft", {}, "--n 128"),
+    ],
 )
 def test_a_board_that_cannot_serve(monkeypatch, core, options, message):
     board(monkeypatch, core, **options)
