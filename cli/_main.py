@@ -1,4 +1,4 @@
-"""The ``frftgen`` command. Each verb is a module ``_<verb>`` with ``configure`` and ``execute``."""
+"""The ``frftgen`` command. Each verb is a module with ``configure`` and ``execute``."""
 
 import argparse
 import os
@@ -18,7 +18,8 @@ VERBS = {
     "run": "transform a recording on the model, a simulator or a board",
     "synth": "measure a core's area and clock on an FPGA",
     "noise": "predict a core's accuracy, or the width that a target needs",
-    "search": "find the chirps in a recording",
+    "scan": "list the chirps in a recording, and the frame and order that suit them",
+    "search": "find the chirps in each frame of a recording, on the cores",
     "build": "make a bitstream for a board",
 }
 

@@ -1,0 +1,93 @@
+"""A recording of any length, scanned in overlapping blocks of one size."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import scipy.fft
+
+from ...golden.frames import Complex
+from ..framing import Samples
+from .background import Mask, Signal
+from .pursuit import find_sweeps
+from .sweep import Sweep, join, split_at_band_edges
+
+SHORTEST = 40
+"""Samples in the shortest chirp. A modulated carrier has many stretches that are shorter."""
+
+_BLOCK = 5 << 17
+_MARGIN = 1 << 16
+"""Samples read beyond each end of a block, so that half of the longest chirp is seen whole."""
+_SILENCE = 32
+"""This many equal samples in a row are digital silence."""
+
+
+def scan_samples(samples: Samples, real: bool, advance: Callable[[int], object]) -> Iterator[Sweep]:
+    """Yield the chirps in order of their starts. ``advance`` is told of each block's samples."""
+    count = -(-samples.length // _BLOCK)
+    # Equal blocks leave no short last one, whose background would be poorly known.
+    cuts = [k * samples.length // count // 2 * 2 for k in range(count)] + [samples.length]
+    held: list[Sweep] = []
+    ready: list[Sweep] = []
+    step = 2 if real else 1
+    for low, high in pairwise(cuts):
+        first = max(low - _MARGIN, 0)
+        found = _block_sweeps(samples.read(first, high + _MARGIN - first), real)
+        found = [sweep.shifted(first / step) for sweep in found]
+        # A chirp across a cut is found in both blocks, and is joined like any other two pieces.
+        found = join(held + [s for s in found if s.stop > low / step and s.start < high / step])
+        last = high == samples.length
+        held = [s for s in found if not last and s.stop + min(s.length, _MARGIN) > high / step]
+        parts = (part for s in found if s not in held for part in split_at_band_edges(s))
+        ready += [part for part in parts if part.length * step >= SHORTEST]
+        ready.sort(key=lambda sweep: sweep.start)
+        due = np.inf if last else min([(high - _MARGIN) / step] + [s.start for s in held])
+        yield from (_at_full_rate(s) if real else s for s in ready if s.start < due)
+        ready = [sweep for sweep in ready if sweep.start >= due]
+        advance(high - low)
+
+
+def _block_sweeps(block: Complex, real: bool) -> list[Sweep]:
+    if len(block) < SHORTEST:
+        return []
+    sounding = _sounding(block)
+    # A mean would spread one strong pulse over the whole block, and bury a faint echo.
+    some = block[:: 1 + 2 * (len(block) >> 15)]
+    block = block - complex(np.median(some.real), np.median(some.imag))
+    peak = float(np.abs(block.view(np.float64)).max())
+    if peak < np.finfo(np.float64).tiny:
+        return []
+    block /= peak
+    if real:
+        return find_sweeps(_positive_half(block), sounding[::2], real)
+    return find_sweeps(block.astype(np.complex64), sounding, real)
+
+
+def _sounding(block: Complex) -> Mask:
+    starts = np.arange(0, len(block) - 1, _SILENCE)
+    moves = np.logical_or.reduceat(block[1:] != block[:-1], starts)
+    return np.append(np.repeat(moves, _SILENCE), moves[-1])[: len(block)]
+
+
+def _positive_half(block: Complex) -> Signal:
+    """The analytic signal, moved down by a quarter of the sample rate and at half that rate.
+
+    Its noise fills the band, as that of a complex recording does, and it is half the work.
+    """
+    half = 2 * scipy.fft.next_fast_len(len(block) // 4 + 64)
+    spectrum = scipy.fft.rfft(block.real.astype(np.float32), 2 * half)[:half]
+    return scipy.fft.ifft(scipy.fft.fftshift(spectrum))[: (len(block) + 1) // 2]
+
+
+def _at_full_rate(sweep: Sweep) -> Sweep:
+    """Undo ``_positive_half``."""
+    return replace(
+        sweep,
+        times=2 * sweep.times,
+        frequencies=sweep.frequencies / 2 + 0.25,
+        rate=sweep.rate / 4,
+        centre=2 * sweep.centre,
+        rate_error=sweep.rate_error / 4,
+        time_error=2 * sweep.time_error,
+    )

@@ -1,0 +1,60 @@
+"""What a scan reports of each chirp."""
+
+from dataclasses import dataclass
+from math import hypot, log10
+
+from .digits import last_digit
+from .sweep import Sweep
+
+
+@dataclass(frozen=True, kw_only=True)
+class WholeChirp:
+    """One chirp of a recording, from its start to its end.
+
+    Each value is rounded to a tenth of the first digit of its error, which is an estimate of one
+    standard deviation.
+    """
+
+    start_s: float
+    duration_s: float
+    start_hz: float
+    """Relative to the receiver's tuning."""
+    end_hz: float
+    rate_hz_per_s: float
+    """Positive for a rising chirp. For a curved one, that of the line which fits it best."""
+    snr_db: float
+    """For one sample, if all the band were as noisy as the part that it sweeps."""
+    curved: bool
+    time_error_s: float
+    frequency_error_hz: float
+    rate_error_hz_per_s: float
+
+
+def describe(sweep: Sweep, sample_rate: float) -> WholeChirp:
+    ends, rate_error = sweep.frequencies[[0, -1]], sweep.rate_error
+    if sweep.is_curved:
+        # Which line fits a curve best depends on how its parts are weighted.
+        rate_error = min(max(rate_error, 0.02 * abs(sweep.rate)), 0.1 * abs(sweep.rate))
+        steepest = max(abs(sweep.end_rate(0)), abs(sweep.end_rate(-1)))
+        frequency_error = hypot(steepest * sweep.time_error, 1 / sweep.length)
+    else:
+        ends = sweep.frequency(sweep.centre) + sweep.rate * (sweep.times[[0, -1]] - sweep.centre)
+        frequency_error = hypot(sweep.rate * sweep.time_error, rate_error * sweep.length / 2)
+    time_error = sweep.time_error / sample_rate
+    frequency_error, rate_error = frequency_error * sample_rate, rate_error * sample_rate**2
+    return WholeChirp(
+        start_s=_rounded(sweep.start / sample_rate, time_error),
+        duration_s=_rounded(sweep.length / sample_rate, time_error),
+        start_hz=_rounded(ends[0] * sample_rate, frequency_error),
+        end_hz=_rounded(ends[1] * sample_rate, frequency_error),
+        rate_hz_per_s=_rounded(sweep.rate * sample_rate**2, rate_error),
+        snr_db=_rounded(10 * log10(sweep.snr), 1),
+        curved=sweep.is_curved,
+        time_error_s=_rounded(time_error, time_error),
+        frequency_error_hz=_rounded(frequency_error, frequency_error),
+        rate_error_hz_per_s=_rounded(rate_error, rate_error),
+    )
+
+
+def _rounded(value: float, error: float) -> float:
+    return round(float(value), 1 - last_digit(error)) + 0.0

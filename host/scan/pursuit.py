@@ -1,0 +1,246 @@
+"""The chirps in one block: follow the strongest proposal, test it, subtract it, and go on."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from math import sqrt
+
+import numpy as np
+
+from .background import Mask, Signal, Spectrum, Tones, noise_spectrum, power, whiten
+from .proposals import probe, propose
+from .sweep import Sweep, continues, rate_bound, wrapped
+from .tails import propose_tail
+from .threshold import Evidence
+from .track import Band, Track, follow
+
+_ROUNDS = 6
+"""A frame proposes one rate a round, so this many can cross at one time."""
+_TAILS = 4
+_TAIL_DEPTH = 1e-3
+_BUCKET = 512
+_NODES = np.linspace(0, 1, 17)
+_MIN_WHITENED = 1024
+"""Fewer samples than this give no useful measure of the background."""
+_FAINTEST = 1e-11
+"""The least power that is followed, over the block's peak. Rounding is not far below it."""
+_SIMULTANEOUS_RANGE = 1e-6
+"""The least power that is reported beside a chirp that sounds at the same time."""
+
+
+def find_sweeps(x: Signal, sounding: Mask, real: bool) -> list[Sweep]:
+    """The pieces of chirps in ``x``.
+
+    Args:
+        x: Complex samples with no DC, of a size about 1. They may be overwritten.
+        sounding: False in digital silence.
+        real: ``x`` is the analytic signal of a real one, at half of its sample rate.
+    """
+    faintest = _FAINTEST * float(power(x).max())
+    x, gain, comb = _without_background(x, sounding, real)
+    pursuit = _Pursuit(x, noise_spectrum(x, sounding), Band(not real, gain), faintest)
+    changed = None
+    for _ in range(_ROUNDS):
+        changed = pursuit.take(propose(x, real, changed))
+        if not changed.any():
+            break
+    if not pursuit.sweeps:
+        return []
+    # With the chirps gone, the noise shows even where they sounded all the time.
+    noise = noise_spectrum(x, sounding)
+    return [
+        replace(sweep, snr=sweep.power / max(_median(noise.at(sweep.frequencies)), faintest))
+        for sweep in pursuit.sweeps
+        if comb is None or not _is_ghost(sweep, pursuit.sweeps, comb)
+    ]
+
+
+def _without_background(
+    x: Signal, sounding: Mask, real: bool
+) -> tuple[Signal, Spectrum | None, Tones | None]:
+    """Remove tones and whiten, but stop short of any step that would take the chirps too.
+
+    Returns the signal, the whitening filter's gain, and the tones if their comb was removed.
+    """
+    tones = Tones(x, sounding)
+    x = tones.remove(x, tones.lone)
+    if len(x) < _MIN_WHITENED or _is_mostly_chirps(x, sounding, real):
+        return x, None, None
+    white, gain = whiten(x, noise_spectrum(x, sounding))
+    if len(tones.comb) and not _is_mostly_chirps(white, sounding, real):
+        x = tones.remove(x, tones.comb)
+        return *whiten(x, noise_spectrum(x, sounding)), tones
+    return white, gain, None
+
+
+def _is_ghost(sweep: Sweep, sweeps: list[Sweep], tones: Tones) -> bool:
+    """Whether a sweep is a copy that removing a comb has made of a stronger one.
+
+    A filter with evenly spaced notches has echoes, both early and late, within the comb's band.
+    """
+    spacing = float(np.median(np.diff(tones.comb))) if len(tones.comb) > 1 else 0
+    notches = np.count_nonzero((tones.comb - sweep.frequencies.min()) % 1 < sweep.span)
+    if notches * spacing < sweep.span / 2:
+        return False
+    for other in sweeps:
+        if other.power > 2 * sweep.power and abs(other.rate / sweep.rate - 1) < 0.1:
+            delay = (other.frequency(sweep.centre) - sweep.frequency(sweep.centre)) / other.rate
+            if abs(delay) < tones.reach and abs(wrapped(delay * spacing)) < 0.1:
+                return True
+    return False
+
+
+def _is_mostly_chirps(x: Signal, sounding: Mask, real: bool) -> bool:
+    """Whether chirps sound for most of the time, so that no background can be measured."""
+
+    def holds_chirp(start: int, size: int, frequency: float, rate: float, _: float) -> bool:
+        line = Track.line(start, size, frequency, rate)
+        track = follow(x, line, line.dechirp(x), Band(not real))
+        # One short chirp can show in every long frame, but it cannot fill them.
+        if track is None or 2 * track.length < size:
+            return False
+        return Evidence.of(x, track).passes(np.inf)
+
+    return any(
+        2 * len(found) > frames and 2 * sum(holds_chirp(*each) for each in found.tolist()) > frames
+        for frames, found in probe(x, sounding, real)
+    )
+
+
+def _median(values: np.ndarray) -> float:
+    return float(np.sort(values)[len(values) // 2])
+
+
+@dataclass(frozen=True)
+class _Seen:
+    """A track that has been followed, whether or not it was a chirp."""
+
+    track: Track
+    power: float
+    is_chirp: bool
+
+
+class _Pursuit:
+    """Takes chirps out of ``x``, in place, and gathers them in ``sweeps``."""
+
+    def __init__(self, x: Signal, noise: Spectrum, band: Band, faintest: float) -> None:
+        self._x, self._noise, self._band, self._faintest = x, noise, band, faintest
+        self._seen: defaultdict[int, list[_Seen]] = defaultdict(list)
+        self._changed = np.zeros(len(x), bool)
+        self.sweeps: list[Sweep] = []
+
+    def take(self, proposals: np.ndarray) -> Mask:
+        """Try each proposal, and return which samples have changed."""
+        x, self._changed = self._x, np.zeros(len(self._x), bool)
+        for start, size, frequency, rate, energy in proposals.tolist():
+            line = Track.line(start, size, frequency, rate)
+            if energy < self._faintest * size or self._is_known(line, energy / size, proposed=True):
+                continue
+            dechirped = line.dechirp(x)
+            if abs(dechirped.sum()) ** 2 < energy * size / 2:
+                continue  # It was part of a chirp that has since been subtracted.
+            if (track := follow(x, line, dechirped, self._band)) is None:
+                continue
+            evidence = Evidence.of(x, track)
+            level = evidence.energy / track.length
+            if not evidence.passes(self._background(track)):
+                self._note(_Seen(track, level, is_chirp=False))
+                continue
+            envelope = evidence.envelope()
+            self._subtract(evidence, envelope)
+            if not self._is_known(track, level, proposed=False):
+                sweep = _sweep(evidence, envelope)
+                self._keep(track, sweep)
+                for way, edge in ((-1, envelope[0]), (1, envelope[-1])):
+                    # An end that is both sharp and clear of the noise is a true end.
+                    is_sharp = abs(edge) ** 2 > sweep.power / 4
+                    if sweep.span < 0.7 and not (is_sharp and sweep.clarity * track.length > 300):
+                        self._take_tails(track, sweep, way)
+        return self._changed
+
+    def _take_tails(self, track: Track, sweep: Sweep, way: int) -> None:
+        for _ in range(_TAILS):
+            line = propose_tail(self._x, track, way)
+            tail = line and follow(self._x, line, line.dechirp(self._x), self._band)
+            if not tail:
+                return
+            evidence = Evidence.of(self._x, tail)
+            if not evidence.passes_as_tail(self._background(tail)):
+                return
+            envelope = evidence.envelope()
+            piece = _sweep(evidence, envelope)
+            gained = tail.stop - track.stop if way > 0 else track.start - tail.start
+            is_faint = piece.power < max(self._faintest, _TAIL_DEPTH * sweep.power)
+            if is_faint or 2 * gained < tail.length or not continues(sweep, piece):
+                return
+            self._subtract(evidence, envelope)
+            self._keep(tail, piece)
+            track, sweep = tail, piece
+
+    def _background(self, track: Track) -> float:
+        return float(self._noise.at(track.frequency(track.start + track.length * _NODES)).mean())
+
+    def _subtract(self, evidence: Evidence, envelope: Signal) -> None:
+        held = slice(evidence.track.start, evidence.track.stop)
+        self._x[held] -= envelope * evidence.carrier
+        self._changed[held] = True
+
+    def _keep(self, track: Track, sweep: Sweep) -> None:
+        self.sweeps.append(sweep)
+        self._note(_Seen(track, sweep.power, is_chirp=True))
+
+    def _note(self, seen: _Seen) -> None:
+        for bucket in range(seen.track.start // _BUCKET, seen.track.stop // _BUCKET + 1):
+            self._seen[bucket].append(seen)
+
+    def _is_known(self, track: Track, level: float, *, proposed: bool) -> bool:
+        """Whether a track is what a stronger chirp left, or proposes again what has failed."""
+        t, quarter = (track.start + track.stop) / 2, track.length / 4
+        for seen in self._seen.get(int(t) // _BUCKET, ()):
+            other = seen.track
+            if not other.start <= t - quarter < t + quarter <= other.stop:
+                continue
+            apart = max(
+                abs(wrapped(track.frequency(at) - other.frequency(at)))
+                for at in (t - quarter, t + quarter)
+            )
+            if not seen.is_chirp:
+                if proposed and apart * track.length < 1 and other.length < 3 * track.length:
+                    return True
+                continue
+            # No real chirp is quite smooth. Its ripple is allowed −10 dB at a distance of
+            # √|rate|, and 6 dB less each time that doubles.
+            distance = apart / max(sqrt(abs(other.rate(t))), 2 / other.length)
+            allowance = 1 if distance < 1 else 0.1 / distance**2 if distance < 8 else 0
+            if level < max(allowance, _SIMULTANEOUS_RANGE) * seen.power:
+                return True
+        return False
+
+
+def _sweep(evidence: Evidence, envelope: Signal) -> Sweep:
+    """What is kept of a chirp. Its SNR is filled in once the noise is known."""
+    track = evidence.track
+    length = track.length
+    times = track.start + length * _NODES
+    frequencies = track.frequency(times - 0.5)
+    weights = power(envelope[(_NODES * (length - 1)).astype(int)]).astype(float)
+    level = float(np.vdot(envelope, envelope).real) / length
+    centre = float(weights @ times / weights.sum())
+    rate = 2 * track.terms[2] / track.scale**2
+    if track.degree > 2:
+        # Fitting a parabola to the phase weights the frequencies by a parabola too.
+        focus = weights * _NODES * (1 - _NODES)
+        t = times - focus @ times / focus.sum()
+        rate = float(focus * t @ frequencies / (focus @ t**2))
+    clarity = level / max(evidence.beside(16)[0], 1e-12 * level)
+    is_tapered = min(weights[0], weights[-1]) < level / 4
+    return Sweep(
+        times,
+        frequencies,
+        rate,
+        centre=centre,
+        power=level,
+        snr=clarity,
+        clarity=clarity,
+        rate_error=rate_bound(length, clarity) * (2 if is_tapered else 1),
+        time_error=min(max(1, 4 / clarity, is_tapered * length / 50), length / 4),
+    )

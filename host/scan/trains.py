@@ -1,0 +1,143 @@
+"""Gathering like chirps into trains, as they come in order of time."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+from math import log
+from statistics import median
+
+import numpy as np
+
+from .chirp import WholeChirp
+from .sweep import Sweep
+
+_OPEN = 64
+"""Trains that may still grow. When there are more, the one that grew last longest ago is closed."""
+_SAMPLE = 256
+"""The chirps of a train that are kept to describe it."""
+_SNR_RANGE_DB = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class Train:
+    """Chirps of one rate, band and strength that follow one another. It may be just one."""
+
+    count: int
+    start_s: float
+    """Of its first chirp."""
+    period_s: float | None
+    """The usual time from one start to the next."""
+    regular: bool
+    """Whether most chirps keep to that period."""
+    snr_db: float
+    """Of its strongest chirp."""
+    typical: WholeChirp
+    """One of its longest chirps, at its usual rate."""
+
+
+@dataclass(eq=False)
+class _OpenTrain:
+    last: WholeChirp
+    best: Sweep
+    """The chirp with the most energy over the noise."""
+    count: int = 0
+    snr_db: float = -np.inf
+    mean_snr_db: float = 0
+    mean_rate: float = 0
+    longest_s: float = 0
+    is_curved: bool = False
+    band: tuple[float, float] = (np.inf, -np.inf)
+    sample: list[WholeChirp] = field(default_factory=list)
+
+    def mismatch(self, chirp: WholeChirp) -> float:
+        """Under 1 if the chirp could be the next of this train, and 0 if it is just like it."""
+        last = self.last
+        low, high = sorted((chirp.start_hz, chirp.end_hz))
+        shared = min(high, self.band[1]) - max(low, self.band[0])
+        # An echo or a harmonic sounds along with the chirp that it belongs to.
+        overlap = last.start_s + last.duration_s - chirp.start_s
+        if overlap > min(last.duration_s, chirp.duration_s) / 2:
+            return np.inf
+        if shared < 0.3 * min(high - low, self.band[1] - self.band[0]):
+            return np.inf
+        share, stretch = (0.35, 2.5) if chirp.curved or self.is_curved else (0.04, 1.6)
+        # Within a LoRa packet, the parts of sweeps have every length.
+        is_packed = -2 < overlap / self.longest_s < 0.1
+        lengths = abs(log(chirp.duration_s / self.longest_s, stretch))
+        errors = chirp.rate_error_hz_per_s + last.rate_error_hz_per_s
+        allowed = min(share * abs(self.mean_rate) + 3 * errors, abs(self.mean_rate) / 2)
+        return max(
+            abs(chirp.rate_hz_per_s - self.mean_rate) / allowed,
+            abs(chirp.snr_db - self.mean_snr_db) / _SNR_RANGE_DB,
+            min(lengths, 0.5) if is_packed else lengths,
+        )
+
+    def add(self, chirp: WholeChirp, sweep: Sweep) -> None:
+        self.count += 1
+        weight = 1 / min(self.count, 8)
+        self.mean_rate += weight * (chirp.rate_hz_per_s - self.mean_rate)
+        self.mean_snr_db += weight * (chirp.snr_db - self.mean_snr_db)
+        ends = (chirp.start_hz, chirp.end_hz)
+        self.band = min(self.band[0], *ends), max(self.band[1], *ends)
+        self.last, self.snr_db = chirp, max(self.snr_db, chirp.snr_db)
+        self.longest_s = max(self.longest_s, chirp.duration_s)
+        if sweep.snr * sweep.length >= self.best.snr * self.best.length:
+            self.best, self.is_curved = sweep, chirp.curved
+        if len(self.sample) < _SAMPLE:
+            self.sample.append(chirp)
+
+    def closed(self) -> Train:
+        # A LoRa packet is mostly parts of sweeps, and its longest chirps are the whole ones.
+        longest = sorted(self.sample, key=lambda chirp: -chirp.duration_s)
+        longest = longest[: max(1, len(longest) // 5)]
+        rate = median(chirp.rate_hz_per_s for chirp in self.sample)
+        gaps = np.array([b.start_s - a.start_s for a, b in pairwise(self.sample)])
+        period, regular = None, False
+        if len(gaps):
+            period = float(np.sort(gaps)[(len(gaps) - 1) // 2])
+            kept = gaps[np.abs(gaps - period) < 0.05 * period]
+            if regular := len(kept) > max(1, len(gaps) / 2):
+                period = float(kept.mean())
+        return Train(
+            count=self.count,
+            start_s=self.sample[0].start_s,
+            period_s=period,
+            regular=regular,
+            snr_db=self.snr_db,
+            typical=min(longest, key=lambda chirp: abs(chirp.rate_hz_per_s - rate)),
+        )
+
+
+class Trains:
+    """Takes chirps in order of time.
+
+    Attributes:
+        strongest: The chirp with the most energy in the strongest train, once ``finish`` has run.
+    """
+
+    def __init__(self) -> None:
+        self._open: list[_OpenTrain] = []
+        self._closed: list[Train] = []
+        self._most = -np.inf
+        self.strongest: Sweep | None = None
+
+    def add(self, chirp: WholeChirp, sweep: Sweep) -> None:
+        mismatches = [train.mismatch(chirp) for train in self._open]
+        if min(mismatches, default=np.inf) < 1:
+            train = self._open.pop(mismatches.index(min(mismatches)))
+        else:
+            train = _OpenTrain(chirp, sweep)
+        train.add(chirp, sweep)
+        self._open.append(train)
+        if len(self._open) > _OPEN:
+            self._close(self._open.pop(0))
+
+    def finish(self) -> list[Train]:
+        """Return the trains, strongest first."""
+        while self._open:
+            self._close(self._open.pop(0))
+        return sorted(self._closed, key=lambda train: -train.snr_db)
+
+    def _close(self, train: _OpenTrain) -> None:
+        self._closed.append(train.closed())
+        if train.snr_db > self._most:
+            self._most, self.strongest = train.snr_db, train.best
