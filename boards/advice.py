@@ -15,6 +15,7 @@ def advice(plan: CorePlan | None, device: Device, *, memory: bool) -> str:
     options = []
     if plan is not None:
         options = [flag for (key, was), flag in _CHEAPER.items() if plan.parameters.get(key) == was]
+        options += ["a smaller --samples-per-clock"] * (plan.samples_per_clock > 1)
         sizes = ["a smaller --n"] * (plan.n > MIN_N)
         widths = ["a smaller --width"] * (plan.width > MIN_WIDTH)
         options += sizes + widths if memory else widths + sizes

@@ -27,10 +27,12 @@ class Core(wiring.Component):
 
     Each payload is a struct of the fields that the plan gives for that stream, and ``last``.
 
+    Ports:
+        i: Samples in. Settings and the tag are read on a frame's first beat.
+        q: Queries in, on the cores that take them: one packet for each frame.
+        o: Results out. A beat holds until it is taken.
+
     Attributes:
-        i: Samples in.
-        q: Queries in, on the cores that take them.
-        o: Results out.
         plan: The parameters and the bit-exact model.
     """
 

@@ -1,4 +1,4 @@
-// Plays blocks of beats through a core, under Verilator or Icarus. _simulation.py drives it, and
+// Plays blocks of beats through a core, under Verilator or Icarus. simulation.py drives it, and
 // writes dut.vh, which defines the widths of the beats and instantiates the core.
 //
 // A request is a line on standard input: the beats in input.bin and in query.bin, the beats
@@ -79,7 +79,8 @@ module harness (
   wire [PADDED-1:0] padded = m_axis_beat;
   reg [M_AXIS_BITS-1:0] stalled_beat;
   reg signed [31:0] next_stall;
-  reg [31:0] asked_inputs, asked_queries, expected, listen, patience, cut, received, silent;
+  reg [31:0] asked_inputs, asked_queries, expected, listen, timeout_clocks, cut;
+  reg [31:0] received, silent;
   reg [63:0] clock = 0, started, first_in;
   reg [8*8-1:0] outcome;
   integer output_file = 0, stall_file = 0, got;
@@ -132,7 +133,7 @@ module harness (
         if (was_reset) outcome = m_axis_tvalid ? "awake" : "done";
       end else if (!start && !input_busy && !query_busy && received >= expected) begin
         if (silent >= listen) outcome = "done";
-      end else if (silent > patience) outcome = "hang";
+      end else if (silent > timeout_clocks) outcome = "hang";
       if (was_stalled && (!m_axis_tvalid || m_axis_beat !== stalled_beat)) outcome = "changed";
 `ifndef VERILATOR
       if (^{s_axis_tready, s_axis_query_tready, m_axis_tvalid, m_axis_beat} === 1'bx) outcome = "x";
@@ -147,7 +148,7 @@ module harness (
       end
     end else if (aresetn) begin
       got = $fscanf(STDIN, "%d %d %d %d %d %d", asked_inputs, asked_queries, expected, listen,
-                    patience, cut);
+                    timeout_clocks, cut);
       if (got != 6) $finish;
       else begin
         output_file = $fopen("output.bin", "wb");

@@ -14,8 +14,11 @@ PACKET_BYTES = stream.Signature(data.StructLayout({"data": 8, "last": 1}))
 class Deframer(wiring.Component):
     """Takes the bytes of a ``Receiver`` and gives those of packets, the CRC's included.
 
-    Attributes:
-        tick: A slow beat. A packet that is silent from one to the next is cut.
+    Ports:
+        byte, byte_valid: The receiver's ``data`` and ``valid``.
+        tick: High for one clock in each time-out period. A packet with no byte between two ticks
+            is cut.
+        data: ``byte``, with its escape undone.
         header: For one clock: ``data`` is a packet's first byte.
         more: For one clock: ``data`` is any later byte.
         end: For one clock: the packet is over, and the three signals below describe it.
@@ -77,7 +80,12 @@ class Deframer(wiring.Component):
 
 
 class Framer(wiring.Component):
-    """Turns the bytes of ``i``, up to each ``last``, into a packet on ``o``."""
+    """Turns the bytes of ``i``, up to each ``last``, into a packet on ``o``.
+
+    Ports:
+        i: A packet's header and body.
+        o: The bytes for the line: a flag, those bytes and their CRC with escapes, and a flag.
+    """
 
     def __init__(self) -> None:
         super().__init__({"i": In(PACKET_BYTES), "o": Out(stream.Signature(8))})

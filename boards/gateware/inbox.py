@@ -16,13 +16,14 @@ from ..records import HEADER_BITS, Record, Records
 class Inbox(wiring.Component):
     """Holds one request's body until its CRC is known, then gives it out on ``o``.
 
-    Attributes:
-        begin: A request begins. It is stored only if the buffer is empty now.
-        write: ``data`` is its next byte.
-        commit: It is sound, and has a body.
-        storing: The request is being stored.
-        overflow: It has more than ``size`` bytes, with its CRC.
+    Ports:
+        begin: High for one clock as a request begins. It is stored only if ``empty`` is high.
+        write, data: High for one clock with each later byte of the request.
+        commit: High for one clock after the request, if its CRC is right and it has a body.
+        storing: From ``begin`` on: this request is being stored.
+        overflow: Until the next ``begin``: the request has more than ``size`` bytes, with its CRC.
         empty: Every committed byte has left.
+        o: The body, a byte at a time, after ``commit``.
     """
 
     def __init__(self, size: int) -> None:
@@ -83,7 +84,13 @@ class Inbox(wiring.Component):
 
 
 class Unpacker(wiring.Component):
-    """Gathers records from the bytes of ``i`` in one register, which feeds both of the outputs."""
+    """Gathers records from the bytes of ``i`` in one register, which feeds both of the outputs.
+
+    Ports:
+        i: The bytes of the records. It stalls while the core has not taken the last record.
+        samples: To the core's ``i``.
+        queries: To the core's ``q``, if it has one.
+    """
 
     def __init__(self, plan: CorePlan) -> None:
         self.sizes = Records(plan).sizes

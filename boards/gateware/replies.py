@@ -19,7 +19,11 @@ REPLY = data.StructLayout({"number": 4, "kind": 4, "fresh": 1})
 class Packer(wiring.Component):
     """Offers the results of ``i`` a byte at a time, without a copy of them.
 
-    ``byte`` and ``available`` are out of date for the two clocks after the one with ``take``.
+    Ports:
+        i: The core's output. A beat is taken after its last byte.
+        byte, available: The next byte, and whether there is one. Both are out of date for the two
+            clocks after the one with ``take``.
+        take: High for one clock: go on to the next byte.
     """
 
     def __init__(self, plan: CorePlan) -> None:
@@ -49,10 +53,12 @@ class Responder(wiring.Component):
 
     Its RAM begins with the board's description. The results of one reply fill the rest.
 
-    Attributes:
+    Ports:
+        i: The kind and the number of each reply to send.
+        o: The reply's bytes, to a ``Framer``.
         byte, available, take: To a ``Packer``.
         idle: The input buffer is empty, so a reply does not wait for further results.
-        tick: Ends any such wait.
+        tick: High for one clock in each time-out period. It ends any such wait.
     """
 
     def __init__(self, description: bytes, size: int) -> None:

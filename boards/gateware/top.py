@@ -52,8 +52,10 @@ class LinkPlan:
 class SerialCore(wiring.Component):
     """``core``, speaking the protocol of docs/protocol.md on ``rx`` and ``tx``.
 
-    ``leds``, from bit 0: the last request was refused; running, and dark while it replies; input
-    is waiting for the core.
+    Ports:
+        rx, tx: The UART's pins.
+        leds: Bit 0 is lit if the last request was refused. Bit 1 is lit except during a reply.
+            Bit 2 is lit while input is waiting for the core.
     """
 
     def __init__(self, core: Core, link: LinkPlan) -> None:

@@ -12,9 +12,12 @@ _STOP_BIT = 9
 
 
 class Receiver(wiring.Component):
-    """``valid`` is high for one clock, and ``data`` holds for most of a bit's time after it.
+    """The UART's receiver. A byte with a low stop bit is dropped.
 
-    A byte with a low stop bit is dropped.
+    Ports:
+        line: The receive pin, which need not be synchronous.
+        valid: High for one clock, in the middle of each stop bit.
+        data: The byte. It holds for most of a bit's time after ``valid``.
     """
 
     def __init__(self, divisor: int) -> None:
@@ -45,7 +48,12 @@ class Receiver(wiring.Component):
 
 
 class Transmitter(wiring.Component):
-    """Sends straight from ``i``, and takes the byte only as its stop bit begins."""
+    """The UART's transmitter.
+
+    Ports:
+        i: Bytes to send. There is no shift register, so a byte is taken as its stop bit begins.
+        line: The transmit pin, from a register.
+    """
 
     def __init__(self, divisor: int) -> None:
         self.divisor = divisor

@@ -16,8 +16,14 @@ from .horner import Horner
 class Point(QueryCore):
     """The fractional Fourier transform at any positions, in about 2N clocks for each.
 
-    ``i`` carries ``re``, ``im`` and ``last``. ``q`` carries ``position``, ``last`` and, unless the
-    plan fixes it, ``order``. ``o`` carries ``re``, ``im``, ``last``, ``short`` and ``refused``.
+    Ports:
+        i: A frame: ``re``, ``im`` and ``last``. The next is taken after its last query.
+        q: Its queries: ``position``, ``order`` unless the plan fixes it, and ``last`` on the final
+            one.
+        o: One beat for each query: ``re``, ``im`` and ``refused``. The frame's final beat has
+            ``last`` and ``short``.
+
+    The plan's options add a tag to ``i`` and ``o``, and ``saturated`` to ``o``.
     """
 
     def __init__(self, plan: PointPlan) -> None:

@@ -53,7 +53,8 @@ class QueryCore(Core):
         Args:
             settings: The program's operands that come from ``_query``, but for the order.
             ends: Whether the answer's final beat has ``last``.
-            outside, centre: What is known of the query before the program runs.
+            outside: The query is out of range, as far as is known before the program runs.
+            centre: The query is for position 0, whose answer the set-up has already found.
             has_room: Lets a pass start.
         """
         plan, engine = self._query_plan, self._engine

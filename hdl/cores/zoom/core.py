@@ -18,8 +18,13 @@ from .iterative import IterativeEngine
 class Zoom(QueryCore):
     """The fractional Fourier transform at evenly spaced positions, on one FFT.
 
-    ``i`` carries ``re``, ``im`` and ``last``. ``q`` carries ``order``, ``center``, ``step``,
-    ``points`` and ``last``. ``o`` carries ``re``, ``im``, ``last``, ``short`` and ``refused``.
+    Ports:
+        i: A frame: ``re``, ``im`` and ``last``. The next is taken after its last query.
+        q: Its queries: ``order``, ``center``, ``step``, ``points``, and ``last`` on the final one.
+        o: Each query's points: ``re``, ``im``, and on the final one ``last`` and ``short``. A
+            query out of range gives one beat with ``refused``.
+
+    The plan's options add a tag to ``i`` and ``o``, and ``saturated`` to ``o``.
     """
 
     def __init__(self, plan: ZoomPlan) -> None:

@@ -29,7 +29,7 @@ _MEAN_SECANT = 4 / pi * log(1 + sqrt(2))
 """The kernel's squared amplitude, averaged over the orders."""
 
 TOKEN = Pass(source=Vector.ONES, span=Span.TOKEN, emit=True, when=Case.CENTRE | Case.REFUSED)
-"""Takes the place of an answer that needs no arithmetic, and so keeps the answers in order."""
+"""An empty pass for a query that needs no arithmetic. It keeps that answer in its turn."""
 
 _BLOCK_WORDS = 1 << 15
 
