@@ -72,6 +72,7 @@ class ReorderBuffer(Block):
         with m.If(step & place.last):
             m.d.sync += power.eq(Mux(power == self._period - 1, 0, power + 1))
         addresses = [place.index]
-        while len(addresses) < self._period:
-            addresses.append(self._permutation(addresses[-1]))
+        for exponent in range(1, self._period):
+            addresses.append(Signal(self._bits, name=f"{name}_permuted{exponent}"))
+            m.d.comb += addresses[-1].eq(self._permutation(addresses[-2]))
         return delayed(m, Array(addresses)[power].as_value(), name=f"{name}_address")
