@@ -5,6 +5,7 @@ import pytest
 from verification.cases import label
 from verification.checks import exercise, soak, traffics
 from verification.mutation import mutate
+from verification.test_formal import BREAKS
 
 from frftgen.golden import FrftgenError
 from frftgen.golden.fixed.cores.registry import make_plan
@@ -13,63 +14,108 @@ from frftgen.sim.simulation import Simulation
 
 FFT = make_plan("fft", n=16, width=8)
 EXACT = make_plan("frft", n=16, width=8, fixed_order=0.5)
-# Shorter frames wait for the order unit, and so never fill the inlet.
+# Shorter frames wait for the order unit, and so never fill the input FIFO.
 FRFT = make_plan("frft", n=64, width=8, mode="unitary")
 SEARCH = make_plan("search", n=16, width=8, mode="unitary")
 WEIGHTED, ZOOM, POINT = (make_plan(core, n=16, width=8) for core in ("weighted", "zoom", "point"))
+NARROW = make_plan("fft", n=16, width=8, output_width=8, output_shift=1, tag_width=5)
+TAGGED = make_plan("point", n=16, width=8, tag_width=5)
 
-ROTATOR, BUTTERFLY = "_blocks.rotator:Rotator.elaborate", "_blocks.butterfly:Butterfly.elaborate"
-FRAMER, OUTLET = "_blocks.framer:Framer.elaborate", "_blocks.fifo:Outlet.elaborate"
-CORE, REGISTERS = "_blocks.datapath:StreamingCore.elaborate", "_blocks.registers"
+ROTATOR, BUTTERFLY = "arith.rotator:Rotator.elaborate", "fft.butterfly:SdfButterfly.elaborate"
+FRAMER, OUTPUT_FIFO = "stream.framer:Framer.elaborate", "stream.fifo:OutputFifo.elaborate"
+CORE = "stream.core:StreamingCore.elaborate"
 
 # The function, its text, and what replaces that.
 FAULTS = {
     FFT: {
         "wrong sign in a product": (ROTATOR, "b, c + d", "b, c - d"),
         "negation lacks its carry": (BUTTERFLY, 'delayed(m, turn, name="carry")', "None"),
-        "ties round up": (f"{REGISTERS}:cut_tie", " & x[:drop].any()", ""),
-        "truncation": (f"{REGISTERS}:round_even", "x + (1 << drop - 1)", "x"),
+        "ties round up": ("arith.rounding:cut_tie", " & x[:drop].any()", ""),
+        "truncation": ("arith.rounding:round_even", "x + (1 << drop - 1)", "x"),
         "narrow pre-adder": (ROTATOR, "a + b, c", "(a + b)[: len(a)].as_signed(), c"),
         "narrow butterfly memory": (BUTTERFLY, "plan.output.bits", "plan.output.bits - 1"),
-        "narrow output": ("_cores.fft:Fft.__init__", "output_width, ", "output_width - 1, "),
-        "no drain": ("_blocks.reorder:Reorder.elaborate", "valid | self.go", "valid"),
-        "short frame not cleared": (FRAMER, "with m.If(filling)", "with m.If(0)"),
+        "narrow output": (
+            "cores.fft:Fft.__init__",
+            "result_width, plan.d",
+            "result_width - 1, plan.d",
+        ),
+        "no drain": ("fft.reorder:ReorderBuffer.elaborate", "valid | self.has_room", "valid"),
+        "short frame not cleared": (FRAMER, "Mux(taken.short,", "Mux(0,"),
         "short flag of the next frame": (CORE, "short.current", "short.head"),
-        "outlet overflows": ("_blocks.fifo:Outlet.__init__", "overrun - 3", "overrun + 6"),
-        "beat lost in a stall": (OUTLET, '"read": advance', '"read": 1'),
-        "X while tvalid is low": (OUTLET, "with m.If(fetched)", "with m.If(1)"),
-        "strobes outlive a reset": (f"{REGISTERS}:strobe", "reset_less=False", "reset_less=True"),
-        "filling outlives a reset": (FRAMER, "True), Signal()", "True), Signal(reset_less=True)"),
-        "tvalid high in reset": ("_axi:AxiCore.elaborate", "o.valid & ~in_reset", "o.valid"),
+        "output FIFO overflows": (
+            "stream.fifo:OutputFifo.__init__",
+            "skid_depth - 3",
+            "skid_depth + 8",
+        ),
+        "beat lost in a stall": (OUTPUT_FIFO, "read=advance", "read=1"),
+        "X while tvalid is low": (OUTPUT_FIFO, "advance & fetched", "advance"),
+        "valid outlives a reset": ("stream.delays:delayed", "less=not reset", "less=True"),
+        "padding outlives a reset": (
+            FRAMER,
+            "padding = Signal()",
+            "padding = Signal(reset_less=True)",
+        ),
+        "tvalid high in reset": ("stream.axi:AxiCore.elaborate", "o.valid & ~in_reset", "o.valid"),
+    },
+    NARROW: {
+        "saturation flag sticks": ("stream.output:_flag", "eq(~beat.last & (", "eq(("),
+        "saturation flag forgets": (
+            "stream.output:_flag",
+            "return beat.last & (earlier |",
+            "return beat.last & (",
+        ),
+        "results wrap": ("stream.output:OutputStage._saturated", "Mux(overflow,", "Mux(0,"),
+        "output truncated": (
+            "stream.output:OutputStage._rounded",
+            "round_even(part, shift)",
+            "part.shift_right(shift)",
+        ),
+        "first beat has the old tag": (
+            CORE,
+            "Mux(tags.first, tags.head, tags.current)",
+            "tags.current",
+        ),
+        "tag queue too small": (CORE, "frames=frames + 1", "frames=2"),
+    },
+    TAGGED: {
+        "a tag for each query": ("stream.tags:answer_tag", "answered & releases", "answered"),
     },
     FRFT: {
-        "short queue too small": (CORE, "frames=frames", "frames=frames // 4"),
-        "inlet overflows": ("_blocks.fifo:Inlet.elaborate", "self._lead - 3", "2"),
+        "short queue too small": (CORE, "frames=frames)", "frames=frames // 4)"),
+        "input FIFO overflows": (
+            "stream.fifo:InputFifo.__init__",
+            "skid_depth - valid_lead - 3",
+            "2",
+        ),
         "order 1 is reversed": (
-            "_blocks.order:OrderUnit.elaborate",
+            "chirp.order:OrderUnit.elaborate",
             " & (word[-1] | word[:-2].any())",
             "",
         ),
-        "rate queues too small": (
-            "_blocks.shears:_Shears.__init__",
-            "7 + _LONGEST_PIPE // plan.n",
-            "2",
-        ),
+        "rate queues too small": ("stream.datapath:frames_in_flight", "// n + 3", "* 0 + 2"),
     },
     EXACT: {
-        "old beats outrun the reset": ("_blocks.spread:Spread._valid", " & passed", ""),
+        "beats in the framer outlive a reset": (FRAMER, "self.latency, reset=True", "self.latency"),
     },
     WEIGHTED: {
-        "frame overwritten": ("_blocks.gather:Beside.elaborate", "self._n + 2", "self._n"),
+        "frame overwritten": (
+            "cores.weighted.buffers:BypassBuffer.elaborate",
+            "self._n + 2",
+            "self._n",
+        ),
     },
     SEARCH: {
-        "window ends early": ("_blocks.peak:Peak.elaborate", "<= window.high", "< window.high"),
+        "window ends early": (
+            "cores.search.peak:Peak.elaborate",
+            "<= window.high",
+            "< window.high",
+        ),
     },
     ZOOM: {
-        "refusal not flagged": ("_cores.zoom:Zoom.elaborate", "eq(flags.refused)", "eq(0)"),
+        "refusal not flagged": ("cores.zoom.core:Zoom.elaborate", "eq(flags.refused)", "eq(0)"),
     },
     POINT: {
-        "old order kept": ("_kernel.core:KernelCore._take", "prepared & same", "prepared"),
+        "old order kept": ("cores.query.core:QueryCore._take", "prepared & same", "prepared"),
     },
 }
 
@@ -87,6 +133,16 @@ def check(simulation):
         list(soak(simulation, rng, (plan.random_traffic(rng, frames) for _ in range(rounds))))
     elif plan is FRFT:
         list(soak(simulation, rng, traffics(plan, rng, 1500, 30)))
+
+
+def test_every_fault_still_applies_to_the_source(monkeypatch):
+    """Most are run by ``make test-all`` alone, and would go out of step unseen."""
+    for edit in (
+        *(edit for faults in FAULTS.values() for edit in faults.values()),
+        *BREAKS.values(),
+    ):
+        with monkeypatch.context() as patch:
+            mutate(patch, *edit)
 
 
 @pytest.mark.parametrize("plan", [case(plan, id=label(plan)) for plan in FAULTS])
