@@ -13,6 +13,7 @@ from verification.netlist import Netlist
 from frftgen.hdl.core import lane_parts
 from frftgen.hdl.cores.weighted.buffers import FrameBuffer
 from frftgen.hdl.fft.butterfly import SdfButterfly
+from frftgen.hdl.fft.commutator import Commutator
 from frftgen.hdl.stream.counters import counter
 from frftgen.hdl.stream.datapath import Datapath, WaitingDatapath
 from frftgen.hdl.stream.delays import delayed
@@ -249,13 +250,13 @@ class Properties(Elaboratable):
         self.positioned(self.core, beats)
 
     def _store(self, block, held, beats_in, beats_out):
-        """A butterfly or a frame buffer."""
+        """A butterfly, a commutator or a frame buffer."""
         own = self.net.inside(block)
         self.counts(own.taken, beats_in)
         self.counts(own.given, beats_out)
         if isinstance(block, FrameBuffer) and block.storage < self.n:
             self.always(own.held == held)
-        if isinstance(block, SdfButterfly):
+        if isinstance(block, SdfButterfly | Commutator):
             draining, done = own.given[-1], own.given[:-1]
             self.whenever(draining, held + done >= block.storage)
             self.whenever(~draining & (done != 0), held == block.storage)

@@ -13,18 +13,22 @@ from amaranth.lib import stream, wiring
 from verification.cases import label
 from verification.mutation import mutate
 from verification.properties import Properties
+from verification.transposition import Transposition
 
 from frftgen.boards.yowasp import run_tool
-from frftgen.golden.fixed import FftPlan, WeightedPlan
+from frftgen.golden.fixed import AffinePlan, FftPlan, WeightedPlan
 from frftgen.golden.fixed.arith.words import Word
 from frftgen.golden.fixed.fft.stages import ButterflyPlan
 from frftgen.hdl.cores.registry import build_core
 from frftgen.hdl.cores.weighted.buffers import BUFFER_VALID_LEAD, FrameBuffer
 from frftgen.hdl.fft.butterfly import SdfButterfly
+from frftgen.hdl.fft.commutator import COMMUTATOR_VALID_LEAD, Commutator
 from frftgen.hdl.fft.reorder import ReorderBuffer, bit_reversal
 from frftgen.hdl.stream.core import StreamingCore
-from frftgen.hdl.stream.datapath import WaitingDatapath
+from frftgen.hdl.stream.datapath import Datapath, WaitingDatapath
 from frftgen.hdl.stream.flow import Chain, Flow
+
+exhaustive = pytest.mark.exhaustive
 
 # QF_FD selects z3's SAT solver, which is many times faster here than its default.
 JOB = """
@@ -74,7 +78,10 @@ class AnyUnit(wiring.Component):
         return m
 
 
-@mock.patch.multiple("frftgen.golden.fixed.plan", MIN_N=4, MIN_BEATS=4, MIN_WIDTH=1)
+any_size = mock.patch.multiple("frftgen.golden.fixed.plan", MIN_N=4, MIN_BEATS=4, MIN_WIDTH=1)
+
+
+@any_size
 def small_core():
     """One of each control block, round frames of 4: few enough clocks to search for covers."""
     plan, unit, valid_lead = FftPlan(n=4, width=1), AnyUnit(), BUFFER_VALID_LEAD
@@ -101,8 +108,22 @@ def small_core():
     return design
 
 
-def test_small_core(tmp_path):
-    verdict, log = sby(small_core(), tmp_path)
+@any_size
+def two_lanes():
+    """Commutators and a reorder buffer behind the plain datapath, on frames of 4 beats."""
+    flow, valid_lead = Flow(1, 2), COMMUTATOR_VALID_LEAD
+    blocks = {
+        f"commutator{delay}": Commutator(flow, [(0, 1)], delay=delay, valid_lead=valid_lead)
+        for delay in (2, 1)
+    }
+    blocks["reorder"] = ReorderBuffer(flow, 4, bit_reversal, valid_lead=valid_lead)
+    plan = FftPlan(n=8, width=1, samples_per_clock=2)
+    return Properties(StreamingCore(Datapath(plan, Chain(blocks), valid_lead=valid_lead)))
+
+
+@pytest.mark.parametrize("design", [small_core, two_lanes])
+def test_small_core(design, tmp_path):
+    verdict, log = sby(design(), tmp_path)
     assert verdict == "PASS", log
 
 
@@ -116,8 +137,15 @@ def test_every_cover_is_reached(tmp_path):
     "plan",
     [
         FftPlan(n=16, width=8),
-        FftPlan(n=16, width=8, bit_reversed=True, output_width=8, output_shift=1, tag_width=1),
-        pytest.param(WeightedPlan(n=16, width=8), marks=pytest.mark.exhaustive),
+        *(
+            pytest.param(plan, marks=exhaustive)
+            for plan in (
+                FftPlan(n=16, width=8, output_width=8, output_shift=1, tag_width=1),
+                FftPlan(n=32, width=8, samples_per_clock=2),
+                AffinePlan(n=16, width=8),
+                WeightedPlan(n=16, width=8),
+            )
+        ),
     ],
     ids=label,
 )
@@ -126,8 +154,20 @@ def test_core(plan, tmp_path):
     assert verdict == "PASS", log
 
 
-def expect_no_proof(design, folder):
-    verdict, log = sby(design, folder)
+BOUND = 28
+"""Clocks from power-up for which the commutator's data is checked."""
+
+
+@pytest.mark.parametrize("delay", [2, *(pytest.param(d, marks=exhaustive) for d in (1, 4))])
+def test_a_commutator_transposes(delay, tmp_path):
+    for mode in ("bmc", "cover"):
+        (tmp_path / mode).mkdir()
+        verdict, log = sby(Transposition(delay), tmp_path / mode, mode=mode, depth=BOUND)
+        assert verdict == "PASS", log
+
+
+def expect_no_proof(design, folder, **options):
+    verdict, log = sby(design, folder, **options)
     assert verdict in ("FAIL", "UNKNOWN") and "Assert failed" in log, log
 
 
@@ -143,13 +183,30 @@ BREAKS = {
     "padding not cleared": ("stream.framer:Framer.elaborate", "Mux(taken.short,", "Mux(0,"),
     "job lost": ("stream.framer:Framer.elaborate", "(can_start | ~place.first)", "1"),
     "frame starts early": ("stream.datapath:WaitingDatapath._feed", "| settled", "| taken"),
-    "no drain": ("fft.butterfly:SdfButterfly.elaborate", "valid | self.has_room", "valid"),
+    "no drain": ("fft.feedback:half_blocks", "valid | has_room", "valid"),
     "last inverted": ("stream.core:StreamingCore.elaborate", "last.eq(last)", "last.eq(~last)"),
 }
 
 
-@pytest.mark.exhaustive
+@exhaustive
 @pytest.mark.parametrize("edit", BREAKS.values(), ids=BREAKS)
 def test_a_broken_core_has_no_proof(edit, monkeypatch, tmp_path):
     mutate(monkeypatch, *edit)
     expect_no_proof(small_core(), tmp_path)
+
+
+@exhaustive
+def test_a_commutator_that_drains_past_a_stall_has_no_proof(monkeypatch, tmp_path):
+    mutate(monkeypatch, "fft.commutator:Commutator.elaborate", "valid, self.has_room", "valid, 1")
+    expect_no_proof(two_lanes(), tmp_path)
+
+
+@exhaustive
+def test_a_commutator_that_stores_between_beats_does_not_transpose(monkeypatch, tmp_path):
+    mutate(
+        monkeypatch,
+        "fft.commutator:Commutator.elaborate",
+        "write=copy(write,",
+        "write=copy(Const(1),",
+    )
+    expect_no_proof(Transposition(2), tmp_path, mode="bmc", depth=BOUND)

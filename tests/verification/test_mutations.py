@@ -19,10 +19,18 @@ FRFT = make_plan("frft", n=64, width=8, mode="unitary")
 SEARCH = make_plan("search", n=16, width=8, mode="unitary")
 WEIGHTED, ZOOM, POINT = (make_plan(core, n=16, width=8) for core in ("weighted", "zoom", "point"))
 NARROW = make_plan("fft", n=16, width=8, output_width=8, output_shift=1, tag_width=5)
+# Its twiddles are in radix 2³, and its reorder buffer's addresses repeat after over two frames.
+PARALLEL = make_plan("fft", n=128, width=8, samples_per_clock=8)
+TWO_LANES = make_plan("fft", n=32, width=8, samples_per_clock=2)
+PARALLEL_FRFT = make_plan("frft", n=32, width=8, mode="unitary", samples_per_clock=2)
+AFFINE = make_plan("affine", n=64, width=8, samples_per_clock=4)
+RATE_SEARCH = make_plan("search", n=32, width=8, mode="affine", samples_per_clock=2)
+EXCISE = make_plan("excise", n=16, width=8)
 TAGGED = make_plan("point", n=16, width=8, tag_width=5)
 
 ROTATOR, BUTTERFLY = "arith.rotator:Rotator.elaborate", "fft.butterfly:SdfButterfly.elaborate"
 FRAMER, OUTPUT_FIFO = "stream.framer:Framer.elaborate", "stream.fifo:OutputFifo.elaborate"
+COMMUTATOR = "fft.commutator:Commutator"
 CORE = "stream.core:StreamingCore.elaborate"
 
 # The function, its text, and what replaces that.
@@ -77,6 +85,97 @@ FAULTS = {
         ),
         "tag queue too small": (CORE, "frames=frames + 1", "frames=2"),
     },
+    TWO_LANES: {
+        "commutator does not cross": (f"{COMMUTATOR}.elaborate", "Mux(second, held[1], x)", "x"),
+        "commutator writes in a gap": (
+            f"{COMMUTATOR}.elaborate",
+            "write=copy(write,",
+            "write=copy(Const(1),",
+        ),
+        "commutator does not drain": (
+            f"{COMMUTATOR}.elaborate",
+            "valid, self.has_room",
+            "valid, 0",
+        ),
+        "commutator turns the wrong way": (f"{COMMUTATOR}._turned", "_turn > 0", "_turn < 0"),
+        "parallel butterfly lacks its carry": (
+            "fft.parallel_butterfly:ParallelButterflies.elaborate",
+            "turned if negated else None",
+            "None",
+        ),
+    },
+    PARALLEL: {
+        "eighth turn is not rounded": (
+            "fft.eighth_turn:EighthTurn._scaled",
+            "Const(1 << FRACTION_BITS - 1,",
+            "Const(0,",
+        ),
+        "lanes in the wrong order": (
+            "fft.permute:LaneOrder.elaborate",
+            "self._sources",
+            "sorted(self._sources)",
+        ),
+        "reorder addresses do not advance": (
+            "fft.reorder:ReorderBuffer._address",
+            "step & place.last",
+            "0",
+        ),
+    },
+    PARALLEL_FRFT: {
+        "kernel's sign bit is positive": (
+            "chirp.chirps:KernelChirps._phases",
+            "(1 if bit else -1)",
+            "1",
+        ),
+    },
+    AFFINE: {
+        "lanes' slope does not grow": ("chirp.lanes:lane_phases", "2 * weight,", "weight,"),
+        "lanes' slope starts wrong": (
+            "chirp.chirps:TimeChirps._phases",
+            " - square.shift_left(lane_bits)",
+            "",
+        ),
+        "rates exchanged": (
+            "cores.affine:Affine.__init__",
+            "in plan.rate_fields",
+            "in plan.rate_fields[::-1]",
+        ),
+    },
+    RATE_SEARCH: {
+        "the weaker lane wins": ("cores.search.peak:_larger", "a > b", "a < b"),
+    },
+    EXCISE: {
+        "half frame outlives a reset": (
+            "cores.excise.frames:FrameBuffer.elaborate",
+            "Mux(filled,",
+            "Mux(1,",
+        ),
+        "bin at the threshold kept": (
+            "cores.excise.detector:Detector.elaborate",
+            "height >= reach,",
+            "height > reach,",
+        ),
+        "bypass still subtracts": (
+            "cores.excise.subtractor:Subtractor.elaborate",
+            " | report.bypass",
+            "",
+        ),
+        "no room left for a frame": (
+            "cores.excise.core:Excise.elaborate",
+            "self._at_output + self.plan.n + 4",
+            "self.plan.n",
+        ),
+        "noise level never moves": (
+            "cores.excise.noise:NoiseTracker.elaborate",
+            "tracked + step",
+            "tracked",
+        ),
+        "rate outlives its stream": (
+            "cores.excise.rate:RateTracker.elaborate",
+            ", self.rate.eq(0)",
+            "",
+        ),
+    },
     TAGGED: {
         "a tag for each query": ("stream.tags:answer_tag", "answered & releases", "answered"),
     },
@@ -106,7 +205,7 @@ FAULTS = {
     },
     SEARCH: {
         "window ends early": (
-            "cores.search.peak:Peak.elaborate",
+            "cores.search.peak:Peak._key",
             "<= window.high",
             "< window.high",
         ),
