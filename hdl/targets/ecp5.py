@@ -131,8 +131,8 @@ class Ecp5Target(Target):
 
 def checked_primitives(primitives: str | None) -> str | None:
     """The family that ``primitives`` names, or None for portable Verilog."""
-    if primitives not in (None, "none", *PRIMITIVES):
+    if not isinstance(primitives, str | None) or primitives not in (None, "none", *PRIMITIVES):
         raise FrftgenError(
-            f"primitives must be {', '.join(PRIMITIVES)} or none, not {primitives!r}"
+            f"primitives must be {', '.join(PRIMITIVES)} or none, not {primitives!r:.40}"
         )
     return None if primitives == "none" else primitives

@@ -12,22 +12,9 @@ from ...golden.fixed.stream.beats import Field
 from ...golden.fixed.stream.packing import Layout
 from ..core import Core
 from ..stream.axi import axi_streams
+from .meanings import meaning
 
 _STREAMS = {"s_axis": "samples in", "s_axis_query": "queries in", "m_axis": "results out"}
-_ORDER = "in units of 2^-30"
-_MEANINGS = {
-    "re": "real part",
-    "im": "imaginary part",
-    "order": f"the order, {_ORDER}",
-    "a": f"an order, {_ORDER}",
-    "rate": "the input's chirp rate, in units of 2^-31",
-    "output_rate": "the output's chirp rate, in units of 2^-31",
-    "tag": "the frame's tag",
-    "short": "on a last beat, the input frame ended early",
-    "saturated": "on a last beat, a result of this frame saturated",
-    "refused": "the query was refused",
-}
-_ENDS = {"s_axis": "ends a frame early", "s_axis_query": "releases the frame"}
 _SYMBOLS = str.maketrans(
     {"−": "-", "–": "-", "×": "x", "·": "*", "²": "^2", "√": "sqrt ", "π": "pi", "±": "+/-"}
     | {"≤": "<=", "≥": ">=", "α": "alpha", "φ": "phi", "θ": "theta", "Σ": "sum "}
@@ -63,8 +50,7 @@ def data_sheet(core: Core) -> str:
     else:
         latency = f"{core.latency} clocks from the first beat in to the first out, with no stalls."
     lines = [
-        f"Frame:     {plan.n} samples in {plan.beats_per_frame} beats. "
-        "After an early s_axis_tlast, zeros fill the frame.",
+        f"Frame:     {plan.n} samples in {plan.beats_per_frame} beats.",
         f"Latency:   {latency}",
         f"Accuracy:  {_accuracy(plan)}",
         "Clock:     aclk, on its rising edge. aresetn is synchronous and active low.",
@@ -79,9 +65,9 @@ def data_sheet(core: Core) -> str:
     if shift := output_shift(plan):
         lines.append(f"Scale:     One LSB of the output is 2^{shift} LSBs of the input.")
     if plan.samples_per_clock > 1:
-        lines.append("Samples:   The earliest of a beat is in the lowest bits.")
+        lines.append("Samples:   The first of a beat is in the lowest bits.")
     for prefix, layout in axi_streams(plan).items():
-        lines += ["", f"{prefix}: {_STREAMS[prefix]}", *_bit_layout(prefix, layout)]
+        lines += ["", f"{prefix}: {_STREAMS[prefix]}", *_bit_layout(plan, prefix, layout)]
     return "".join(f"// {line}".rstrip() + "\n" for line in ["", *lines])
 
 
@@ -104,17 +90,17 @@ def port_fields(prefix: str, layout: Layout) -> Iterator[tuple[str, Field, int]]
             yield f"{prefix}_{port}", field, layout.offsets[field.name] - base
 
 
-def _bit_layout(prefix: str, layout: Layout) -> Iterator[str]:
+def _bit_layout(plan: CorePlan, prefix: str, layout: Layout) -> Iterator[str]:
     for port, field, low in port_fields(prefix, layout):
         bits = f"[{low + field.bits - 1}:{low}]" if field.bits > 1 else f"[{low}]"
         form = "flag" if field.bits == 1 else "signed" if field.signed else "unsigned"
         if (span := layout.spans[field.name]) > field.bits:
             extension = "sign-extended" if field.signed else "zero-extended"
             form += f", {extension if prefix == 'm_axis' else 'padded'} to bit {low + span - 1}"
-        meaning = _MEANINGS.get(field.name.rstrip("0123456789"))
-        if field.name == "last":
-            bits, meaning = "", _ENDS.get(prefix, "ends a frame's or a query's results")
-        yield f"    {port + bits:<28} {field.name:<11} {form}" + (f": {meaning}" if meaning else "")
+        where = port if field.name == "last" else port + bits
+        yield f"    {where:<28} {field.name:<11} {form}: {meaning(plan, prefix, field)}".rstrip(
+            ": "
+        )
 
 
 def describe_modules(verilog: str, summaries: Mapping[str, str]) -> str:

@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 from verification.cases import label
-from verification.checks import exercise, soak, traffics
+from verification.checks import exercise, jammed, soak, traffics
 from verification.mutation import mutate
 from verification.test_formal import BREAKS
 
 from frftgen.golden import FrftgenError
 from frftgen.golden.fixed.cores.registry import make_plan
 from frftgen.hdl.verilog.emit import core_verilog
+from frftgen.sim.checks import expect_beats
 from frftgen.sim.simulation import Simulation
 
 FFT = make_plan("fft", n=16, width=8)
@@ -224,9 +225,14 @@ def case(plan, *values, id):
 
 
 def check(simulation):
-    """The sweep's run, and a short soak."""
-    exercise(simulation)
+    """The sweep's run and a short soak, or for the cores that take no order, a soak and a jam."""
     plan, rng = simulation.plan, np.random.default_rng(0)
+    if plan in (AFFINE, RATE_SEARCH, EXCISE):
+        list(soak(simulation, rng, (plan.random_traffic(rng, 6) for _ in range(3))))
+        traffic = plan.random_traffic(rng, 6)
+        expect_beats(plan.respond(traffic), jammed(simulation, traffic, 1500), "in a jam")
+        return
+    exercise(simulation)
     if plan in (FFT, EXACT):
         rounds, frames = (40, 3) if plan is FFT else (4, 20)
         list(soak(simulation, rng, (plan.random_traffic(rng, frames) for _ in range(rounds))))

@@ -44,9 +44,12 @@ def test_verilator_and_slang_find_nothing(plan, tmp_path):
 
 
 @every_option
-def test_every_module_is_described_and_every_register_is_named(plan):
+def test_fields_and_modules_are_described_and_registers_are_named(plan):
     verilog = cached_verilog(plan)
     assert verilog.isascii()
+    fields = re.findall(r"^// +[sm]_axis_\w+\S* +(\w+) +(.*)", verilog, re.MULTILINE)
+    assert fields
+    assert not [name for name, words in fields if ": " not in words]
     assert not re.findall(r"^(?!//).*\nmodule (\S+)", verilog, re.MULTILINE)
     names = re.findall(r"^  (?:\w+put +\w+|reg) +(?:\[\S+ )?([^\s,;]+)", verilog, re.MULTILINE)
     # Amaranth calls a signal `$signal` or `$like` unless it is assigned alone, or given a name.
