@@ -46,8 +46,10 @@ def _describe(value: Value, depth: int = 0) -> str:
         return _describe(max(value.parts, key=_varying_bits), depth)
     if isinstance(value, SwitchValue):
         return _describe(max((case for _, case in value.cases), key=_varying_bits), depth)
+    if isinstance(value, Const):
+        return ("" if depth else "constant") + str(abs(value.value))
     if not isinstance(value, Operator):
-        return str(abs(value.value)) if isinstance(value, Const) else "term"
+        return "term"
     if len(value.operands) == 1:
         return "not_" * (value.operator == "~") + _describe(value.operands[0], depth)
     if depth or value.operator not in _OPERATORS:

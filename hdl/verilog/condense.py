@@ -28,7 +28,7 @@ def condense(verilog: str) -> str:
     """Return the same modules, computing the same."""
 
     def condensed(module: re.Match[str]) -> str:
-        folded = _name_read_registers(_fold_wires(_join_parts(module[0])))
+        folded = _name_read_registers(_fold_wires(_join_parts(_widen_tables(module[0]))))
         return _list_ports(_merge_registers(_keep_copies(folded)))
 
     return _MODULE.sub(condensed, _reword(verilog))
@@ -56,6 +56,18 @@ def _is_operand(value: str) -> bool:
     while groups:
         value, groups = re.subn(r"\{[^{}]*\}", "group", value)
     return _OPERAND.fullmatch(value) is not None
+
+
+def _widen_tables(module: str) -> str:
+    """Give back its leading zeros to a constant that is shifted, as a table in logic is."""
+
+    def widened(line: re.Match[str]) -> str:
+        tops = (re.search(rf"wire \[(\d+):0\] {name};", module) for name in line[1].split(", "))
+        bits = sum(int(top[1]) + 1 if top else 1 for top in tops)
+        return f"  assign {{ {line[1]} }} = {max(bits, int(line[2]))}'"
+
+    shift = r"^  assign \{ (\w+, \w+) \} = (\d+)'(?=h\w+ >> )"
+    return re.sub(shift, widened, module, flags=re.MULTILINE)
 
 
 def _join_parts(module: str) -> str:

@@ -5,7 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth import Cat, Const, Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
@@ -32,6 +32,7 @@ class Operators(wiring.Component):
         a, b, c = self.x[:5].as_signed(), self.x[5:14], self.x[14:21].as_signed()
         k = self.x[21:]
         results = [-a, -b, b == 0, b << k, a << k, c >> k, b >> k, b.bit_select(k, 3), (a + c)[:2]]
+        results.append(Const(0b00010110, 8).bit_select(k, 1))
         for p, q in ((a, b), (b, c), (a, c), (b, k), (a, -3), (b, 5)):
             results += [p + q, p - q, p * q, p == q, p != q, p < q, p >= q, p & q]
         chosen = Signal(signed(12))
