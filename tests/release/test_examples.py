@@ -39,7 +39,8 @@ def test_verilog_design(n, icarus, tmp_path, monkeypatch):
         done = subprocess.run(command.split(), capture_output=True, text=True, check=True)
     frames = re.findall(r"order +(\S+): .* (\S+) dB before, (\S+) dB after", done.stdout)
     assert [order for order, _, _ in frames] == ["0.7", "-0.8", "0.9"]
-    # All that remains is the share of the wanted signal that lay in the 17 notched results.
-    for _, before, after in frames:
-        assert float(before) < -20
-        assert float(after) == pytest.approx(10 * math.log10(n / 17), abs=2)
+    assert all(float(before) < -20 for _, before, _ in frames)
+    # All that remains is the share of the wanted signal that lay in the 17 notched results. So few
+    # results scatter by 1 dB in one frame.
+    mean = sum(float(after) for _, _, after in frames) / len(frames)
+    assert mean == pytest.approx(10 * math.log10(n / 17), abs=1.5)
