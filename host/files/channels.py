@@ -153,7 +153,7 @@ def _too_many(request: Request, columns: Sequence[Column], kind: str, option: st
 
 def _spellings(column: Column) -> tuple[str, ...]:
     """The ways to name a column, from the most exact: less its unit or bits, then its path."""
-    bare = re.split(r"[(\[][^(\[]*$", column.name[-_LONGEST_NAME:])[0].strip()
+    bare = re.split(r"[(\[<][^(\[<]*$", column.name[-_LONGEST_NAME:])[0].strip()
     last = (name.rpartition("/")[2] for name in (column.name, bare))
     return str(column.number), column.label, column.name, bare, *last, column.unit
 

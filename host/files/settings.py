@@ -28,7 +28,8 @@ def _setting(label: str, unit: str, short_unit: str = "") -> re.Pattern[str]:
 
 _RATE = _setting(r"f_?s|samp(?:le|ling)?[ _]?(?:rate|freq(?:uency)?)", _HERTZ, "|[kmg]")
 _INTERVAL = _setting(
-    r"(?:sampl(?:e|ing)|time)[ _]?(?:interval|period|step)|x?increment|[xt]incr?|dt|delta[ _]?[tx]",
+    r"(?:sampl(?:e|ing)|time|horizontal|x)[ _]?(?:interval|period|step|increment)|[xt]incr?"
+    r"|xdelta|(?<![a-z][ _])(?:increment|dt|delta[ _]?[tx])",
     SECONDS,
 )
 _CENTER = _setting(r"cent(?:er|re)[ _]?freq(?:uency)?", _HERTZ, "|[kmg]")

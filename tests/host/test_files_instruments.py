@@ -91,6 +91,7 @@ def test_settings_beside_the_rows(count, row, column, marks):
         ("Time,Channel A\n(us),(mV)\n", 2, "Channel A"),
         ("Time,Channel A\n(us),(mV)\n", 2, "channel a (mV)"),
         ("t（ms）,u", 2e-3, "u"),
+        ("t,u\nms,m/s²", 2e-3, "u"),
         ("t,u\nms,V", 2e-3, "u"),
         ("t,u\n[ns],", 2000, "u"),
         ("Record Length,Analog:50\nSource,CH1\nSecond,Volt", 2e-6, "Volt"),
@@ -131,6 +132,7 @@ def test_oscilloscope_headings(heading, step, key):
         ("Sample Interval (V) = 0.001", None),
         ("Sample Interval: 5 min", None),
         ("Sample Interval,0", None),
+        ("Frequency increment,10", None),
         ("Level dBFS: 12", None),
     ],
 )

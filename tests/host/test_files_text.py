@@ -43,6 +43,8 @@ PAIR = [1.5 + 2j, -3 - 0.25j]
         "1,5+2i\n-3-0,25i",
         " (1.5e+00+2.0e+00j)\n (-3.0e+00+-2.5e-01j)",
         "(1.5,2)\n(-3,-0.25)",
+        "1.5,2,F1\n-3,-0.25,F2",
+        "tag;adc;dac\nA;1.5;2\nB;-3;-0.25",
         "I,Q,remark\n1.5,2,start\n-3,-0.25,",
         "2024-05-01 12:00:00,1.5,2\n2024-05-01 12:00:01,-3,-0.25",
     ],
@@ -100,6 +102,11 @@ def test_options_settle_what_is_ambiguous(load):
     assert load("12,5\n3,25", format="decimal-comma")[0] == [12.5, 3.25]
     samples, recording = load("Time (ms),A,B\n0,1.5,2\n0.5,-3,-0.25", columns="a,2")
     assert samples == PAIR and recording.sample_rate == pytest.approx(2000)
+
+
+def test_names_and_labels_that_look_like_hexadecimal_words(load):
+    assert load("tag;adc;dac\nA;7;1\nB;20;0\nA;3;15")[0] == [7 + 1j, 20, 3 + 15j]
+    assert load("Gain,20\nx\n0\n0")[0] == [0, 0]
 
 
 def test_heading_gives_the_sample_rate(load):

@@ -62,6 +62,8 @@ def test_a_name_above_words_is_not_a_word(header, form):
         ("a.txt", "01 11 00 10", [1, -1, 0, -2]),
         ("a.hex", "0010 0011 0100 8000", [16, 17, 256, -32768]),
         ("a.hex", "0000 0001 0010 0011 0100", [0, 1, 16, 17, 256]),
+        ("a.hex", "adc 012 fff 003", [0xADC - 4096, 0x12, -1, 3]),
+        ("a.mem", "12 15 -3 20 31", [12, 15, -3, 20, 31]),
         ("a.memb", "10 11", [-2, -1]),
         ("a.txt", "0012 0345 0999", [12, 345, 999]),
         ("a.txt", "0 1 10 100 1000", [0, 1, 10, 100, 1000]),
@@ -124,6 +126,17 @@ MEMORIES = {
 @pytest.mark.parametrize("name", ["a.mem", "a.txt"])
 def test_memory_files(case, name):
     check(write(name, *MEMORIES[case]), REAL)
+
+
+def test_a_memory_of_unpadded_words():
+    check(write("a.mem", "1 fffe 3", "4 5 ffff"), [1, -2, 3, 4, 5, -1])
+
+
+@pytest.mark.parametrize("bits", ["[9..0]", "<9:0>", "(9 downto 0)", "[0:9]"])
+def test_other_tools_spell_a_probe_s_width(bits):
+    check(
+        write("a.csv", f"time,adc{bits}", "0,3ff", "1,012", "2,200"), [-1, 18, -512], columns="adc"
+    )
 
 
 def test_two_words_to_a_line_can_be_read_in_turn():

@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..settings import SECONDS
 from .cells import NUMBER, Line, kind, split
 
 ILA_FIRST_NAME = "sample in buffer"
 """The first column of an export from Vivado's integrated logic analyser."""
 
 _RADIXES = {"HEX": 16, "BINARY": 2, "OCTAL": 8, "SIGNED": 10, "UNSIGNED": 10}
-_RADIX_LABEL = re.compile(r"radix\s*[-:]\s*", re.IGNORECASE)
+_RADIX_LABEL = re.compile(r"^radix\s*[-:]\s*", re.IGNORECASE)
 _UNIT_SYMBOL = r"[(\[].*|[munµμpk]?(s|sec|V|A|W|Hz|Pa)?|dB\w{0,2}|LSB|FS|a\.u\.|[-%]"
 _UNIT = re.compile(
     rf"{_UNIT_SYMBOL}|(milli|micro|nano)?(second|volt|amp|ampere|watt)s?|"
@@ -41,10 +42,10 @@ class Header:
 
 def radix_row(cells: list[str]) -> list[str]:
     """The radixes in a row such as ``Radix - UNSIGNED,HEX,HEX``, or none for any other row."""
-    if not cells or not (label := _RADIX_LABEL.match(cells[0])):
-        return []
-    radixes = [cell.upper() for cell in (cells[0][label.end() :], *cells[1:])]
-    return radixes if any(radix in _RADIXES for radix in radixes) else []
+    radixes = [_RADIX_LABEL.sub("", cell).upper() for cell in cells]
+    known = sum(radix in _RADIXES for radix in radixes)
+    is_labelled = any(map(_RADIX_LABEL.match, cells))
+    return radixes if (known and is_labelled) or known >= max(2, len(cells) - 1) else []
 
 
 def read_header(heading: Sequence[Line], delimiter: str, count: int) -> Header:
@@ -71,7 +72,9 @@ def read_header(heading: Sequence[Line], delimiter: str, count: int) -> Header:
     if radixes := radix_row(lower):
         return header(upper if fits(upper) else [], [], radixes)
     units = lower[:count]
-    if fits(upper) and any(units) and all(map(_UNIT.fullmatch, units)):
+    has_time_unit = bool(units and re.fullmatch(rf"[(\[]?{SECONDS}[)\]]?", units[0]))
+    are_units = all(map(_UNIT.fullmatch, units)) or (has_time_unit and not has_numbers(lower))
+    if fits(upper) and any(units) and are_units:
         # Under a setting such as "Source,CH1", the words "Second,Volt" are the only names.
         are_names = len(set(units)) == count and not all(
             re.fullmatch(_UNIT_SYMBOL, u) for u in units

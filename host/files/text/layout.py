@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..recording import Request
@@ -17,6 +18,8 @@ from .header import (
     read_header,
 )
 
+_RADIX_ROW_LIMIT = 10
+"""A row of radixes is looked for in this many lines, which leaves room for a title."""
 _DATE = re.compile(r"\d([-/.])\d{1,4}\1\d{2}|\d:\d\d")
 _CONVERTER = re.compile(r"(adc|dac)_?\d?", re.IGNORECASE)
 
@@ -49,7 +52,9 @@ def detect(request: Request, head: list[Line], expects_words: bool) -> Layout:
     )
     delimiter = find_delimiter(request, texts, expects_words)
     table = [split(text, delimiter) for text in texts]
-    below_radixes = next((k + 1 for k, cells in enumerate(table) if radix_row(cells)), 0)
+    below_radixes = next(
+        (k + 1 for k, cells in enumerate(table[:_RADIX_ROW_LIMIT]) if radix_row(cells)), 0
+    )
     kinds = _kinds(table, expects_words or below_radixes > 0)
     usual = _usual_row(table[below_radixes:], kinds[below_radixes:])
     if not usual:
@@ -72,7 +77,7 @@ def detect(request: Request, head: list[Line], expects_words: bool) -> Layout:
 def _kinds(table: list[list[str]], expects_words: bool) -> list[str]:
     """For each line, a letter for the kind of each cell. Words become either numbers or text."""
     kinds = ["".join(map(kind, cells)) for cells in table]
-    if expects_words or (len(table) == 1 and NUMBER in kinds[0] and TEXT not in kinds[0]):
+    if expects_words or (len(table) == 1 and len(table[0]) > 2 and _holds_words(table[0])):
         return [line.replace(WORD, NUMBER) for line in kinds]
     if not any(WORD in line for line in kinds):
         return kinds
@@ -90,16 +95,18 @@ def _kinds(table: list[list[str]], expects_words: bool) -> list[str]:
     ]
 
 
-def _holds_words(column: tuple[str, ...]) -> bool:
+def _holds_words(column: Sequence[str]) -> bool:
     """Whether a column holds hexadecimal words, and not labels, or numbers under a name."""
-    if any(re.search("[.,]", cell) for cell in column):
+    if WORD not in map(kind, column) or any(
+        re.search(r"[.,]|^-\d+$|[ij]$", cell) for cell in column
+    ):
         return False
-    if len(column) > 1 and len(set(map(len, column))) == 1 and len(column[0]) >= 4:
+    first, *below = column
+    if below and len(set(map(len, column))) == 1 and len(first) >= 4:
         return True
-    below = column[1:]
-    has_digits = any(re.search(r"\d", cell) for cell in column)
-    if column[0][:1].isdigit() or any(kind(cell) == WORD for cell in below):
-        return has_digits
+    if first[:1].isdigit() or WORD in map(kind, below):
+        # Labels such as A1 and B2 all start with a letter.
+        return any(re.search(r"^[+-]?\d|['\"]", cell) for cell in column)
     return any(re.match(r"0\d", cell) for cell in below)
 
 
@@ -172,7 +179,9 @@ def _is_header(
                 "the columns, skip it with --offset 1"
             )
         return False
-    if not all(kind(cell) == WORD and cell[0].isalpha() for cell in cells):
+    if request.format == "mem" or not all(
+        kind(cell) == WORD and cell[0].isalpha() for cell in cells
+    ):
         return False
     lengths = {len(cell) for row in rows for cell in row}
     is_other_length = len(rows) > 2 and len(lengths) == 1 and not lengths & set(map(len, cells))

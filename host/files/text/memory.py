@@ -49,10 +49,12 @@ def as_memory(
     if not is_memory and not (all_words and any(map(_is_not_decimal, tokens))):
         return None
 
-    # Two words to a line are I and Q, and words of several widths are the columns of a table.
-    is_run = max(map(len, rows), default=0) > 2 and len(set(map(len, tokens))) == 1
-    if is_memory and not any("," in token or ";" in token for token in tokens):
-        is_run |= len(set(map(len, rows))) > 1 and all_words
+    # Two words to a line are I and Q. In plain text, words of several widths are columns.
+    counts, lengths = set(map(len, rows)), set(map(len, tokens))
+    if is_memory and all_words:
+        is_run = counts not in ({1}, {2})
+    else:
+        is_run = max(counts, default=0) > 2 and len(lengths) == 1 and lengths != {1}
     picks_columns = any(not key.startswith("0[") for key in request.picked)
     in_order = has_addresses or request.picked == ("all",) or (is_run and not picks_columns)
     if in_order and not has_addresses and any(len(row) > 1 for row in rows):

@@ -9,8 +9,8 @@ from math import log2
 from ..recording import RADIXES, WIDEST_WORD, Request
 from .cells import LONGEST_CELL, WORD, kind
 
-BIT_RANGE = re.compile(r"\[(\d{1,4}):(\d{1,4})\]$")
-"""The end of a probe's name, as in ``adc_data[11:0]``."""
+BIT_RANGE = re.compile(r"[\[<(](\d{1,4})(?::|\.\.| downto )(\d{1,4})[\]>)]$")
+"""The end of a probe's name, as in ``adc_data[11:0]``, or ``adc_data[11..0]`` from Quartus."""
 
 _NAMES = {radix: name for name, radix in RADIXES.items()} | {16: "hexadecimal"}
 # Of C, Verilog and VHDL. Quartus puts h or b at the end instead.
@@ -175,7 +175,8 @@ def _guess_radix(
     """The radix of words that nothing marks. A damaged cell must not turn the choice."""
     matches = [match for match in map(_WORDS[16].fullmatch, cells) if match and not match["sign"]]
     words = {match["digits"].replace("_", "").lower() for match in matches}
-    if len(matches) <= len(cells) / 2:
+    has_signs = any(re.match(r"[+-]\d", cell) for cell in cells)
+    if len(matches) <= len(cells) / 2 or (has_signs and all(map(str.isdigit, words))):
         return 10
     length, count = Counter(map(len, words)).most_common(1)[0]
     is_even = count >= 0.9 * len(words) or count == len(words) - 1 > 2
