@@ -71,8 +71,10 @@ class ReorderBuffer(Block):
         power = Signal(range(self._period), init=first_power, name=f"{name}_power")
         with m.If(step & place.last):
             m.d.sync += power.eq(Mux(power == self._period - 1, 0, power + 1))
-        addresses = [place.index]
-        for exponent in range(1, self._period):
-            addresses.append(Signal(self._bits, name=f"{name}_permuted{exponent}"))
-            m.d.comb += addresses[-1].eq(self._permutation(addresses[-2]))
+        addresses = [place.index, self._permutation(place.index)]
+        for exponent in range(1, self._period - 1):
+            # Without a wire here, the expression would grow exponentially.
+            wire = Signal(self._bits, name=f"{name}_permuted{exponent}")
+            m.d.comb += wire.eq(addresses[-1])
+            addresses.append(self._permutation(wire))
         return delayed(m, Array(addresses)[power].as_value(), name=f"{name}_address")
