@@ -1,4 +1,7 @@
-"""The figures of docs/cores/excise.md: python bench/figures/excise.py [picture] [comparison]"""
+"""The figures of docs/cores/excise.md.
+
+python bench/figures/excise.py [picture] [comparison] [tracking]
+"""
 
 import sys
 from itertools import product
@@ -9,6 +12,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from frftgen.cli import main
+from frftgen.golden import excise
 from frftgen.host import run
 
 IMAGES = Path(__file__).resolve().parents[2] / "docs" / "img"
@@ -47,7 +51,10 @@ def scenes(rng: np.random.Generator) -> dict[str, np.ndarray]:
         "Sawtooth over 4 bands, 90 samples, 30 dB": 31.6 * sweep(90.3, 4),
         "Noise bursts, 10 samples in 100, 30 dB": 31.6 * noise(rng) * (k % 100 < 10),
         "Noise bursts, 200 samples in 400, 30 dB": 31.6 * noise(rng) * (k % 400 < 200),
-        "Tone, 30 dB": 31.6 * np.exp(2j * np.pi * 0.1234 * k),
+        "Chirp that never restarts, 60 dB": 1000 * np.exp(1j * np.pi * 0.009 * k**2),
+        "Sawtooth, 90 samples, 20 dB, and DC, 10 dB": 10 * sweep(90.3, 0.8) + 3.16,
+        "Two sawtooths, 90 and 400 samples, 20 dB": 10 * (sweep(90.3, 0.8) + sweep(401.3, -0.8)),
+        "Tone, 30 dB": 31.6 * np.exp(2j * np.pi * 0.133 * k),
     }
 
 
@@ -80,7 +87,7 @@ def notched(x: np.ndarray) -> np.ndarray:
 def blanked(x: np.ndarray) -> np.ndarray:
     """Zero where the power is high. There is a row for each threshold and smoothing."""
     powers = [uniform_filter1d(np.abs(x) ** 2, length) for length in (1, 3, 5, 9)]
-    return np.array([x * (power < 2 ** (k / 2)) for power in powers for k in range(2, 31)])
+    return np.array([x * (power < 2 ** (k / 2)) for power in powers for k in range(2, 45)])
 
 
 def excised(x: np.ndarray, **options: float) -> np.ndarray:
@@ -104,6 +111,31 @@ def comparison() -> None:
         print(f"| {name} | {' | '.join(cells)} |")
 
 
+def tracking(change: int = 10_000, length: int = 40_000) -> None:
+    """The samples that the trackers take to settle after a change, and the weakest chirp found."""
+    k, wanted = np.arange(length), noise(np.random.default_rng(0), length)
+    rising, falling = (np.exp(1j * np.pi * rate * k**2) for rate in (0.009, -0.004))
+
+    def report(name: str, wrong: np.ndarray) -> None:
+        print(f"{name}: {np.flatnonzero(wrong)[-1] + 1 - change} samples")
+
+    for name, before, after, rate in (
+        ("starts", 0, 31.6 * rising, 0.009),
+        ("changes its rate", 31.6 * falling, 31.6 * rising, 0.009),
+        ("gives way to one 50 dB weaker", 1000 * falling, 3.16 * rising, 0.009),
+        ("stops", 31.6 * rising, 0, 0),
+    ):
+        rates = excise(wanted + np.where(k < change, before, after)).rate
+        report(f"The jammer {name}", np.abs(rates - rate) > 3e-4)
+    for name, gain in (("rises", 1e3), ("falls", 1e-3)):
+        level = np.where(k < change, 1, gain)
+        error_db = 20 * np.log10(excise(wanted * level).noise / level)
+        report(f"The noise {name} by 60 dB", np.abs(error_db) > 3)
+    for level_db in (0, -1, -2, -3):
+        rates = excise(wanted + 10 ** (level_db / 20) * rising).rate[SETTLING:]
+        print(f"A chirp at {level_db} dB: rate found {np.mean(abs(rates - 0.009) < 5e-4):.0%}")
+
+
 def picture() -> None:
     """Noise at 10 MHz, and a jammer 30 dB above it that starts, changes its sweep and stops."""
     k = np.arange(LENGTH)
@@ -116,6 +148,6 @@ def picture() -> None:
 
 
 if __name__ == "__main__":
-    jobs = {job.__name__: job for job in (picture, comparison)}
+    jobs = {job.__name__: job for job in (picture, comparison, tracking)}
     for name in sys.argv[1:] or jobs:
         jobs[name]()

@@ -20,7 +20,7 @@ from ...golden.fixed.cores.registry import flag
 from ...golden.fixed.plan import MAX_N, MAX_WIDTH, MIN_WIDTH
 from ...golden.fixed.stream.beats import Traffic
 from ...golden.fixed.stream.packing import first_difference
-from ...golden.frames import Complex
+from ...golden.frames import Complex, real_numbers
 from ...support.atomic import PathLike
 from ...support.progress import progress
 from .._run import check_destinations
@@ -91,7 +91,8 @@ def run_stream(
             backend = stack.enter_context(open_backend(on, "excise", options, waves=waves))
         core = backend and _Core(backend, settings, peak, full_scale, result)
 
-        summary = Summary(peak)
+        # A tracked rate that moves the jammer by a twentieth of a bin in a frame is no sweep.
+        summary = Summary(peak, least_rate=0 if settings.fix_rate else 0.05 / n**2)
         picture = None if plot is None else BeforeAndAfter(span.length, n, peak)
         block = _SLOW_BLOCK if on == "icarus" or serial_port(on) else _BLOCK
         done, waiting = 0, np.zeros(0, np.complex128)
@@ -131,8 +132,8 @@ def _settings(keywords: Mapping[str, Any]) -> Settings:
             taken = ", ".join(map(flag, _OPTIONS + EXCISE_SETTINGS))
             raise FrftgenError(f"the excise core has no {flag(name)}; it takes {taken}")
     rate = keywords.get("rate")
-    if isinstance(rate, list | tuple | np.ndarray) and np.size(rate) == 1:
-        rate = np.ravel(rate)[0].item()
+    if rate is not None and (rates := real_numbers("the rate", rate)).size == 1:
+        rate = rates.item()
     blanking = not switch("no_blanking", keywords.get("no_blanking"))
     return checked_settings(
         keywords.get("threshold"), rate, keywords.get("bypass", False), blanking

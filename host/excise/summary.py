@@ -32,8 +32,8 @@ class ExciseResult(RunResult):
 class Summary:
     """Sums that do not grow with the recording. Powers are in units of ``peak`` squared."""
 
-    def __init__(self, peak: float) -> None:
-        self._peak, self._count = peak, 0
+    def __init__(self, peak: float, *, least_rate: float) -> None:
+        self._peak, self._least_rate, self._count = peak, least_rate, 0
         self._sums: dict[str, float] = defaultdict(float)
         self._rate_weights: dict[float, float] = defaultdict(float)
 
@@ -69,7 +69,8 @@ class Summary:
     def fill(self, result: ExciseResult) -> None:
         sums, count = self._sums, self._count
         rates, weights = np.transpose(sorted(self._rate_weights.items()))
-        result.rate = float(rates[np.searchsorted(weights.cumsum(), weights.sum() / 2)])
+        median = float(rates[np.searchsorted(weights.cumsum(), weights.sum() / 2)])
+        result.rate = median if abs(median) >= self._least_rate else 0.0
         if result.sample_rate is not None:
             result.rate_hz_per_s = result.rate * result.sample_rate * result.sample_rate
         result.power_removed_db = _ratio_db(sums["in"], sums["out"]) if sums["in"] else 0.0

@@ -8,6 +8,7 @@ from verification.checks import jammed
 
 from frftgen.golden.fixed.cores.excise.plan import ExcisePlan
 from frftgen.hdl.cores.excise.core import Excise
+from frftgen.sim.benches import bench_core
 from frftgen.sim.checks import check_core, expect_beats
 from frftgen.sim.simulation import Simulation
 
@@ -69,6 +70,11 @@ def test_a_reset_on_any_clock_leaves_nothing_behind(simulation):
 
 def test_no_output_is_x():
     check_core(ExcisePlan(n=16, width=8), "icarus", frames=3, resets=1)
+
+
+@pytest.mark.exhaustive
+def test_the_axi_stream_bench():
+    bench_core(ExcisePlan(n=16, width=8), "icarus")
 
 
 WIDTHS = [24, 8, 17, 9, 18, 16, 23, 11, 19, 14, 24]

@@ -92,6 +92,10 @@ def test_a_real_recording_stays_real(tmp_path):
     assert "mirror image" in result.notes[0]
 
 
+def test_a_tone_has_no_sweep_rate():
+    assert run("excise", WANTED + np.exp(0.7j * np.arange(LENGTH))).rate == 0
+
+
 def test_clipping_is_reported():
     assert "clipped" in run("excise", JAMMED, full_scale=0.25).notes[0]
 
@@ -102,6 +106,8 @@ def test_clipping_is_reported():
         ({"order": 0.5}, "has no --order"),
         ({"rate": 2e11}, "square of the sample rate"),
         ({"rate": [0.1, 0.2]}, "one number"),
+        ({"rate": [[1, 2], [3]]}, "rate"),
+        ({"bypass": "no"}, "True or False"),
         ({"n": 48}, "power of two"),
         ({"n": 1, "on": "golden"}, "from 2"),
     ],
