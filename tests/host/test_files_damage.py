@@ -11,6 +11,7 @@ from file_checks import (
     fmt,
     load,
     quick,
+    save,
     sigmf,
     wav,
 )
@@ -44,7 +45,7 @@ def check_samples_or_one_line(name, **options):
 
 
 TEXTS = [
-    "Sample in Buffer,TRIGGER,i[7:0],q[7:0]\nRadix - UNSIGNED,UNSIGNED,HEX,HEX\n0,1,0f,f0\n1,0,12,80",
+    "Sample in Buffer,i[7:0],q[7:0]\nRadix - UNSIGNED,HEX,HEX\n0,0f,f0\n1,12,80",
     "Record Length,3,,0.0,1.5,\nSample Interval,1e-6,,1e-6,2,\n,,,2e-6,3,\n",
     "X,CH1,Start,Increment,\nSequence,Volt,0,2e-06,\n0,0.5,\n1,-1.25,\n",
     "@0 00ff 0012 /* a\n b */ @2 ffff // c\nxxxx\n",
