@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..golden.errors import FrftgenError, check_path, shown
+from ..golden.errors import FrftgenError, check_path, shown, whole_number
 from ..golden.fixed.cores.registry import make_plan, plan_type, with_defaults
 from ..golden.fixed.framed import TransformPlan
 from ..golden.fixed.plan import MAX_N, CorePlan, stated_options
@@ -23,7 +23,7 @@ from .comparison import Comparison
 from .cores import SETTINGS, make_adapter
 from .cores.adapter import Adapter
 from .files import check_result_path, open_recording, open_result
-from .framing import ArraySamples, Framing, Samples, check_count, check_full_scale, quantise
+from .framing import ArraySamples, Framing, Samples, check_full_scale, quantise
 from .plots import check_plot_path
 from .run_plot import FirstFrame
 
@@ -177,7 +177,7 @@ def run_samples(
             backend = stack.enter_context(open_backend(on, core, options))
             options = backend.plan.parameters
         elif on == "golden":
-            check_count("n", options.get("n", 2), 2, MAX_GOLDEN_N)
+            whole_number("n", options.get("n", 2), 2, MAX_GOLDEN_N)
             make_plan(core, **options | {"n": MAX_N})
         else:
             options = make_plan(core, **options).parameters

@@ -44,10 +44,6 @@ class ArraySamples:
         return self._samples[start : start + count]
 
 
-def check_count(name: str, value: object, low: int, high: int | None = None) -> None:
-    whole_number(name, value, low, high)
-
-
 class Framing:
     """The frames of ``n`` samples in a recording.
 
@@ -59,9 +55,9 @@ class Framing:
     def __init__(
         self, recording: Samples, n: int, *, offset: int = 0, frames: int | None = None
     ) -> None:
-        check_count("offset", offset, 0)
+        whole_number("offset", offset, 0)
         if frames is not None:
-            check_count("frames", frames, 1)
+            whole_number("frames", frames, 1)
         if offset >= recording.length:
             raise FrftgenError(
                 f"offset {offset} is past the last of {recording.length} samples; "

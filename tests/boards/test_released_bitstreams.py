@@ -1,0 +1,128 @@
+"""Bitstreams of the first release, with today's host.
+
+released_traffic.json holds every byte that passed between that release's host and its board top
+levels, in Verilator: for each core, the `line` is pairs of a request and its reply, in hexadecimal.
+`results` are what that host returned, in LSBs: real and imaginary parts, or the peaks' magnitudes.
+"""
+
+import json
+import os
+import select
+import threading
+import tty
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from frftgen.boards.protocol import FLAG, Decoder, Description, Kind, arithmetic_checksum
+from frftgen.boards.records import Records
+from frftgen.cli import main
+from frftgen.golden.fixed.cores.registry import make_plan
+from frftgen.host import run
+
+RECORDED = json.loads(Path(__file__).with_name("released_traffic.json").read_text())
+SIGNAL = [1, 1j] @ np.array(RECORDED["samples"])
+
+
+@contextmanager
+def replayed(recording, alter=lambda reply: reply):
+    """A terminal that gives each recorded request its reply, and any other request none."""
+    replies = {}
+    for request, reply in recording["line"]:
+        (packet,) = Decoder().feed(bytes.fromhex(reply))
+        replies[bytes.fromhex(request)] = alter(packet).encode()
+    board, terminal = os.openpty()
+    tty.setraw(terminal)
+    stop = threading.Event()
+
+    def serve():
+        request = b""
+        while not stop.is_set():
+            if select.select([board], [], [], 0.01)[0]:
+                request += os.read(board, 1)
+            if request.count(FLAG) == 2:
+                os.write(board, replies.get(request, b""))
+                request = b""
+
+    server = threading.Thread(target=serve)
+    server.start()
+    try:
+        yield f"serial:{os.ttyname(terminal)}"
+    finally:
+        stop.set()
+        server.join()
+        os.close(board)
+        os.close(terminal)
+
+
+def transform(recording, on, **options):
+    settings = recording["settings"]
+    return run(recording["core"], SIGNAL, on=on, full_scale=2**15, **settings, **options)
+
+
+@pytest.mark.parametrize("name", RECORDED["runs"])
+def test_a_released_bitstream_gives_the_results_that_it_gave(name):
+    recording = RECORDED["runs"][name]
+    with replayed(recording) as on:
+        result = transform(recording, on)
+    assert result.parameters == recording["parameters"]
+    if name == "search":
+        numbers = np.abs(result.values).max(axis=-1)
+    else:
+        numbers = result.values.view(float)
+    assert numbers.ravel() == pytest.approx(recording["results"], abs=1e-3)
+    assert result.sqnr_db > 78
+
+    if np.array_equal(result.values, transform(recording, "model", **result.parameters).values):
+        assert (result.bit_exact, result.notes) == (True, [])
+    else:
+        assert result.bit_exact is None
+        assert "rounds differently" in result.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("arithmetic", "field", "flip", "bit_exact"),
+    [
+        ("not stated", "re", 1, None),
+        ("another's", "re", 1, None),
+        ("today's", "re", 1, False),
+        ("not stated", "re", 1 << 12, False),
+        ("not stated", "short", 1, False),
+    ],
+)
+def test_only_the_last_bits_of_another_release_may_differ(
+    arithmetic, field, flip, bit_exact, tmp_path, capsys
+):
+    recording = RECORDED["runs"]["fft"]
+    plan = make_plan("fft", **recording["parameters"])
+    records, today = Records(plan), arithmetic_checksum(plan)
+    stated = {"not stated": None, "another's": today ^ 1, "today's": today}[arithmetic]
+
+    def alter(reply):
+        body, status = reply.body[:-1], reply.body[-1:]
+        if reply.kind == Kind.DESCRIPTION:
+            body = replace(Description.decode(body), arithmetic=stated).encode()
+        else:
+            beats = records.unpack(body)
+            beats[field][3] ^= flip
+            body = records.result.pack(beats).tobytes()
+        return replace(reply, body=body + status)
+
+    np.save(path := tmp_path / "in.npy", SIGNAL)
+    with replayed(recording, alter) as on:
+        status = main(["run", "fft", path, "--full-scale", 2**15, "--on", on, "--json"])
+    said = json.loads(capsys.readouterr().out)
+    assert (said["bit_exact"], status) == (bit_exact, int(bit_exact is False))
+    assert ("rounds differently" if bit_exact is None else "not the model's") in said["notes"][0]
+
+
+def test_the_checksum_follows_the_arithmetic(monkeypatch):
+    plan = make_plan("fft", n=16)
+    before = arithmetic_checksum(plan)
+    assert arithmetic_checksum(make_plan("fft", n=16)) == before
+    results = type(plan)._results
+    monkeypatch.setattr(type(plan), "_results", lambda *arguments: results(*arguments) | 1)
+    assert arithmetic_checksum(plan) != before
