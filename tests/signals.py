@@ -4,7 +4,7 @@ import numpy as np
 
 from frftgen.golden import positions
 from frftgen.golden.fixed import Traffic, pack_order
-from frftgen.golden.fixed.stream.beats import frame_beats
+from frftgen.golden.fixed.stream.beats import beat_samples, frame_beats
 
 EDGE_ORDERS = [0, 1, -1, 2, 0.5, -0.5, 1.5, -1.5, 2**-30, -(2**-30), 1 + 2**-30, -1 - 2**-30]
 
@@ -31,14 +31,15 @@ def extremes(rng, n, width, order=0.75):
     return quantised(np.sign(np.real(waves)) + 1j * np.sign(np.imag(waves)), width)
 
 
-def traffic(frames, orders=0):
+def traffic(frames, orders=0, lanes=1, **words):
     parts = np.array([frames.real, frames.imag]).astype(np.int64)
-    return Traffic(frame_beats(parts, order=pack_order(orders)))
+    return Traffic(frame_beats(parts, lanes, order=pack_order(orders), **words))
 
 
-def through(plan, frames, orders=0):
-    beats = plan.respond(traffic(frames, orders))
-    return (beats["re"] + 1j * beats["im"]).reshape(frames.shape)
+def through(plan, frames, orders=0, **words):
+    lanes = plan.samples_per_clock
+    re, im = beat_samples(plan.respond(traffic(frames, orders, lanes, **words)), lanes)
+    return (re + 1j * im).reshape(frames.shape)
 
 
 def sqnr_floor(width):

@@ -130,9 +130,11 @@ class Interpolator(Block):
                 name=f"even{k}",
             )
             words.append(word)
-        backwards = delayed(m, queue.current, 3, name="backwards")
+        backwards = delayed(m, queue.current, 3, name="backwards") if len(words) > 2 else None
         lanes = [
             Signal(word.shape(), name=f"even{k}", reset_less=True) for k, word in enumerate(words)
         ]
-        m.d.sync += [lane.eq(Mux(backwards, words[-k], words[k])) for k, lane in enumerate(lanes)]
+        for k, lane in enumerate(lanes):
+            own_mirror = words[-k] is words[k]
+            m.d.sync += lane.eq(words[k] if own_mirror else Mux(backwards, words[-k], words[k]))
         return lanes

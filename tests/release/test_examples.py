@@ -23,6 +23,12 @@ def test_amaranth_design(capsys):
     assert printed("amaranth_peak.py", capsys) == "hardware peak: 3\ngolden peak: 3\n"
 
 
+def test_lora_symbols(capsys):
+    sent, received, summary = printed("lora_symbols.py", capsys).splitlines()
+    assert sent.split()[1:] == received.split()[1:]
+    assert summary == "0 errors in 24 symbols at -5 dB"
+
+
 def test_jammer_removal(capsys):
     gain = re.search(r"gain: (\S+) dB", printed("remove_jammer.py", capsys))
     assert float(gain[1]) > 25

@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 from amaranth import Cat, Module
+from lanes import on_lanes
 from order_core import Rates, RatesPlan
 
 from frftgen.golden.fixed.arith.rotator import RotatorPlan
 from frftgen.golden.fixed.arith.words import Word
-from frftgen.golden.fixed.chirp.chirps import ChirpPlan
 from frftgen.golden.fixed.chirp.order import pack_order
 from frftgen.golden.fixed.chirp.phasor import PhasorPlan, unit_circle
+from frftgen.golden.fixed.cores.frft.chirps import GeneratedChirps
 from frftgen.golden.fixed.fft.interpolator import InterpolatorPlan
 from frftgen.golden.fixed.fft.stages import FftStages
 from frftgen.hdl.arith.complex import assign
@@ -17,6 +18,7 @@ from frftgen.hdl.arith.rotator import Rotator
 from frftgen.hdl.chirp.chirps import KernelChirps, TimeChirps
 from frftgen.hdl.chirp.phasor import Phasor
 from frftgen.hdl.fft.interpolator import Interpolator, interpolator_valid_lead
+from frftgen.hdl.fft.placement import Placement
 from frftgen.hdl.fft.sdf import SdfFft, sdf_valid_lead
 from frftgen.hdl.stream.delays import delayed
 from frftgen.hdl.stream.flow import Block, Flow
@@ -89,24 +91,26 @@ def test_phasor(simulator):
     bench_block(block, [x], [plan.apply(x[0])], simulator)
 
 
-@pytest.mark.parametrize("kernel", [False, True], ids=["time", "kernel"])
-def test_chirp_generators(simulator, kernel):
-    plan = ChirpPlan(n=N, width=12)
-    shears = plan.order.apply(pack_order([1, -0.3, 0.77, -1]))
-    if kernel:
-        source, rates = KernelChirps(plan, frames=8, halves=(1,), far=True), shears.kernel_rate
-        expected = [plan.kernel(rates, half=1, far=far) for far in (False, True)]
+@pytest.mark.parametrize("lanes", [1, 4])
+@pytest.mark.parametrize("which", ["first", "kernel"])
+def test_chirp_generators(icarus, which, lanes):
+    chirps = GeneratedChirps(n=N * lanes, width=12, oversampling=1, lanes=lanes)
+    shears, plan = chirps.order.apply(pack_order([1, -0.3, 0.77, -1])), getattr(chirps, which)
+    if which == "kernel":
+        placement = Placement((1, 0), (4, 5, 2, 3)) if lanes > 1 else Placement.natural(N)
+        source, rates = KernelChirps(plan, placement, frames=8), shears.kernel_rate
     else:
-        source, rates = TimeChirps(plan, frames=8, halves=(0, 1)), shears.chirp_rate
-        expected = [plan.chirp(rates, half=half) for half in (0, 1)]
+        placement = Placement.natural(N * lanes, lanes)
+        source, rates = TimeChirps(plan, frames=8), shears.chirp_rate
 
     def wire(m, block):
         push(m, source.settings, block.rate.valid, Cat(block.rate.payload))
         m.d.comb += source.valid.eq(block.i.valid)
         return source.o
 
-    block = Around(source, wire, Flow(12), Flow(plan.phasor.frac + 2, 2), rate=pushed(32))
-    bench_block(block, [samples(12)], expected, simulator, settings={"rate": rates})
+    block = Around(source, wire, Flow(12), Flow(plan.phasor.frac + 2, lanes), rate=pushed(32))
+    expected = on_lanes(plan.apply(rates), placement)
+    bench_block(block, [samples(12)], expected, icarus, settings={"rate": rates})
 
 
 class Interpolating(Block):
@@ -128,12 +132,20 @@ class Interpolating(Block):
         return m
 
 
-def test_interpolator(simulator):
-    plan = InterpolatorPlan(word=Word.input(N, 12), frac=13, guard=1)
-    valid_lead, x, flags = interpolator_valid_lead(plan), samples(12), np.array([3, 1, 2, 0])
-    expected = plan.apply(x, flags % 2 == 1, flags >= 2)
-    block = Interpolating(Interpolator(plan, valid_lead=valid_lead, frames=8))
-    bench_block(block, [x], expected, simulator, valid_lead=valid_lead, settings={"flags": flags})
+@pytest.mark.parametrize(("lanes", "groups"), [(1, (1, 3)), (4, ())])
+def test_interpolator(icarus, lanes, groups):
+    n, flags = N * lanes, np.array([3, 1, 2, 0])
+    plan = InterpolatorPlan(word=Word.input(n, 12), frac=13, guard=1, groups=groups)
+    lead, x = interpolator_valid_lead(plan, lanes), samples(12, n)
+    both = np.stack(plan.apply(x, flags % 2 == 1, flags >= 2), axis=-1).reshape(2, FRAMES, -1)
+    bench_block(
+        Interpolating(Interpolator(plan, valid_lead=lead, frames=8, lanes=lanes)),
+        on_lanes(x, Placement.natural(n, lanes)),
+        on_lanes(both, Placement.natural(2 * n, 2 * lanes)),
+        icarus,
+        valid_lead=lead,
+        settings={"flags": flags},
+    )
 
 
 def test_order_unit(simulator):

@@ -6,11 +6,18 @@ from signals import extremes
 
 from frftgen.golden.fixed import Traffic
 from frftgen.golden.fixed.cores.registry import make_plan, plan_arguments
-from frftgen.golden.fixed.plan import MAX_N, MAX_WIDTH, MIN_N, MIN_WIDTH
+from frftgen.golden.fixed.plan import MAX_N, MAX_WIDTH, MIN_BEATS, MIN_N, MIN_WIDTH
 from frftgen.host.cores import make_adapter
 
 FIXED = {"fixed_order": True}
 """Stands for one of ``FIXED_ORDERS``."""
+
+UNITARY, AFFINE = {"mode": "unitary"}, {"mode": "affine"}
+
+
+def lanes(count):
+    return {"samples_per_clock": count}
+
 
 OPTIONS = {
     "fft": [
@@ -18,17 +25,51 @@ OPTIONS = {
         {"inverse": True},
         {"inverse": True, "bit_reversed": True},
         {"bit_reversed": True},
+        {"bit_reversed_input": True, "no_centering": True},
+        {"bit_reversed_input": True, "bit_reversed": True, "inverse": True},
+        lanes(2),
+        {**lanes(2), "bit_reversed_input": True, "inverse": True},
+        {**lanes(4), "bit_reversed": True},
+        {**lanes(4), "no_centering": True, "inverse": True},
+        {**lanes(4), "bit_reversed_input": True, "bit_reversed": True},
+        lanes(8),
+        {**lanes(8), "bit_reversed": True, "inverse": True},
+        {**lanes(8), "bit_reversed_input": True},
+        {"output_width": 8},
+        {**lanes(4), "output_width": 10, "output_shift": 1, "tag_width": 5},
     ],
-    "weighted": [{}],
-    "frft": [{}, {"mode": "unitary"}, {"mode": "unitary", **FIXED}, FIXED],
-    "search": [{}, {"mode": "unitary"}],
-    "zoom": [{}, {"engine": "iterative"}],
+    "weighted": [{}, {"output_shift": 3, "tag_width": 1}],
+    "frft": [
+        {},
+        UNITARY,
+        {**UNITARY, **FIXED},
+        FIXED,
+        *({**UNITARY, **lanes(count)} for count in (2, 4, 8)),
+        {**UNITARY, **lanes(4), **FIXED},
+        lanes(2),
+        {**lanes(4), **FIXED},
+        {**UNITARY, "output_width": 9, "output_shift": 0, "tag_width": 32},
+    ],
+    "search": [{}, UNITARY, {**UNITARY, "tag_width": 7}, AFFINE, {**AFFINE, **lanes(8)}],
+    "affine": [
+        {},
+        {"inverse": True, **lanes(4)},
+        lanes(8),
+        {**lanes(2), "output_width": 8, "output_shift": 2, "tag_width": 64},
+    ],
+    "zoom": [
+        {},
+        {"engine": "iterative"},
+        {"output_width": 8, "output_shift": 1, "tag_width": 9},
+        {"engine": "iterative", "output_width": 8, "tag_width": 3},
+    ],
     "point": [
         {},
         {"chirp": "recursive"},
         {"chirp": "rom", **FIXED},
         FIXED,
         {"chirp": "recursive", **FIXED},
+        {"output_width": 8, "output_shift": 0, "tag_width": 12},
     ],
 }
 SIZES = [1 << bits for bits in range(MIN_N.bit_length() - 1, MAX_N.bit_length())]
@@ -40,14 +81,15 @@ HARDEST = [(1, 0.5), (6, 1), (4, 0), (0, -0.75), (8, 0.25), (7, 2), (2, 1.5), (3
 
 
 def all_plans():
-    """One plan for each option and size. Each option meets both extreme widths and nine others."""
+    """One plan for each option and size. An option meets both extreme widths and nine others."""
     for core, choices in OPTIONS.items():
         for k, options in enumerate(choices):
             ends = [MIN_WIDTH, MAX_WIDTH][:: -1 if k % 2 else 1]
             widths = [ends[0], *np.roll(INNER_WIDTHS, 2 * k + len(core)), ends[1]]
             for n, width, order in zip(SIZES, widths, np.roll(FIXED_ORDERS, 3 * k), strict=True):
                 fixed = {"fixed_order": order} if "fixed_order" in options else {}
-                yield make_plan(core, n=n, width=width, **options | fixed)
+                if n >= MIN_BEATS * options.get("samples_per_clock", 1):
+                    yield make_plan(core, n=n, width=width, **options | fixed)
 
 
 def label(plan):
@@ -73,7 +115,10 @@ def order_for(plan, wanted):
 
 def ask(plan, frames, order, **settings):
     """The traffic that transforms ``frames`` at one order, and the adapter that made it."""
-    if plan.core != "fft":
+    if "affine" in (plan.core, plan.parameters.get("mode")):
+        # An even order has no rate, so it gives way to the one for which `hardest` makes chirps.
+        settings["order"] = order if order % 2 else 0.75
+    elif plan.core != "fft":
         settings["order"] = order_for(plan, order)
     adapter = make_adapter(plan.core, plan.parameters, settings)
     samples = np.array([frames.real, frames.imag]).astype(np.int64)

@@ -20,14 +20,16 @@ PLANS = list(all_plans())
 
 
 def test_no_core_or_option_is_left_out():
-    assert set(OPTIONS) == set(CORES)
+    # `excise` has no frames, and a sweep of its own.
+    assert {*OPTIONS, "excise"} == set(CORES)
     for core, choices in OPTIONS.items():
         names = {field.name for field in fields(plan_type(core))}
         assert {"n", "width"}.union(*choices) == names
 
 
 def builds_quickly(plan):
-    return plan.n <= 1024 and plan.parameters.get("mode") != "exact"
+    small = plan.n <= 1024 and plan.samples_per_clock <= 2
+    return small and plan.parameters.get("mode") != "exact"
 
 
 @pytest.mark.parametrize("plan", sampled(PLANS, 3, builds_quickly))
@@ -54,7 +56,11 @@ def noise_window(plan, rng):
     return {"at": rng.uniform(-0.5, 0.5, 16) * plan.n} if plan.core == "point" else {}
 
 
-@pytest.mark.parametrize("sized", sampled(PLANS, 6, lambda plan: plan.n <= 1024))
+# The output stage has tests of its own, and its rounding and saturation are outside these bounds.
+FULL_WIDTH = [plan for plan in PLANS if getattr(plan, "full_width", plan) == plan]
+
+
+@pytest.mark.parametrize("sized", sampled(FULL_WIDTH, 6, lambda plan: plan.n <= 1024))
 def test_model_follows_golden_at_every_width(sized):
     for width in range(MIN_WIDTH, MAX_WIDTH + 1):
         plan, rng = replace(sized, width=width), np.random.default_rng([sized.n, width])
@@ -79,7 +85,7 @@ def test_model_follows_golden_at_every_width(sized):
 
 
 @pytest.mark.parametrize(
-    "plan", [plan for plan in PLANS if plan.n == 32 and plan.core != "search"], ids=label
+    "plan", [p for p in FULL_WIDTH if p.beats_per_frame == 32 and p.core != "search"], ids=label
 )
 def test_no_bias_piles_up_in_any_bin(plan):
     rng = np.random.default_rng(0)

@@ -11,6 +11,7 @@ power of two, so no twiddle stage has to take them out.
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import sqrt
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,9 +20,6 @@ from ...arith.rotator import RotatorPlan
 from ...arith.words import Ints, NoiseSource, Word, swapped
 from ...fft.interpolator import InterpolatorPlan
 from ...fft.stages import FftStages, cheapest_groups, guarded_rotator, radix_groups
-
-GUARD = 2
-"""Bits below the input's LSB. With one, the roundings of four FFTs in a row would cost 5 dB."""
 
 PEAK_GAIN = 1.25
 """Bound on an ``exact`` output over the input frame's norm.
@@ -44,19 +42,25 @@ class Chirps:
 
 @dataclass(frozen=True, kw_only=True)
 class _ShearPlan:
+    guard: ClassVar[float]
+    """Bits below the input's LSB that a rotation keeps, or half a bit more."""
+
     word: Word
     frac: int
     lanes: int = 1
     """Samples per clock."""
 
-    def _rotator(self, word: Word, guard: float = GUARD) -> RotatorPlan:
-        return guarded_rotator(word, frac=self.frac, guard=guard)
+    def _rotator(
+        self,
+        word: Word,
+    ) -> RotatorPlan:
+        return guarded_rotator(word, frac=self.frac, guard=self.guard)
 
     def _fft(self, word: Word, groups: tuple[int, ...], *, inverse: bool) -> FftStages:
         return FftStages(
             word=word,
             frac=self.frac,
-            guard=GUARD,
+            guard=self.guard,
             inverse=inverse,
             decimation="time" if inverse else "frequency",
             groups=groups,
@@ -69,6 +73,8 @@ class _ShearPlan:
 @dataclass(frozen=True, kw_only=True)
 class UnitaryPlan(_ShearPlan):
     """The shears on N points."""
+
+    guard = 2
 
     @cached_property
     def first(self) -> tuple[RotatorPlan, ...]:
@@ -89,7 +95,7 @@ class UnitaryPlan(_ShearPlan):
 
     @cached_property
     def last(self) -> RotatorPlan:
-        return self._rotator(self.backward.output, guard=0)
+        return guarded_rotator(self.backward.output, frac=self.frac, guard=0)
 
     def noise_sources(self, power: float, chirp_variance: float) -> list[NoiseSource]:
         return [
@@ -113,11 +119,16 @@ class UnitaryPlan(_ShearPlan):
 class ExactPlan(_ShearPlan):
     """The shears on 4N points, of which half are padding."""
 
+    guard = 1.5
+    _interpolator_guard = 1
+
     @cached_property
     def interpolator(self) -> InterpolatorPlan:
         n = self.word.n
         groups = cheapest_groups(n, self.lanes) if self.lanes > 1 else _serial_groups(n)
-        return InterpolatorPlan(word=self.word, frac=self.frac, guard=GUARD, groups=groups)
+        return InterpolatorPlan(
+            word=self.word, frac=self.frac, guard=self._interpolator_guard, groups=groups
+        )
 
     @cached_property
     def first(self) -> tuple[RotatorPlan, ...]:
@@ -144,7 +155,8 @@ class ExactPlan(_ShearPlan):
     @cached_property
     def last(self) -> RotatorPlan:
         word = replace(self.backward.output, n=self.word.n)
-        return self._rotator(word.limited(PEAK_GAIN * self.word.norm * word.scale), guard=0)
+        word = word.limited(PEAK_GAIN * self.word.norm * word.scale)
+        return guarded_rotator(word, frac=self.frac, guard=0)
 
     def noise_sources(self, power: float, chirp_variance: float) -> list[NoiseSource]:
         # The padding spreads the signal over twice as many samples.
