@@ -55,8 +55,10 @@ def test_every_size_removes_a_strong_chirp_and_reports_it(plan):
     level = max(jammer / 100, 2)
     wanted, settled = level * noise(length), slice(length // 2, length - plan.n)
     result = modelled(plan, wanted + jammer * chirp(length, rate))
-    # At 40 dB the chirp fills about seven bins, and rounding the input costs up to 0.3 dB.
-    assert loss_db(wanted[settled], result.samples[settled]) < 0.5 + 50 / plan.n
+    # At 40 dB the chirp fills about seven bins. Rounding the input and the output adds 1/6 LSB²
+    # each, and the transforms up to 1/4.
+    rounding = 10 * np.log10(1 + (1 / 3 + 1 / 4) / level**2)
+    assert loss_db(wanted[settled], result.samples[settled]) < 0.2 + 50 / plan.n + rounding
     assert np.abs(result.rate[settled] - rate).max() < 0.3 / plan.n**2 + 2.0**-31
     assert -0.5 < 20 * np.log10(result.noise[settled].mean() / level) < 0.7 + 60 / plan.n
 
@@ -70,7 +72,9 @@ def test_every_size_recovers_from_a_step_of_60_db(plan):
     x, y = beats.samples["re"] + 1j * beats.samples["im"], modelled(plan, x).samples
     for k in range(3):
         span = slice(k * part + max(3200, 2 * plan.n), (k + 1) * part - plan.n)
-        assert np.linalg.norm(y[span] - x[span]) <= 0.2 * np.linalg.norm(x[span])
+        # Noise under half an LSB is a scatter of ±1, of which some are taken for pulses.
+        power, error = (np.mean(np.abs(values[span]) ** 2) for values in (x, y - x))
+        assert error <= 0.04 * power + 0.015
 
 
 @pytest.mark.parametrize("plan", sizes())
