@@ -59,7 +59,10 @@ def execute(args: Namespace) -> None:
     rows.append(("SQNR", f"{plan.predicted_sqnr_db:.1f} dB, predicted for white noise at -12 dBFS"))
     print_table(rows + ([] if args.plot is None else [("plot", args.plot)]))
     print()
-    shares = [(each["stage"], f"{each['share']:6.1%}  {each['variance']:8.4f}") for each in stages]
+    places = max(8, len(f"{stages[0]['variance']:.4f}"))
+    shares = [
+        (each["stage"], f"{each['share']:6.1%}  {each['variance']:{places}.4f}") for each in stages
+    ]
     print_table([("stage", " share  variance, in squared input LSBs"), *shares])
 
 

@@ -62,9 +62,7 @@ class Comparison:
         from ..boards.protocol import arithmetic_checksum
 
         board = self._backend
-        return isinstance(board, Link) and getattr(
-            board, "arithmetic", None
-        ) != arithmetic_checksum(board.plan)
+        return isinstance(board, Link) and board.arithmetic != arithmetic_checksum(board.plan)
 
 
 def _within_rounding(plan: CorePlan, expected: Beats, received: Beats) -> bool:
