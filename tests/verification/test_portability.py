@@ -15,7 +15,7 @@ from frftgen.sim.icarus import icarus as build_with_icarus
 from frftgen.sim.icarus import vvp
 from frftgen.sim.verilator import run_verilator
 
-SMALLEST = [plan for plan in all_plans() if plan.n == 16]
+SMALLEST = [plan for plan in all_plans() if plan.beats_per_frame == 16]
 FIRST = {plan.core: plan for plan in reversed(SMALLEST)}
 every_option = pytest.mark.parametrize(
     "plan",
