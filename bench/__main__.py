@@ -10,7 +10,7 @@ from filelock import FileLock
 
 from frftgen.support.atomic import atomic_path
 
-from . import designs, software, tables, xilinx
+from . import designs, scan, software, tables, xilinx
 from .designs import BUILD, DESIGNS, GROWTH, ROUTED, Design, Result
 
 RESULTS = Path(__file__).with_name("results.json")
@@ -37,6 +37,7 @@ JOBS: dict[str, Callable[[], Result]] = {
     },
     **{job: partial(xilinx.measure, job, each) for job, each in XILINX.items()},
     "software": software.measure,
+    "scan": scan.measure,
 }
 
 

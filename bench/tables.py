@@ -203,6 +203,39 @@ def _software(results: Result) -> str:
     )
 
 
+def _scan(results: Result) -> str:
+    if "scan" not in results:
+        return "Not measured."
+    labels = {
+        "pulses": "Pulses in noise, with DC and a spur",
+        "pulses_ten_times": "The same, ten times as long",
+        "pulses_real": "The same, real",
+        "lora": "LoRa with no gap, SF 7, 8 samples a chip",
+        "jammer": "A sweep every 128 samples",
+    }
+    scenes = results["scan"]["scenes"]
+    forms = {"samples": ",", "chirps": ",", "msps": ".3g", "peak_mib": ",.0f"}
+    rows = [
+        [label, *(_number(scenes[name], key, form) for key, form in forms.items())]
+        for name, label in labels.items()
+        if name in scenes
+    ]
+    return _table(["Recording", "Samples", "Chirps", _RATE, "Memory, MiB"], rows)
+
+
+def _dechirp(results: Result) -> str:
+    """The rate search in hardware beside the same search in software."""
+    row, rates = "search-affine", 256
+    routed, plan = _fastest(results, row), DESIGNS[row].plan
+    core = (routed.get("fmax_mhz") or 0) * plan.samples_per_clock / rates
+    cpu = _number(results.get("scan", {}), "scipy_dechirp_msps", ".3g", _NONE)
+    rows = [
+        [DESIGNS[row].label, f"{core:.3g}{_mark(routed)}" if core else _NONE],
+        ["A dechirp in `scipy.fft`, complex64", cpu],
+    ]
+    return _table([f"The peak at each of {rates} rates", _RATE], rows)
+
+
 TABLES: dict[str, Callable[[Result], str]] = {
     "headline": _headline,
     "cores": _cores,
@@ -211,6 +244,8 @@ TABLES: dict[str, Callable[[Result], str]] = {
     "growth": _growth,
     "xilinx": _xilinx,
     "software": _software,
+    "dechirp": _dechirp,
+    "scan": _scan,
 }
 
 

@@ -20,8 +20,8 @@ FRFT = make_plan("frft", n=64, width=8, mode="unitary")
 SEARCH = make_plan("search", n=16, width=8, mode="unitary")
 WEIGHTED, ZOOM, POINT = (make_plan(core, n=16, width=8) for core in ("weighted", "zoom", "point"))
 NARROW = make_plan("fft", n=16, width=8, output_width=8, output_shift=1, tag_width=5)
-# Its twiddles are in radix 2³, and its reorder buffer's addresses repeat after over two frames.
-PARALLEL = make_plan("fft", n=128, width=8, samples_per_clock=8)
+# It has a rotation by 45°, lanes to reorder, and addresses that repeat after 4 frames.
+PARALLEL = make_plan("fft", n=128, width=8, samples_per_clock=8, bit_reversed=True)
 TWO_LANES = make_plan("fft", n=32, width=8, samples_per_clock=2)
 PARALLEL_FRFT = make_plan("frft", n=32, width=8, mode="unitary", samples_per_clock=2)
 AFFINE = make_plan("affine", n=64, width=8, samples_per_clock=4)
