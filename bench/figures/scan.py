@@ -73,7 +73,7 @@ def detection() -> None:
         axes.grid(alpha=0.3)
 
 
-def alarms(length: int = 2_000_000, pieces: int = 5) -> None:
+def alarms(length: int = 2_000_000, pieces: int = 2) -> None:
     """Rows from signals that hold no chirp."""
     rng, t = np.random.default_rng(1), np.arange(length)
 

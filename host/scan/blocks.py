@@ -19,6 +19,8 @@ SHORTEST = 40
 _BLOCK = 5 << 17
 _MARGIN = 1 << 16
 """Samples read beyond each end of a block, so that half of the longest chirp is seen whole."""
+_GUARD = 2048
+"""Samples of the margin that are searched too, for short chirps across a cut."""
 _SILENCE = 32
 """This many equal samples in a row are digital silence."""
 
@@ -33,7 +35,8 @@ def scan_samples(samples: Samples, real: bool, advance: Callable[[int], object])
     step = 2 if real else 1
     for low, high in pairwise(cuts):
         first = max(low - _MARGIN, 0)
-        found = _block_sweeps(samples.read(first, high + _MARGIN - first), real)
+        part = slice(max(low - first - _GUARD, 0) // step, (high - first + _GUARD) // step)
+        found = _block_sweeps(samples.read(first, high + _MARGIN - first), real, part)
         found = [sweep.shifted(first / step) for sweep in found]
         # A chirp across a cut is found in both blocks, and is joined like any other two pieces.
         found = join(held + [s for s in found if s.stop > low / step and s.start < high / step])
@@ -48,7 +51,7 @@ def scan_samples(samples: Samples, real: bool, advance: Callable[[int], object])
         advance(high - low)
 
 
-def _block_sweeps(block: Complex, real: bool) -> list[Sweep]:
+def _block_sweeps(block: Complex, real: bool, part: slice) -> list[Sweep]:
     if len(block) < SHORTEST:
         return []
     sounding = _sounding(block)
@@ -60,8 +63,8 @@ def _block_sweeps(block: Complex, real: bool) -> list[Sweep]:
         return []
     block /= peak
     if real:
-        return find_sweeps(_positive_half(block), sounding[::2], real)
-    return find_sweeps(block.astype(np.complex64), sounding, real)
+        return find_sweeps(_positive_half(block), sounding[::2], real, part)
+    return find_sweeps(block.astype(np.complex64), sounding, real, part)
 
 
 def _sounding(block: Complex) -> Mask:

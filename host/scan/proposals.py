@@ -30,15 +30,14 @@ _NEIGHBOURS = np.arange(4, 49)
 _TINY = np.float32(1e-30)
 
 
-def propose(x: Signal, real: bool, changed: Mask | None = None) -> NDArray:
-    """Proposals, strongest first, from every frame or those that hold a ``changed`` sample."""
+def propose(x: Signal, real: bool, wanted: Mask) -> NDArray:
+    """Proposals, strongest first, from the frames that hold ``wanted`` samples."""
     found = [np.zeros(0, PROPOSAL)]
     energies = np.append(0, power(x).cumsum(dtype=np.float64))
     typical = np.median(np.diff(energies[:: min(32, len(x))])) / min(32, len(x))
-    changes = None if changed is None else np.append(0, changed.cumsum())
+    counts = np.append(0, wanted.cumsum())
     for size, starts in _frames(len(x), real):
-        if changes is not None:
-            starts = starts[changes[starts + size] - changes[starts] > size // 16]
+        starts = starts[counts[starts + size] - counts[starts] > size // 16]
         found += _tested(x, size, starts)
         if size >= _SMALLEST_LIMITED:
             loud = starts[energies[starts + size] - energies[starts] > 2 * typical * size]
@@ -97,7 +96,8 @@ def _lines(frames: Signal) -> NDArray:
     totals = power(frames).sum(axis=1) + _TINY
     frames = frames * (totals**-0.5)[:, None]
 
-    tones = np.abs(scipy.fft.fft(frames[:, lag:] * frames[:, :-lag].conj(), bins))
+    products = frames[:, lag:] * frames[:, :-lag].conj()
+    tones = np.abs(scipy.fft.fft(products, scipy.fft.next_fast_len(2 * (size - lag))))
     # Anything steady lands about bin 0. A chirp as slow as that is left to a longer frame.
     rates = _summits(tones, tones[:, 2:-1].argmax(axis=1) + 2) / lag
 

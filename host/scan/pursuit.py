@@ -27,21 +27,23 @@ _SIMULTANEOUS_RANGE = 1e-6
 """The least power that is reported beside a chirp that sounds at the same time."""
 
 
-def find_sweeps(x: Signal, sounding: Mask, real: bool) -> list[Sweep]:
+def find_sweeps(x: Signal, sounding: Mask, real: bool, part: slice) -> list[Sweep]:
     """The pieces of chirps in ``x``.
 
     Args:
         x: Complex samples with no DC, of a size about 1. They may be overwritten.
         sounding: False in digital silence.
         real: ``x`` is the analytic signal of a real one, at half of its sample rate.
+        part: Where to look. A chirp that sounds there is followed beyond it.
     """
     faintest = _FAINTEST * float(power(x).max())
     x, gain, comb = _without_background(x, sounding, real)
     pursuit = _Pursuit(x, noise_spectrum(x, sounding), Band(not real, gain), faintest)
-    changed = None
+    wanted = np.zeros(len(x), bool)
+    wanted[part] = True
     for _ in range(_ROUNDS):
-        changed = pursuit.take(propose(x, real, changed))
-        if not changed.any():
+        wanted = pursuit.take(propose(x, real, wanted))
+        if not wanted.any():
             break
     if not pursuit.sweeps:
         return []

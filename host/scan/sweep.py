@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from math import ceil, floor, pi, sqrt
 
@@ -39,29 +40,29 @@ class Sweep:
     rate_error: float
     time_error: float
 
-    @property
+    @cached_property
     def start(self) -> float:
         return float(self.times[0])
 
-    @property
+    @cached_property
     def stop(self) -> float:
         return float(self.times[-1])
 
-    @property
+    @cached_property
     def length(self) -> float:
         return self.stop - self.start
 
-    @property
+    @cached_property
     def span(self) -> float:
         return abs(float(self.frequencies[-1] - self.frequencies[0]))
 
-    @property
+    @cached_property
     def bend(self) -> float:
         """The farthest that its frequency strays from a straight line."""
         strays = self.frequencies - self.rate * (self.times - self.centre)
         return float(strays.max() - strays.min()) / 2
 
-    @property
+    @cached_property
     def is_curved(self) -> bool:
         return self.bend > max(0.04 * self.span, 1.5 / self.length)
 

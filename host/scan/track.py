@@ -16,6 +16,8 @@ MIN_LENGTH = 16
 
 _STEPS = 24
 _PLACES = np.linspace(0, 1, 129)
+_SETTLED = 0.05
+"""Radians, RMS. After a step as small as this, another would change nothing."""
 _TAPER_DEPTH = 0.1
 """A chirp that fades ends where its amplitude falls to this share of its mean."""
 _LEAST_GAIN = 0.004
@@ -139,7 +141,7 @@ def _basis(cells: int) -> tuple[NDArray, ...]:
 
 
 def _fit_phase(track: Track, dechirped: Signal) -> Track:
-    """Two Gauss-Newton steps toward the most coherent phase, with as few terms as it needs."""
+    """One or two Gauss-Newton steps toward the most coherent phase, with as few terms as it needs."""
     length = track.length
     count = 32 if length >= 48 else MIN_LENGTH
     nodes, basis, to_powers, smooth = _basis(count)
@@ -161,7 +163,10 @@ def _fit_phase(track: Track, dechirped: Signal) -> Track:
         merits = (shares[3:] ** 2 - max(12 * noise, _LEAST_GAIN)).cumsum()
         kept = 4 + int(merits.argmax()) if merits.max() > 0 else 3
         fitted = shares[:kept] @ rows[:kept]
-        cells *= np.exp(1j * (phases - fitted))
+        correction = phases - fitted
+        if weights @ correction**2 < _SETTLED**2:
+            break
+        cells *= np.exp(1j * correction)
         phases = fitted
     terms = to_powers[:kept, :kept] @ (shares[:kept] @ factor[:kept, :kept]) / (2 * np.pi)
     return Track(track.start, track.stop, origin, scale, tuple(terms.tolist()))
