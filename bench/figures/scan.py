@@ -44,10 +44,10 @@ def detection() -> None:
         for length, trials, lowest in (
             (64, 100, -4),
             (1000, 100, -14),
-            (10_000, 50, -19),
-            (100_000, 20, -23),
+            (10_000, 40, -19),
+            (100_000, 10, -23),
         ):
-            levels, shares, errors = lowest + np.arange(0, 12, 2), [], []
+            levels, shares, errors = lowest + np.arange(0, 10, 2), [], []
             for level in levels:
                 x, starts = noise(rng, 3 * length * trials), 3 * length * np.arange(trials)
                 starts += rng.integers(0, length, trials)
