@@ -1,7 +1,8 @@
 """A recording of any length, scanned in overlapping blocks of one size."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +11,7 @@ import scipy.fft
 from ...golden.frames import Complex
 from ..framing import Samples
 from .background import Mask, Signal
-from .pursuit import find_sweeps
+from .pursuit import Report, find_sweeps
 from .sweep import Sweep, join, split_at_band_edges
 
 SHORTEST = 40
@@ -25,8 +26,8 @@ _SILENCE = 32
 """This many equal samples in a row are digital silence."""
 
 
-def scan_samples(samples: Samples, real: bool, advance: Callable[[int], object]) -> Iterator[Sweep]:
-    """Yield the chirps in order of their starts. ``advance`` is told of each block's samples."""
+def scan_samples(samples: Samples, real: bool, report: Report) -> Iterator[Sweep]:
+    """Yield the chirps in order of their starts. ``report`` is told of the samples done."""
     count = -(-samples.length // _BLOCK)
     # Equal blocks leave no short last one, whose background would be poorly known.
     cuts = [k * samples.length // count // 2 * 2 for k in range(count)] + [samples.length]
@@ -36,7 +37,12 @@ def scan_samples(samples: Samples, real: bool, advance: Callable[[int], object])
     for low, high in pairwise(cuts):
         first = max(low - _MARGIN, 0)
         part = slice(max(low - first - _GUARD, 0) // step, (high - first + _GUARD) // step)
-        found = _block_sweeps(samples.read(first, high + _MARGIN - first), real, part)
+        found = _block_sweeps(
+            samples.read(first, high + _MARGIN - first),
+            real,
+            part,
+            partial(_report_share, report, low, high),
+        )
         found = [sweep.shifted(first / step) for sweep in found]
         # A chirp across a cut is found in both blocks, and is joined like any other two pieces.
         found = join(held + [s for s in found if s.stop > low / step and s.start < high / step])
@@ -48,10 +54,14 @@ def scan_samples(samples: Samples, real: bool, advance: Callable[[int], object])
         due = np.inf if last else min([(high - _MARGIN) / step] + [s.start for s in held])
         yield from (_at_full_rate(s) if real else s for s in ready if s.start < due)
         ready = [sweep for sweep in ready if sweep.start >= due]
-        advance(high - low)
+        report(high)
 
 
-def _block_sweeps(block: Complex, real: bool, part: slice) -> list[Sweep]:
+def _report_share(report: Report, low: int, high: int, share: float) -> None:
+    report(low + share * (high - low))
+
+
+def _block_sweeps(block: Complex, real: bool, part: slice, report: Report) -> list[Sweep]:
     if len(block) < SHORTEST:
         return []
     sounding = _sounding(block)
@@ -63,8 +73,8 @@ def _block_sweeps(block: Complex, real: bool, part: slice) -> list[Sweep]:
         return []
     block /= peak
     if real:
-        return find_sweeps(_positive_half(block), sounding[::2], real, part)
-    return find_sweeps(block.astype(np.complex64), sounding, real, part)
+        return find_sweeps(_positive_half(block), sounding[::2], real, part, report)
+    return find_sweeps(block.astype(np.complex64), sounding, real, part, report)
 
 
 def _sounding(block: Complex) -> Mask:

@@ -1,7 +1,9 @@
 """The chirps in one block: follow the strongest proposal, test it, subtract it, and go on."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from math import sqrt
 
 import numpy as np
@@ -13,8 +15,11 @@ from .tails import propose_tail
 from .threshold import Evidence
 from .track import Band, Track, follow
 
-_ROUNDS = 6
-"""A frame proposes one rate a round, so this many can cross at one time."""
+Report = Callable[[float], object]
+
+_SHARES = (0.1, 0.8, 0.95, 0.97, 0.98, 0.99, 1)
+"""The work done before and after each of six rounds. A frame proposes one rate in each."""
+_BATCH = 64
 _TAILS = 4
 _TAIL_DEPTH = 1e-3
 _BUCKET = 512
@@ -27,7 +32,7 @@ _SIMULTANEOUS_RANGE = 1e-6
 """The least power that is reported beside a chirp that sounds at the same time."""
 
 
-def find_sweeps(x: Signal, sounding: Mask, real: bool, part: slice) -> list[Sweep]:
+def find_sweeps(x: Signal, sounding: Mask, real: bool, part: slice, report: Report) -> list[Sweep]:
     """The pieces of chirps in ``x``.
 
     Args:
@@ -35,14 +40,19 @@ def find_sweeps(x: Signal, sounding: Mask, real: bool, part: slice) -> list[Swee
         sounding: False in digital silence.
         real: ``x`` is the analytic signal of a real one, at half of its sample rate.
         part: Where to look. A chirp that sounds there is followed beyond it.
+        report: Told, now and then, roughly what share of the work is done.
     """
     faintest = _FAINTEST * float(power(x).max())
     x, gain, comb = _without_background(x, sounding, real)
     pursuit = _Pursuit(x, noise_spectrum(x, sounding), Band(not real, gain), faintest)
     wanted = np.zeros(len(x), bool)
     wanted[part] = True
-    for _ in range(_ROUNDS):
-        wanted = pursuit.take(propose(x, real, wanted))
+    for done, due in pairwise(_SHARES):
+        report(done)
+        proposals, wanted = propose(x, real, wanted), np.zeros(len(x), bool)
+        for first in range(0, len(proposals), _BATCH):
+            report(done + (due - done) * (1 + 2 * first / len(proposals)) / 3)
+            pursuit.take(proposals[first : first + _BATCH], wanted)
         if not wanted.any():
             break
     if not pursuit.sweeps:
@@ -130,9 +140,9 @@ class _Pursuit:
         self._changed = np.zeros(len(x), bool)
         self.sweeps: list[Sweep] = []
 
-    def take(self, proposals: np.ndarray) -> Mask:
-        """Try each proposal, and return which samples have changed."""
-        x, self._changed = self._x, np.zeros(len(self._x), bool)
+    def take(self, proposals: np.ndarray, changed: Mask) -> None:
+        """Try each proposal, and mark the samples that change in ``changed``."""
+        x, self._changed = self._x, changed
         for start, size, frequency, rate, energy in proposals.tolist():
             line = Track.line(start, size, frequency, rate)
             if energy < self._faintest * size or self._is_known(line, energy / size, proposed=True):
@@ -157,7 +167,6 @@ class _Pursuit:
                     is_sharp = abs(edge) ** 2 > sweep.power / 4
                     if sweep.span < 0.7 and not (is_sharp and sweep.clarity * track.length > 300):
                         self._take_tails(track, sweep, way)
-        return self._changed
 
     def _take_tails(self, track: Track, sweep: Sweep, way: int) -> None:
         for _ in range(_TAILS):

@@ -69,7 +69,7 @@ def _has_mirrored_chirps(samples: Samples) -> bool:
     This tells microphones that are too far apart to agree in phase.
     """
     head = ArraySamples(samples.read(0, _MIRROR_SAMPLES))
-    sweeps = list(scan_samples(head, False, lambda count: None))
+    sweeps = list(scan_samples(head, False, lambda done: None))
     strongest = sorted(sweeps, key=lambda sweep: -sweep.snr * sweep.length)[:5]
     mirrored = sum(
         any(

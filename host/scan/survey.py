@@ -115,7 +115,7 @@ class Scan:
         drawn: list[tuple[float, int, Sweep]] = []
         with progress(self.length, "Scanning", unit="sample") as bar:
             bar.unit_scale = True
-            for sweep in scan_samples(samples, real, bar.update):
+            for sweep in scan_samples(samples, real, lambda done: bar.update(int(done) - bar.n)):
                 chirp = describe(sweep, sample_rate or 1)
                 self._table.append(np.array([tuple(vars(chirp).values())], _RECORD))
                 trains.add(chirp, sweep)

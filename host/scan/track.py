@@ -141,7 +141,7 @@ def _basis(cells: int) -> tuple[NDArray, ...]:
 
 
 def _fit_phase(track: Track, dechirped: Signal) -> Track:
-    """One or two Gauss-Newton steps toward the most coherent phase, with as few terms as it needs."""
+    """Gauss-Newton steps toward the most coherent phase, with as few terms as it needs."""
     length = track.length
     count = 32 if length >= 48 else MIN_LENGTH
     nodes, basis, to_powers, smooth = _basis(count)

@@ -11,6 +11,7 @@ import soundfile
 
 from frftgen.golden import FrftgenError
 from frftgen.host import open_recording, run, scan_recording
+from frftgen.host.framing import ArraySamples
 from frftgen.host.scan import blocks
 from frftgen.host.scan.digits import quantity
 
@@ -238,6 +239,12 @@ def test_chirps_across_blocks_come_once_and_in_order(small_blocks, part):
     ]
     x = 0.2 * noise(n) + sum(sweep(*each, n) for each in wanted)
     assert_rows(scan_recording(part(x)).chirps, *wanted)
+
+
+def test_progress_moves_within_a_block_and_ends_at_the_length(small_blocks):
+    done = []
+    list(blocks.scan_samples(ArraySamples(noise() + sweep(900, 5000, 0, 0.3)), False, done.append))
+    assert done == sorted(done) and done[0] < N / 10 and done[-1] == N
 
 
 def test_memory_does_not_grow_with_the_recording(small_blocks, tmp_path):
