@@ -31,7 +31,8 @@ def samples(width, n, frames=3):
 # A register, LUT RAM at both ends of its range, and block RAM.
 @pytest.mark.parametrize("level", [0, 1, 4, 5])
 def test_commutator(icarus, level):
-    x, before = samples(8, 256), Placement.natural(256, 4)
+    n = max(32, 8 << level)
+    x, before = samples(8, n), Placement.natural(n, 4)
     block = Commutator(Flow(8, 4), before.lane_pairs(1), delay=1 << level, valid_lead=LEAD)
     expected = on_lanes(x, before.exchanged(1, level))
     bench_block(block, on_lanes(x, before), expected, icarus, valid_lead=LEAD)

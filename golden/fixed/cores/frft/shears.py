@@ -11,7 +11,6 @@ power of two, so no twiddle stage has to take them out.
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import sqrt
-from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,13 +41,15 @@ class Chirps:
 
 @dataclass(frozen=True, kw_only=True)
 class _ShearPlan:
-    guard: ClassVar[float]
-    """Bits below the input's LSB that a rotation keeps, or half a bit more."""
-
     word: Word
     frac: int
     lanes: int = 1
     """Samples per clock."""
+
+    @property
+    def guard(self) -> float:
+        """Bits below the input's LSB that a rotation keeps, or half a bit more."""
+        return 2
 
     def _rotator(
         self,
@@ -73,8 +74,6 @@ class _ShearPlan:
 @dataclass(frozen=True, kw_only=True)
 class UnitaryPlan(_ShearPlan):
     """The shears on N points."""
-
-    guard = 2
 
     @cached_property
     def first(self) -> tuple[RotatorPlan, ...]:
@@ -119,16 +118,21 @@ class UnitaryPlan(_ShearPlan):
 class ExactPlan(_ShearPlan):
     """The shears on 4N points, of which half are padding."""
 
-    guard = 1.5
-    _interpolator_guard = 1
+    @property
+    def guard(self) -> float:
+        return 1.5 if self._saves_bits else super().guard
+
+    @property
+    def _saves_bits(self) -> bool:
+        """Whether to give up 1.7 dB for less logic, as most words are wider than a multiplier."""
+        return self.word.bits >= 16
 
     @cached_property
     def interpolator(self) -> InterpolatorPlan:
         n = self.word.n
+        guard = 1 if self._saves_bits else self.guard
         groups = cheapest_groups(n, self.lanes) if self.lanes > 1 else _serial_groups(n)
-        return InterpolatorPlan(
-            word=self.word, frac=self.frac, guard=self._interpolator_guard, groups=groups
-        )
+        return InterpolatorPlan(word=self.word, frac=self.frac, guard=guard, groups=groups)
 
     @cached_property
     def first(self) -> tuple[RotatorPlan, ...]:
