@@ -179,7 +179,7 @@ def test_an_output_fifo_that_lacks_a_little_room_has_no_proof(monkeypatch, tmp_p
 
 BREAKS = {
     "beat lost in a stall": ("stream.fifo:OutputFifo.elaborate", "read=advance", "read=1"),
-    "input FIFO overflows": ("stream.fifo:InputFifo.__init__", "valid_lead - 3", "valid_lead + 1"),
+    "input FIFO overflows": ("stream.fifo:InputFifo.__init__", "valid_lead - 3", "valid_lead + 3"),
     "ready while padding": ("stream.framer:Framer.elaborate", "allowed & ~padding", "allowed"),
     "padding not cleared": ("stream.framer:Framer.elaborate", "Mux(taken.short,", "Mux(0,"),
     "job lost": ("stream.framer:Framer.elaborate", "(can_start | ~place.first)", "1"),

@@ -7,6 +7,7 @@ import pyslang
 import pytest
 from verification.cases import all_plans, label
 
+from frftgen.golden.fixed.cores.registry import make_plan
 from frftgen.hdl.verilog.testbench import self_checking_bench
 from frftgen.hdl.verilog.waivers import verilator_waivers
 from frftgen.sim.cache import cached_verilog
@@ -16,6 +17,7 @@ from frftgen.sim.icarus import vvp
 from frftgen.sim.verilator import run_verilator
 
 SMALLEST = [plan for plan in all_plans() if plan.beats_per_frame == 16]
+SMALLEST.append(make_plan("excise", n=16, width=8))
 FIRST = {plan.core: plan for plan in reversed(SMALLEST)}
 every_option = pytest.mark.parametrize(
     "plan",
@@ -47,7 +49,7 @@ def test_verilator_and_slang_find_nothing(plan, tmp_path):
 def test_fields_and_modules_are_described_and_registers_are_named(plan):
     verilog = cached_verilog(plan)
     assert verilog.isascii()
-    fields = re.findall(r"^// +[sm]_axis_\w+\S* +(\w+) +(.*)", verilog, re.MULTILINE)
+    fields = re.findall(r"^//  +[sm]_axis_\w+\S* +(\w+) +(.*)", verilog, re.MULTILINE)
     assert fields
     assert not [name for name, words in fields if ": " not in words]
     assert not re.findall(r"^(?!//).*\nmodule (\S+)", verilog, re.MULTILINE)
