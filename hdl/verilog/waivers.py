@@ -20,6 +20,11 @@ _WAIVERS = (
         "UNUSEDSIGNAL",
         "Signal is not used: '_*_'*",
     ),
+    (
+        "A fixed order can make constant the one flag that is combined with a frame's first beat.",
+        "UNUSEDSIGNAL",
+        "Signal is not used: 'queue_first'*",
+    ),
 )
 
 
