@@ -51,6 +51,9 @@ class _Scope:
         for cell in (netlist.cells[at] for at in self._module.cells):
             if isinstance(cell, _nir.Memory | _nir.Instance):
                 cell.name = self._claim(_plain(cell.name))
+        if index:
+            # Lint reports a signal that has the name of the instance that it is in.
+            self._taken.add(_plain(self._module.name[-1]))
 
         # A signal that two modules both use is part of the inner one's interface.
         self._outer = {} if index == 0 else signals[self._module.parent]
