@@ -12,7 +12,7 @@ from .report import SynthesisReport
 from .yowasp import Progress, quiet
 
 MODULE = "core"
-_PORT = re.compile(r"^\s*(input|output)\s+(?:wire\s+)?(?:\[(\d+):0\]\s+)?(\w+)[;,\n]", re.MULTILINE)
+_PORT = re.compile(r"^\s*(input|output)\s+(?:(?:wire|reg)\s+)?(?:\[(\d+):0\]\s+)?(\w+)", re.M)
 # Out of every core's reach, so that the placer and the router never stop trying.
 _TARGET_MHZ = 200
 

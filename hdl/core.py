@@ -1,6 +1,7 @@
 """The base of every core: streams that follow from a plan."""
 
 import inspect
+from functools import wraps
 from typing import Any, Self
 
 from amaranth import Shape, Value
@@ -36,6 +37,15 @@ class Core(wiring.Component):
         plan: The parameters and the bit-exact model.
     """
 
+    def __init__(self, plan: CorePlan) -> None:
+        self.plan = plan
+        members = {"i": In(stream.Signature(payload_layout(plan.input)))}
+        if plan.query is not None:
+            members["q"] = In(stream.Signature(payload_layout(plan.query)))
+        members["o"] = Out(stream.Signature(payload_layout(plan.output)))
+        super().__init__(members)
+
+    @wraps(__init__, assigned=())
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
         # A core builds its blocks from the plan before it calls `Core.__init__`. So the plan is
         # checked here, against the type that the core's own `__init__` declares.
@@ -44,14 +54,6 @@ class Core(wiring.Component):
         if inspect.isclass(kind) and issubclass(kind, CorePlan):
             check_plan(args[0] if args else kwargs.get(parameters[0].name), kind)
         return super().__new__(cls, *args, src_loc_at=1, **kwargs)
-
-    def __init__(self, plan: CorePlan) -> None:
-        self.plan = plan
-        members = {"i": In(stream.Signature(payload_layout(plan.input)))}
-        if plan.query is not None:
-            members["q"] = In(stream.Signature(payload_layout(plan.query)))
-        members["o"] = Out(stream.Signature(payload_layout(plan.output)))
-        super().__init__(members)
 
     @property
     def latency(self) -> int | None:

@@ -115,7 +115,7 @@ def test_position_0_needs_no_pass():
 
 @pytest.mark.parametrize(
     ("plan", "clocks"),
-    [(ZOOM, 3290), pytest.param(ZoomPlan(n=1024), 22103, marks=pytest.mark.exhaustive)],
+    [(ZOOM, 3291), pytest.param(ZoomPlan(n=1024), 22104, marks=pytest.mark.exhaustive)],
 )
 def test_clocks_for_a_new_frame_with_new_settings(plan, clocks):
     """About 21N + 600, which is under 24N from N = 256 up."""

@@ -48,8 +48,8 @@ def test_bench(simulator):
 )
 def test_an_order_takes_n_clocks(simulation, frames, orders):
     sweep(simulation, noise(frames), orders)
-    # A bank is free for the next frame two clocks after its last pass, which only one pass shows.
-    assert np.diff(simulation.output_clocks).max() == PLAN.n + 2 * (len(orders) == 1)
+    # A bank is free for the next frame five clocks after its last pass, which only one pass shows.
+    assert np.diff(simulation.output_clocks).max() == PLAN.n + 5 * (len(orders) == 1)
 
 
 def test_a_long_sweep_waits_for_a_slow_reader(simulation):

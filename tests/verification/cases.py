@@ -38,7 +38,7 @@ OPTIONS = {
         {"output_width": 8},
         {**lanes(4), "output_width": 10, "output_shift": 1, "tag_width": 5},
     ],
-    "weighted": [{}, {"output_shift": 3, "tag_width": 1}],
+    "weighted": [{}, {"output_shift": 3, "tag_width": 1}, {"output_width": 8}],
     "frft": [
         {},
         UNITARY,
