@@ -25,7 +25,9 @@ class FrftAdapter(Adapter):
         self.rows = self.orders(order)
 
     def golden(self, frames: Complex, rows: Real, plan: CorePlan | None) -> Complex:
-        orders = rows if plan is None else unpack_order(pack_order(rows))
+        # A fixed order's chirps are rounded from that order itself, and from no order word.
+        exact = plan is None or self.options["fixed_order"] is not None
+        orders = rows if exact else unpack_order(pack_order(rows))
         return frft(frames[:, None], orders, mode=self.options["mode"])
 
     def traffic(self, plan: CorePlan, samples: Ints, rows: Real) -> Traffic:

@@ -129,3 +129,9 @@ def test_a_board_decides_the_options_that_were_not_given(monkeypatch):
 def test_bad_arguments(signal, options, message):
     with pytest.raises(FrftgenError, match=message):
         run("frft", signal, **{"order": 1, **options})
+
+
+def test_a_fixed_order_is_measured_against_that_order_and_not_its_word():
+    x = np.random.default_rng(0).normal(size=(16384, 2)) @ [1, 1j]
+    result = run("frft", x, n=16384, width=24, mode="unitary", fixed_order=0.01)
+    assert result.sqnr_db > 126
