@@ -28,6 +28,7 @@ class Design:
     settings: dict[str, Any] = field(default_factory=lambda: {"order": 0.6875})
     primitives: str | None = None
     placer: str = "heap"
+    router: str = "router1"
 
     @property
     def plan(self) -> CorePlan:
@@ -69,8 +70,11 @@ DESIGNS = {
     ),
 }
 
+_ROUTERS = dict.fromkeys(("unitary-x4", "affine-x4", "search-affine"), "router2")
+"""The default router stalls on the last few hundred connections of the first two of these."""
+
 VARIANTS = {
-    f"ecp5:{row}": replace(design, primitives="ecp5")
+    f"ecp5:{row}": replace(design, primitives="ecp5", router=_ROUTERS.get(row, design.router))
     for row, design in DESIGNS.items()
     if design.core in ("fft", "frft", "affine", "excise") or row == "search-affine"
 }
@@ -99,6 +103,7 @@ def synthesis(job: str, design: Design, *, route: bool = True) -> Result:
         primitives=design.primitives,
         route=route,
         placer=design.placer,
+        router=design.router,
         keep=BUILD / job.replace(":", "-"),
     )
     return {**asdict(report), "verilog": verilog}

@@ -119,7 +119,8 @@ def _cores(results: Result) -> str:
 
 def _option(design: Design) -> str:
     options = [f"`--primitives {design.primitives}`"] if design.primitives else []
-    return " ".join(options + [f"`--placer {design.placer}`"] * (design.placer != "heap"))
+    options += [f"`--placer {design.placer}`"] * (design.placer != "heap")
+    return " ".join(options + [f"`--router {design.router}`"] * (design.router != "router1"))
 
 
 def _row(job: str) -> str:

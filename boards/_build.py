@@ -68,6 +68,7 @@ def build(
     clock_mhz: float | None = None,
     primitives: str | None = None,
     placer: str = "heap",
+    router: str = "router1",
     seed: int = 1,
     keep: str | Path | None = None,
     progress: Progress = quiet,
@@ -84,12 +85,12 @@ def build(
         clock_mhz: The core's clock, in place of the board's usual one. It is rounded down to one
             that both the PLL and the UART can use.
         primitives: By default ``"ecp5"`` on an ECP5 board. ``"none"`` builds portable Verilog.
-        placer, seed, keep, progress: As for :func:`synthesize`.
+        placer, router, seed, keep, progress: As for :func:`synthesize`.
     """
     check_plan(plan)
     check_path("folder", folder)
     board = find_board(board)
-    check_placement(placer, seed)
+    check_placement(placer, router, seed)
     platform = board.platform()
     device = _device_on(platform, board)
     if primitives is None and device.family == ECP5:
@@ -114,6 +115,7 @@ def build(
             options,
             route=True,
             placer=placer,
+            router=router,
             seed=seed,
             plan=plan,
             progress=progress,

@@ -20,6 +20,7 @@ from .yowasp import Progress, ToolError, run_tool, tool_version
 NETLIST = "netlist.json"
 _REPORT = "report.json"
 PLACERS = ("heap", "static")
+ROUTERS = ("router1", "router2")
 _MAX_SEED = 2**31 - 1
 
 
@@ -41,7 +42,9 @@ def made_folder(path: str | Path) -> Path:
     return Path(path)
 
 
-def check_placement(placer: str, seed: int) -> None:
+def check_placement(placer: str, router: str, seed: int) -> None:
+    if router not in ROUTERS:
+        raise FrftgenError(f"the router must be {' or '.join(ROUTERS)}, not {router!r}")
     if placer not in PLACERS:
         raise FrftgenError(f"the placer must be {' or '.join(PLACERS)}, not {placer!r}")
     if not isinstance(seed, Integral) or not 0 <= seed <= _MAX_SEED:
@@ -96,13 +99,14 @@ def place_and_route(
     *,
     route: bool,
     placer: str,
+    router: str,
     seed: int,
     plan: CorePlan | None,
     progress: Progress,
 ) -> SynthesisReport:
     """Run nextpnr on ``NETLIST``. ``plan`` is for the advice on a design that does not fit."""
     arguments = [*device.options, *options, "--json", NETLIST, "--seed", str(seed)]
-    arguments += ["--placer", placer]
+    arguments += ["--placer", placer, "--router", router]
     arguments += ["--timing-allow-fail", "--report", _REPORT] if route else ["--pack-only"]
     progress("packing")
     failure = None
@@ -139,6 +143,7 @@ def place_and_route(
         fmax_mhz=fmax,
         critical_path=path,
         placer=placer,
+        router=router,
         seed=seed,
         tools={tool: tool_version(tool) for tool in ("yosys", device.nextpnr)},
     )

@@ -40,6 +40,7 @@ class SynthesisReport(Resources):
         critical_path: The path that sets it; None unless the design was routed.
         primitives: The family whose primitives the Verilog named, or None if it was portable.
         placer: nextpnr's placer.
+        router: nextpnr's router.
         seed: The placer's seed.
         tools: The version of each tool.
     """
@@ -52,5 +53,6 @@ class SynthesisReport(Resources):
     critical_path: CriticalPath | None
     primitives: str | None = None
     placer: str
+    router: str = "router1"
     seed: int
     tools: dict[str, str]

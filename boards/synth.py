@@ -24,6 +24,7 @@ def synthesize(
     primitives: str | None = None,
     route: bool = True,
     placer: str = "heap",
+    router: str = "router1",
     seed: int = 1,
     keep: str | Path | None = None,
     progress: Progress = quiet,
@@ -39,6 +40,7 @@ def synthesize(
         primitives: As for :func:`frftgen.hdl.generate`. It must be the device's family.
         route: If false, stop after packing: the same counts much sooner, and no clock.
         placer: nextpnr's ``heap`` or ``static``. The second can give an ECP5 core a higher clock.
+        router: nextpnr's ``router1``, or ``router2`` for a design on which that stalls.
         seed: The placer's seed.
         keep: A folder in which to leave the sources, the netlist, the logs and nextpnr's report.
         progress: Called with a few words as each step begins.
@@ -46,11 +48,19 @@ def synthesize(
     check_plan(plan)
     part = find_device(device)
     primitives = primitives_for(part, primitives)
-    check_placement(placer, seed)
+    check_placement(placer, router, seed)
     progress("generating")
     source = core_verilog(plan, MODULE, primitives)
     report = measure(
-        source, part, plan=plan, route=route, placer=placer, seed=seed, keep=keep, progress=progress
+        source,
+        part,
+        plan=plan,
+        route=route,
+        placer=placer,
+        router=router,
+        seed=seed,
+        keep=keep,
+        progress=progress,
     )
     return replace(report, primitives=primitives)
 
@@ -62,6 +72,7 @@ def measure(
     plan: CorePlan | None = None,
     route: bool = True,
     placer: str = "heap",
+    router: str = "router1",
     seed: int = 1,
     keep: str | Path | None = None,
     progress: Progress = quiet,
@@ -78,6 +89,7 @@ def measure(
             options,
             route=route,
             placer=placer,
+            router=router,
             seed=seed,
             plan=plan,
             progress=progress,

@@ -39,6 +39,7 @@ def execute(args: Namespace) -> None:
             clock_mhz=args.clock,
             primitives=args.primitives,
             placer=args.placer,
+            router=args.router,
             seed=args.seed,
             keep=args.keep,
             progress=progress,

@@ -32,6 +32,7 @@ def execute(args: Namespace) -> None:
             route=not args.no_route,
             primitives=args.primitives,
             placer=args.placer,
+            router=args.router,
             seed=args.seed,
             keep=args.keep,
             progress=progress,

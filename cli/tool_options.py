@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from ..boards.flow import PLACERS
+from ..boards.flow import PLACERS, ROUTERS
 from ..boards.report import SynthesisReport
 from ..boards.yowasp import FIRST_RUN, Progress
 from ..support.progress import activity
@@ -19,6 +19,12 @@ def add_tool_options(parser: ArgumentParser) -> None:
         choices=PLACERS,
         default="heap",
         help="nextpnr's placer (default heap); static can give an ECP5 core a higher clock",
+    )
+    parser.add_argument(
+        "--router",
+        choices=ROUTERS,
+        default=ROUTERS[0],
+        help="nextpnr's router (default router1); try router2 if a large core's routing stalls",
     )
     parser.add_argument(
         "--seed", type=whole_number, default=1, metavar="S", help="the placer's seed (default 1)"
@@ -52,9 +58,8 @@ def report_rows(report: SynthesisReport) -> list[tuple[str, object]]:
         share = f" ({used / capacity:.0%})" if capacity else ""
         rows.append((name.upper(), f"{used:,} of {capacity:,}{share}"))
     if report.fmax_mhz is not None:
-        rows.append(
-            ("Fmax", f"{report.fmax_mhz:.1f} MHz ({report.placer} placer, seed {report.seed})")
-        )
+        method = f"{report.placer} placer, {report.router}, seed {report.seed}"
+        rows.append(("Fmax", f"{report.fmax_mhz:.1f} MHz ({method})"))
     if path := report.critical_path:
         rows.append(("critical path", f"from {path.start}"))
         rows.append(("", f"to {path.end}"))

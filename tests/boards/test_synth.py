@@ -118,3 +118,15 @@ def test_the_advice_is_what_the_plan_still_allows():
 def test_wrong_options_are_refused_at_once(options, message):
     with pytest.raises(FrftgenError, match=message):
         synthesize(make_plan("fft"), **options)
+
+
+def test_the_router_is_the_one_that_was_asked_for(tmp_path, capsys):
+    core = ["fft", "--n", 16, "--width", 8, "--bit-reversed", "--device", "ecp5-25f"]
+    assert main(["synth", *core, "--router", "router2", "--keep", tmp_path, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["router"] == "router2"
+    assert "Router2 time" in (tmp_path / "nextpnr-ecp5.log").read_text()
+
+
+def test_an_unknown_router_is_refused():
+    with pytest.raises(FrftgenError, match="router1 or router2, not 'fast'"):
+        synthesize(make_plan("fft"), device="ecp5-25f", router="fast")
