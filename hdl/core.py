@@ -45,7 +45,8 @@ class Core(wiring.Component):
         members["o"] = Out(stream.Signature(payload_layout(plan.output)))
         super().__init__(members)
 
-    @wraps(__init__, assigned=())
+    # With this, `help` and `inspect` show a core's real arguments.
+    @wraps(__init__, assigned=())  # type: ignore[misc]
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
         # A core builds its blocks from the plan before it calls `Core.__init__`. So the plan is
         # checked here, against the type that the core's own `__init__` declares.
