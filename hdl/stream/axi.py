@@ -2,13 +2,15 @@
 
 from typing import Any
 
-from amaranth import Cat, ClockDomain, Module, Signal
+from amaranth import Cat, ClockDomain, Fragment, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.packing import Layout
 from ..core import Core
+from .delays import own_copy
+from .reset import LARGEST_PLAIN_RESET, add_reset_tree, reset_loads
 
 
 def axi_streams(plan: CorePlan) -> dict[str, Layout]:
@@ -37,7 +39,8 @@ class AxiCore(wiring.Component):
 
     ``aresetn`` is registered once, so that the user's reset drives one flip-flop. The core is in
     reset, with every ``tready`` and ``tvalid`` low, at power-up and on the clock after each one
-    with ``aresetn`` low.
+    with ``aresetn`` low. A large core gets its reset through a tree, which holds them low for one
+    clock more.
     """
 
     def __init__(self, core: Core) -> None:
@@ -46,11 +49,15 @@ class AxiCore(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.core = core = self.core
+        core = self.core
+        m.submodules.core = logic = Fragment.get(core, platform)
         m.domains.sync = sync = ClockDomain()
         in_reset = Signal(init=1, reset_less=True)
         m.d.sync += in_reset.eq(~self.aresetn)
         m.d.comb += [sync.clk.eq(self.aclk), sync.rst.eq(in_reset)]
+        if reset_loads(logic) > LARGEST_PLAIN_RESET:
+            add_reset_tree(logic, sync.clk, in_reset)
+            in_reset = in_reset | own_copy(m, in_reset, name="tree_in_reset")
 
         for prefix, layout in axi_streams(core.plan).items():
             valid, ready = getattr(self, f"{prefix}_tvalid"), getattr(self, f"{prefix}_tready")

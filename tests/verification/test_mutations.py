@@ -15,6 +15,7 @@ from frftgen.sim.simulation import Simulation
 
 FFT = make_plan("fft", n=16, width=8)
 EXACT = make_plan("frft", n=16, width=8, fixed_order=0.5)
+RESET_TREE = make_plan("frft", n=16, width=8)
 # Shorter frames wait for the order unit, and so never fill the input FIFO.
 FRFT = make_plan("frft", n=64, width=8, mode="unitary")
 SEARCH = make_plan("search", n=16, width=8, mode="unitary")
@@ -202,6 +203,13 @@ FAULTS = {
             "cores.weighted.buffers:BypassBuffer.elaborate",
             "self._n + 2",
             "self._n",
+        ),
+    },
+    RESET_TREE: {
+        "reset tree stops at the top level": (
+            "stream.reset:add_reset_tree",
+            "domain.rst.eq(reset)",
+            "domain.rst.eq(reset & (owner is fragment))",
         ),
     },
     SEARCH: {
