@@ -70,11 +70,8 @@ DESIGNS = {
     ),
 }
 
-_ROUTERS = dict.fromkeys(("unitary-x4", "affine-x4", "search-affine"), "router2")
-"""The default router stalls on the last few hundred connections of the first two of these."""
-
 VARIANTS = {
-    f"ecp5:{row}": replace(design, primitives="ecp5", router=_ROUTERS.get(row, design.router))
+    f"ecp5:{row}": replace(design, primitives="ecp5")
     for row, design in DESIGNS.items()
     if design.core in ("fft", "frft", "affine", "excise") or row == "search-affine"
 }

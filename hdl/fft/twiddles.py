@@ -13,9 +13,12 @@ from ..arith.complex import assign
 from ..arith.rotator import CoefficientSource, RotatorLane, RotatorStage
 from ..chirp.phasor import Phasor, phasor_latency
 from ..stream.counters import counter
-from ..stream.delays import delayed
+from ..stream.delays import delayed, own_copy
 from ..targets.memories import ROM_LATENCY, rom
 from .placement import Placement
+
+_ADDRESS_LATENCY = 2
+"""A register after the counter, and then one at each ROM."""
 
 
 class TwiddleSource(CoefficientSource):
@@ -25,6 +28,8 @@ class TwiddleSource(CoefficientSource):
         sequence: The coefficients, by the index of their sample.
         placement: Where the samples are. By default they come one a clock, in order.
         lanes: The lanes to give coefficients for. By default, all of them.
+        valid_lead: The most latency allowed. If that leaves time, each lane's ROM gets its own
+            address register, since a ROM in LUTs loads each address bit some eighty times.
 
     Ports:
         valid: One beat of the frame.
@@ -36,11 +41,16 @@ class TwiddleSource(CoefficientSource):
         sequence: Twiddles,
         placement: Placement | None = None,
         lanes: Sequence[int] | None = None,
+        *,
+        valid_lead: int = 0,
     ) -> None:
         self._sequence = sequence
         self._placement = placement or Placement.natural(sequence.size)
         self._lanes = range(self._placement.lane_count) if lanes is None else lanes
         latency = twiddle_latency(sequence, self._placement)
+        several_roms = len(self._lanes) > 1 and not _is_computed(sequence, self._placement)
+        self._own_addresses = several_roms and latency + _ADDRESS_LATENCY <= valid_lead
+        latency += _ADDRESS_LATENCY * self._own_addresses
         super().__init__(frac=sequence.frac, count=len(self._lanes), latency=latency)
 
     def elaborate(self, platform: object) -> Module:
@@ -48,6 +58,7 @@ class TwiddleSource(CoefficientSource):
         sequence, placement = self._sequence, self._placement
         places = _address_bits(sequence, placement)
         beat = counter(m, max(places, default=-1) + 1, self.valid, name="index")
+        beat = delayed(m, beat, (_ADDRESS_LATENCY - 1) * self._own_addresses)
         for lane, coefficient in zip(self._lanes, self.o, strict=True):
             if sequence.phasor and _is_computed(sequence, placement):
                 m.submodules[f"phasor{lane}"] = phasor = Phasor(sequence.phasor)
@@ -59,6 +70,8 @@ class TwiddleSource(CoefficientSource):
             parts = [column[0] for column in table]
             if places:
                 address = Cat(beat[place] for place in places)
+                if self._own_addresses:
+                    address = own_copy(m, address, name=f"address{lane}")
                 parts = rom(m, table, sequence.frac + 2, address, name=f"rom{lane}")
             m.d.comb += assign(coefficient, *parts)
         return m
@@ -125,5 +138,5 @@ def parallel_twiddle_stage(
     rotators = [
         RotatorLane(plan.rotator, k, rotated.index(k) if k in rotated else None) for k in lanes
     ]
-    source = TwiddleSource(plan.twiddles, placement, rotated)
+    source = TwiddleSource(plan.twiddles, placement, rotated, valid_lead=valid_lead)
     return RotatorStage(source, rotators, valid_lead=valid_lead)
