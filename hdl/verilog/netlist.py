@@ -31,6 +31,7 @@ def to_rtlil(design: Any, name: str, platform: Any, ports: Any) -> tuple[str, di
     origins = {info.name: fragment.origins for fragment, info in prepared.fragments.items()}
     summaries = [_summary(origins[module.name] or ()) for module in netlist.modules]
     _drop_unused_ports(netlist, _drop_dead_cells(netlist))
+    _drop_zero_contents(netlist)
     name_nets(netlist)
 
     builder, checker = rtlil.Design(emit_src=False), rtlil.EmptyModuleChecker(netlist)
@@ -90,6 +91,13 @@ def _drop_dead_cells(netlist: _nir.Netlist) -> list[set[_nir.Net]]:
     for module in netlist.modules:
         module.cells = [index for index in module.cells if index in live]
     return reads
+
+
+def _drop_zero_contents(netlist: _nir.Netlist) -> None:
+    """Empty the initial contents of each RAM that starts as all zeros."""
+    for port in netlist.cells:
+        if isinstance(port, _nir.SyncWritePort) and not any(netlist.cells[port.memory].init):
+            netlist.cells[port.memory].init = ()
 
 
 def _drop_unused_ports(netlist: _nir.Netlist, reads: list[set[_nir.Net]]) -> None:

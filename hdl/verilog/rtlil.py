@@ -1,6 +1,6 @@
 """Edits to Amaranth's RTLIL that make the Verilog from it smaller and free of lint.
 
-None of them changes what a design computes, except that RAMs lose their all-zero contents.
+None of them changes what a design computes.
 """
 
 import re
@@ -40,17 +40,14 @@ def tidy(rtlil: str) -> str:
 
 def _edit_cells(body: str, same_as: dict[str, str]) -> str:
     widths = {name: int(bits) for bits, name in re.findall(r"wire width (\d+).* (\S+)\n", body)}
-    written = set(re.findall(r"cell \$memwr_v2 \S+\n +parameter \\MEMID (\S+)", body))
 
     def edit(match: re.Match[str]) -> str:
         attributes, kind, name, text = match.groups()
         items = {key: value for key, value in re.findall(r"(\w[\w ]* \\\S+) (.*)", text)}
         wires = ""
-        if kind == "$meminit_v2":
-            zeros = "1" not in items["connect \\DATA"].partition("'")[2]
-            if zeros and items["parameter \\MEMID"] in written:
-                return ""
-        elif kind in _EQUAL_PORTS:
+        if kind == "$meminit_v2" and items["connect \\DATA"] == "{  }":
+            return ""
+        if kind in _EQUAL_PORTS:
             wires = _equalise(items, _EQUAL_PORTS[kind], widths, f"{name}$spare")
         lines = "".join(f"    {key} {value}\n" for key, value in items.items())
         return f"{wires}{attributes}  cell {same_as.get(kind, kind)} {name}\n{lines}  end\n"
