@@ -20,6 +20,9 @@ _SETUP_LATENCY = 1
 SETTLING_TIME = QUEUE_LATENCY + _SETUP_LATENCY
 """Clocks from a push of a frame's rate until the frame may start."""
 
+RATE_DELAY = 3
+"""Registers on a rate's way to a later chirp generator, which may lie across the chip."""
+
 
 class _ChirpSource(CoefficientSource):
     """A sine and cosine generator for each lane, whose phases come ``clocks`` after each beat."""

@@ -7,7 +7,7 @@ from amaranth.lib import data
 from ...golden.fixed.chirp.rates import RATE_BITS
 from ...golden.fixed.cores.affine import AffinePlan, DechirpPlan
 from ..arith.rotator import lane_rotators
-from ..chirp.chirps import SETTLING_TIME
+from ..chirp.chirps import RATE_DELAY, SETTLING_TIME
 from ..chirp.rates import RateChirps
 from ..fft.permute import permutation
 from ..fft.pipeline import PipelinedFft
@@ -17,9 +17,6 @@ from ..stream.datapath import HoldingRegister, WaitingDatapath, frames_in_flight
 from ..stream.delays import delayed
 from ..stream.flow import Block, Chain
 from ..stream.settings import push
-
-_RATE_DELAY = 3
-"""Registers on the last chirp's rate, whose generator lies at the far end of the FFT."""
 
 
 class Dechirp:
@@ -66,8 +63,8 @@ class Affine(StreamingCore):
 
         def distribute(m: Module, valid: Value, rates: data.View) -> None:
             push(m, dechirp.chirp.settings, valid, rates[0])
-            late_valid = delayed(m, valid, _RATE_DELAY, reset=True, name="last_rate_valid")
-            late_rate = delayed(m, rates[1], _RATE_DELAY, name="last_rate")
+            late_valid = delayed(m, valid, RATE_DELAY, reset=True, name="last_rate_valid")
+            late_rate = delayed(m, rates[1], RATE_DELAY, name="last_rate")
             push(m, last_chirp.settings, late_valid, late_rate)
 
         datapath = WaitingDatapath(

@@ -9,7 +9,7 @@ from ....golden.fixed.cores.frft.plan import FrftPlan
 from ....golden.fixed.cores.frft.shears import ExactPlan
 from ...arith.rotator import CoefficientSource, lane_rotators
 from ...arith.stages import LaneSums
-from ...chirp.chirps import SETTLING_TIME, KernelChirps, TimeChirps
+from ...chirp.chirps import RATE_DELAY, SETTLING_TIME, KernelChirps, TimeChirps
 from ...chirp.order import OrderUnit
 from ...fft.interpolator import Interpolator, interpolator_valid_lead
 from ...fft.pipeline import PipelinedFft
@@ -23,9 +23,6 @@ from ...stream.settings import push
 
 _FASTEST_ORDERS = 64
 """A new order every this many clocks. Shorter frames leave gaps, and keep the order unit small."""
-
-_RATE_DELAY = 3
-"""Registers on a rate's way to the later chirp generators, which may lie across the chip."""
 
 
 class _Shears:
@@ -133,8 +130,8 @@ def shear_datapath(plan: FrftPlan) -> Datapath:
 
     def distribute(m: Module, valid: Value, settings: Value) -> None:
         shears.push_flags(m, valid, settings.reverse, settings.order < 0)
-        late_valid = delayed(m, valid, _RATE_DELAY, reset=True, name="rates_valid")
-        late = delayed(m, settings, _RATE_DELAY, name="rates")
+        late_valid = delayed(m, valid, RATE_DELAY, reset=True, name="rates_valid")
+        late = delayed(m, settings, RATE_DELAY, name="rates")
         # In exact mode, the first chirp comes only after the interpolator.
         first_valid, first = (late_valid, late) if plan.mode == "exact" else (valid, settings)
         push(m, shears.first.settings, first_valid, first.chirp_rate)
