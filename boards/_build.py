@@ -12,7 +12,7 @@ from ..support.atomic import check_writable, write_files
 from .boards import Board, find_board
 from .devices import ECP5, ICE40, Device, find_device
 from .flow import (
-    check_placement,
+    Method,
     made_folder,
     map_cells,
     place_and_route,
@@ -90,7 +90,7 @@ def build(
     check_plan(plan)
     check_path("folder", folder)
     board = find_board(board)
-    check_placement(placer, router, seed)
+    method = Method(placer, router, seed)
     platform = board.platform()
     device = _device_on(platform, board)
     if primitives is None and device.family == ECP5:
@@ -110,15 +110,7 @@ def build(
         map_cells(work, "read_verilog core.v; read_rtlil top.il", "top", device, progress)
         options = [f"--{backend.pins}", f"top.{backend.pins}", f"--{backend.routed}", "routed.txt"]
         report = place_and_route(
-            work,
-            device,
-            options,
-            route=True,
-            placer=placer,
-            router=router,
-            seed=seed,
-            plan=plan,
-            progress=progress,
+            work, device, options, route=True, method=method, plan=plan, progress=progress
         )
         if problem := report.problem or _timing_problem(report, clock):
             path.unlink(missing_ok=True)

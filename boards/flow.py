@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict, dataclass
 from numbers import Integral
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -42,13 +43,23 @@ def made_folder(path: str | Path) -> Path:
     return Path(path)
 
 
-def check_placement(placer: str, router: str, seed: int) -> None:
-    if router not in ROUTERS:
-        raise FrftgenError(f"the router must be {' or '.join(ROUTERS)}, not {router!r}")
-    if placer not in PLACERS:
-        raise FrftgenError(f"the placer must be {' or '.join(PLACERS)}, not {placer!r}")
-    if not isinstance(seed, Integral) or not 0 <= seed <= _MAX_SEED:
-        raise FrftgenError(f"the seed must be a whole number from 0 to {_MAX_SEED}, not {seed!r}")
+@dataclass(frozen=True)
+class Method:
+    """How nextpnr places and routes."""
+
+    placer: str = "heap"
+    router: str = "router1"
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        if self.router not in ROUTERS:
+            raise FrftgenError(f"the router must be {' or '.join(ROUTERS)}, not {self.router!r}")
+        if self.placer not in PLACERS:
+            raise FrftgenError(f"the placer must be {' or '.join(PLACERS)}, not {self.placer!r}")
+        if not isinstance(self.seed, Integral) or not 0 <= self.seed <= _MAX_SEED:
+            raise FrftgenError(
+                f"the seed must be a whole number from 0 to {_MAX_SEED}, not {self.seed!r}"
+            )
 
 
 def primitives_for(device: Device, primitives: str | None) -> str | None:
@@ -98,15 +109,13 @@ def place_and_route(
     options: Sequence[str],
     *,
     route: bool,
-    placer: str,
-    router: str,
-    seed: int,
+    method: Method,
     plan: CorePlan | None,
     progress: Progress,
 ) -> SynthesisReport:
     """Run nextpnr on ``NETLIST``. ``plan`` is for the advice on a design that does not fit."""
-    arguments = [*device.options, *options, "--json", NETLIST, "--seed", str(seed)]
-    arguments += ["--placer", placer, "--router", router]
+    arguments = [*device.options, *options, "--json", NETLIST, "--seed", str(method.seed)]
+    arguments += ["--placer", method.placer, "--router", method.router]
     arguments += ["--timing-allow-fail", "--report", _REPORT] if route else ["--pack-only"]
     progress("packing")
     failure = None
@@ -142,9 +151,7 @@ def place_and_route(
         problem=problem,
         fmax_mhz=fmax,
         critical_path=path,
-        placer=placer,
-        router=router,
-        seed=seed,
+        **asdict(method),
         tools={tool: tool_version(tool) for tool in ("yosys", device.nextpnr)},
     )
 

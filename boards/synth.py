@@ -7,7 +7,7 @@ from pathlib import Path
 from ..golden.fixed.plan import CorePlan, check_plan
 from ..hdl.verilog.emit import core_verilog
 from .devices import Device, find_device
-from .flow import check_placement, map_cells, place_and_route, primitives_for, work_folder
+from .flow import Method, map_cells, place_and_route, primitives_for, work_folder
 from .report import SynthesisReport
 from .yowasp import Progress, quiet
 
@@ -48,19 +48,11 @@ def synthesize(
     check_plan(plan)
     part = find_device(device)
     primitives = primitives_for(part, primitives)
-    check_placement(placer, router, seed)
+    method = Method(placer, router, seed)
     progress("generating")
     source = core_verilog(plan, MODULE, primitives)
     report = measure(
-        source,
-        part,
-        plan=plan,
-        route=route,
-        placer=placer,
-        router=router,
-        seed=seed,
-        keep=keep,
-        progress=progress,
+        source, part, plan=plan, route=route, method=method, keep=keep, progress=progress
     )
     return replace(report, primitives=primitives)
 
@@ -69,11 +61,9 @@ def measure(
     source: str,
     device: Device,
     *,
+    method: Method,
     plan: CorePlan | None = None,
     route: bool = True,
-    placer: str = "heap",
-    router: str = "router1",
-    seed: int = 1,
     keep: str | Path | None = None,
     progress: Progress = quiet,
 ) -> SynthesisReport:
@@ -84,15 +74,7 @@ def measure(
         map_cells(folder, "read_verilog core.v harness.v", "harness", device, progress)
         options = ["--freq", str(_TARGET_MHZ)]
         return place_and_route(
-            folder,
-            device,
-            options,
-            route=route,
-            placer=placer,
-            router=router,
-            seed=seed,
-            plan=plan,
-            progress=progress,
+            folder, device, options, route=route, method=method, plan=plan, progress=progress
         )
 
 

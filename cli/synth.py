@@ -9,7 +9,7 @@ from ..golden import FrftgenError
 from ..golden.fixed.cores.registry import plan_arguments
 from .options import add_core_options, plan_from
 from .output import note, print_json, print_table
-from .tool_options import add_tool_options, report_rows, steps
+from .tool_options import add_tool_options, report_rows, steps, tool_keywords
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -30,12 +30,8 @@ def execute(args: Namespace) -> None:
             plan,
             device=args.device,
             route=not args.no_route,
-            primitives=args.primitives,
-            placer=args.placer,
-            router=args.router,
-            seed=args.seed,
-            keep=args.keep,
             progress=progress,
+            **tool_keywords(args),
         )
     if args.json:
         print_json({"core": plan.core, "parameters": plan.parameters, **asdict(report)})

@@ -1,8 +1,9 @@
 """What the two verbs that run Yosys and nextpnr share."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 from ..boards.flow import PLACERS, ROUTERS
 from ..boards.report import SynthesisReport
@@ -33,6 +34,11 @@ def add_tool_options(parser: ArgumentParser) -> None:
         "--keep", metavar="DIR", help="leave the netlist, the logs and nextpnr's report in DIR"
     )
     add_json_option(parser)
+
+
+def tool_keywords(args: Namespace) -> dict[str, Any]:
+    """Those options, as ``synthesize`` and ``build`` take them."""
+    return {key: getattr(args, key) for key in ("primitives", "placer", "router", "seed", "keep")}
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from amaranth.lib.wiring import In, Out
 
 from frftgen.boards.advice import advice
 from frftgen.boards.devices import DEVICES
+from frftgen.boards.flow import Method
 from frftgen.boards.synth import MODULE, measure, synthesize
 from frftgen.cli import main
 from frftgen.golden import FrftgenError
@@ -18,7 +19,7 @@ from frftgen.hdl.verilog.emit import to_verilog
 
 
 def synthesize_design(design, device, **options):
-    return measure(to_verilog(design, MODULE), DEVICES[device], **options)
+    return measure(to_verilog(design, MODULE), DEVICES[device], method=Method(), **options)
 
 
 class Product(wiring.Component):
