@@ -11,14 +11,13 @@ from filelock import FileLock
 from frftgen.support.atomic import atomic_path
 
 from . import designs, scan, software, tables, xilinx
-from .designs import BUILD, DESIGNS, GROWTH, ROUTED, Design, Result
+from .designs import BUILD, DESIGNS, GROWTH, ROUTED, USUAL_XILINX, XILINX, Design, Result
 
 RESULTS = Path(__file__).with_name("results.json")
 ROOT = Path(__file__).parent.parent
 PAGES = (ROOT / "README.md", ROOT / "docs" / "benchmarks.md")
 
 RUN = {f"run:{row}": design for row, design in DESIGNS.items()}
-XILINX = {f"xilinx:{row}": design for row, design in DESIGNS.items()}
 MEASURED = RUN | GROWTH | ROUTED | XILINX
 """The design behind each job whose figures depend on the Verilog."""
 
@@ -80,8 +79,8 @@ def _mark_stale(jobs: Collection[str]) -> list[str]:
 
 
 def _chosen(rows: list[str]) -> list[str]:
-    """The jobs that ``rows`` name. A row is mapped for Xilinx only once it has been asked for."""
-    kept = {"xilinx:exact", *_stored()}
+    """The jobs that ``rows`` name. Most rows are mapped for Xilinx only once asked for."""
+    kept = {*USUAL_XILINX, *_stored()}
     usual = [job for job in JOBS if job not in XILINX or job in kept]
     chosen = [] if rows else usual
     for row in rows:

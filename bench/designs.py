@@ -79,12 +79,24 @@ VARIANTS = {
 
 ROUTED = {f"route:{row}": design for row, design in DESIGNS.items()} | VARIANTS
 
-_ROUTED_SIZES = {("exact", 256): "route:exact", ("unitary", 1024): "route:unitary"}
+_ROUTED_SIZES = {
+    ("exact", 256): "ecp5:exact",
+    ("exact", 1024): "ecp5:exact-1024",
+    ("unitary", 1024): "ecp5:unitary",
+}
 GROWTH = {
-    _ROUTED_SIZES.get((mode, n), f"size:{mode}-{n}"): Design("frft", {"mode": mode, "n": n})
+    _ROUTED_SIZES.get((mode, n), f"size:{mode}-{n}"): Design(
+        "frft", {"mode": mode, "n": n}, primitives="ecp5"
+    )
     for mode in ("exact", "unitary")
     for n in (64, 256, 1024, 4096)
 }
+
+_BEYOND_ECP5 = {
+    f"exact-x{lanes}": Design("frft", {"n": 256, "samples_per_clock": lanes}) for lanes in (2, 4)
+}
+XILINX = {f"xilinx:{row}": design for row, design in (DESIGNS | _BEYOND_ECP5).items()}
+USUAL_XILINX = {f"xilinx:{row}" for row in ("exact", *_BEYOND_ECP5)}
 
 
 def digest(design: Design) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 
-from .designs import DESIGNS, GROWTH, ROUTED, VARIANTS, Design, Result
+from .designs import DESIGNS, GROWTH, ROUTED, VARIANTS, XILINX, Design, Result
 
 _NONE = "not measured"
 _STALE = "†"
@@ -156,19 +156,22 @@ def _paths(results: Result) -> str:
 
 
 def _growth(results: Result) -> str:
+    def cells(result: Result) -> list[str]:
+        return [*_counts(result), "yes" if result["fits"] else "no"]
+
     rows = [
-        [design.label, *(_counts(results[job]) if job in results else [_NONE, "", "", ""])]
+        [design.label, *(cells(results[job]) if job in results else [_NONE, "", "", "", ""])]
         for job, design in GROWTH.items()
     ]
-    return _table(["Design", "LUT4", "FF", "DSP", "BRAM"], rows)
+    return _table(["Design", "LUT4", "FF", "DSP", "BRAM", "Fits the ECP5-85F"], rows)
 
 
 def _xilinx(results: Result) -> str:
     kinds = {"LUT": "LUT|INV", "SRL": "SRL", "LUT RAM": r"RAM\d", "CARRY4": "CARRY", "FF": "FD"}
     kinds |= {"DSP48E1": "DSP", "RAMB18": "RAMB18", "RAMB36": "RAMB36"}
     rows = []
-    for row, design in DESIGNS.items():
-        if result := results.get(f"xilinx:{row}"):
+    for job, design in XILINX.items():
+        if result := results.get(job):
             cells = result["cells"]
             counts = (sum(cells[c] for c in cells if re.match(kind, c)) for kind in kinds.values())
             rows.append([design.label + _mark(result), *(f"{count:,}" for count in counts)])
