@@ -9,6 +9,7 @@ from amaranth import (
     ClockDomain,
     ClockSignal,
     DomainRenamer,
+    Fragment,
     Module,
     ResetSignal,
     Signal,
@@ -18,6 +19,8 @@ from amaranth.lib.wiring import In, Out, connect
 
 from ...golden.fixed.plan import CorePlan
 from ...hdl.core import Core
+from ...hdl.stream.delays import own_copy
+from ...hdl.stream.reset import add_reset_tree, needs_reset_tree
 from ..protocol import CRC_BYTES, Description, Fault, Kind, arithmetic_checksum
 from .framing import Deframer, Framer
 from .inbox import Inbox, Unpacker
@@ -78,11 +81,15 @@ class SerialCore(wiring.Component):
         in_session = DomainRenamer("session")
         m.submodules.inbox = inbox = in_session(Inbox(link.buffer))
         m.submodules.unpacker = unpacker = in_session(Unpacker(plan))
-        m.submodules.core = in_session(core)
         m.submodules.packer = packer = in_session(Packer(plan))
         hello = Signal()
         restart = Signal(init=1, reset_less=True)
         m.d.sync += restart.eq(ResetSignal() | hello)
+        logic = Fragment.get(core, platform)
+        if needs_reset_tree(logic):
+            add_reset_tree(logic, session.clk, restart)
+            restart = own_copy(m, restart, name="late_restart")
+        m.submodules.core = in_session(logic)
         m.d.comb += [session.clk.eq(ClockSignal()), session.rst.eq(restart)]
 
         timer = Signal(link.tick_bits, reset_less=True)

@@ -10,7 +10,7 @@ from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.packing import Layout
 from ..core import Core
 from .delays import own_copy
-from .reset import LARGEST_PLAIN_RESET, add_reset_tree, reset_loads
+from .reset import add_reset_tree, needs_reset_tree
 
 
 def axi_streams(plan: CorePlan) -> dict[str, Layout]:
@@ -55,7 +55,7 @@ class AxiCore(wiring.Component):
         in_reset = Signal(init=1, reset_less=True)
         m.d.sync += in_reset.eq(~self.aresetn)
         m.d.comb += [sync.clk.eq(self.aclk), sync.rst.eq(in_reset)]
-        if reset_loads(logic) > LARGEST_PLAIN_RESET:
+        if needs_reset_tree(logic):
             add_reset_tree(logic, sync.clk, in_reset)
             in_reset = in_reset | own_copy(m, in_reset, name="tree_in_reset")
 

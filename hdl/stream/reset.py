@@ -5,11 +5,15 @@ from itertools import count
 
 from amaranth import ClockDomain, Fragment, Signal, Value
 
-LARGEST_PLAIN_RESET = 1024
-"""A core with more reset flip-flops than this gets a tree."""
+_LARGEST_PLAIN_RESET = 1024
+"""The most flip-flops on one reset net."""
 
 _BRANCH_LOADS = 128
 """Neighbouring blocks share one register of the tree, up to this many flip-flops."""
+
+
+def needs_reset_tree(fragment: Fragment) -> bool:
+    return reset_loads(fragment) > _LARGEST_PLAIN_RESET
 
 
 def reset_loads(fragment: Fragment) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import serial
 
+from frftgen.boards._build import serial_verilog
 from frftgen.boards.gateware.top import LinkPlan
 from frftgen.boards.link import connect
 from frftgen.boards.protocol import Fault, Kind, Packet
@@ -101,6 +102,18 @@ def test_a_host_that_restarts_in_mid_packet(board, cut):
         with serial.Serial(port.name) as line:
             line.write(Packet(Kind.EXCHANGE, 1, records[:505]).encode())
             line.write(Packet(Kind.EXCHANGE, 2, records[505:1000]).encode()[:cut])
+        with connect(port.name, timeout=PATIENT) as link:
+            check(link, 10)
+
+
+def test_a_hello_clears_a_core_with_a_reset_tree(board):
+    plan = make_plan("frft", n=16, width=8)
+    assert "late_restart" in serial_verilog(plan, LinkPlan.at(24e6, 3_000_000, 512))
+    records = Records(plan).pack(plan.random_traffic(np.random.default_rng(5), 20))
+    with board(plan) as port:
+        connect(port.name, timeout=PATIENT).close()
+        with serial.Serial(port.name) as line:
+            line.write(Packet(Kind.EXCHANGE, 1, records[:505]).encode())
         with connect(port.name, timeout=PATIENT) as link:
             check(link, 10)
 

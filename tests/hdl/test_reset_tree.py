@@ -9,7 +9,7 @@ from amaranth import Fragment
 from frftgen.golden.fixed import FftPlan, FrftPlan
 from frftgen.hdl.cores.registry import build_core
 from frftgen.hdl.stream.axi import AxiCore
-from frftgen.hdl.stream.reset import LARGEST_PLAIN_RESET, reset_loads
+from frftgen.hdl.stream.reset import reset_loads
 from frftgen.sim.cache import cached_verilog
 from frftgen.sim.checks import expect_beats
 from frftgen.sim.simulation import Simulation
@@ -29,7 +29,7 @@ def loads_by_domain(fragment, loads):
 def test_every_flip_flop_is_on_a_small_branch():
     total = reset_loads(Fragment.get(build_core(LARGE), None))
     loads = loads_by_domain(Fragment.get(AxiCore(build_core(LARGE)), None), {})
-    assert sum(loads.values()) == total > LARGEST_PLAIN_RESET
+    assert sum(loads.values()) == total > 1024
     assert "sync" not in loads
     assert max(loads.values()) <= 128
 
