@@ -9,6 +9,7 @@ from typing import Any
 from ..golden.fixed.cores.registry import command_words
 from ..host._run import RunResult, run_samples
 from ..host.cores import core_settings
+from ..host.run_options import RunOptions
 from . import excise
 from .file_options import add_file_options, open_file
 from .options import (
@@ -91,20 +92,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
+    how = RunOptions(
+        on=args.on,
+        offset=args.offset,
+        frames=args.frames,
+        full_scale=args.full_scale,
+        output=args.output,
+        plot=args.plot,
+        waves=args.waves,
+        keep=False,
+    )
     with open_file(args) as recording:
-        result = run_samples(
-            args.core,
-            recording,
-            core_options(args) | given(args, _SETTINGS),
-            on=args.on,
-            offset=args.offset,
-            frames=args.frames,
-            full_scale=args.full_scale,
-            output=args.output,
-            plot=args.plot,
-            waves=args.waves,
-            keep=False,
-        )
+        result = run_samples(args.core, recording, core_options(args) | given(args, _SETTINGS), how)
     files = given(args, ("output", "plot", "waves"))
     name = "order" if args.rate is None else "rate"
     rows = getattr(args, name)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..golden.errors import FrftgenError, check_path, shown, whole_number
+from ..golden.errors import FrftgenError, shown, whole_number
 from ..golden.fixed.cores.registry import make_plan, plan_type, with_defaults
 from ..golden.fixed.framed import TransformPlan
 from ..golden.fixed.plan import MAX_N, CorePlan, stated_options
@@ -18,19 +18,18 @@ from ..golden.fixed.stream.beats import Beats, Traffic
 from ..golden.frames import Complex
 from ..support.atomic import PathLike
 from ..support.progress import progress
-from .backends import SIMULATORS, Backend, check_backend, open_backend, serial_port
+from .backends import Backend, open_backend, serial_port
 from .comparison import Comparison
 from .cores import SETTINGS, make_adapter
 from .cores.adapter import Adapter
-from .files import check_result_path, open_recording, open_result
-from .framing import ArraySamples, Framing, Samples, check_full_scale, quantise
-from .plots import check_plot_path
+from .files import open_recording, open_result
+from .framing import ArraySamples, Framing, Samples, quantise
+from .run_options import RunOptions
 from .run_plot import FirstFrame
 
 MAX_GOLDEN_N = 1 << 24
 _BLOCK_POINTS = 1 << 17
 _SLOW_BLOCK_POINTS = 1 << 12
-"""On Icarus and over a serial line, where a larger block would leave the progress bar still."""
 
 
 @dataclass(frozen=True)
@@ -119,10 +118,7 @@ def run(
             samples = stack.enter_context(open_recording(signal))
         else:
             samples = ArraySamples(signal)
-        return run_samples(
-            core,
-            samples,
-            options,
+        how = RunOptions(
             on=on,
             offset=offset,
             frames=frames,
@@ -132,44 +128,22 @@ def run(
             waves=waves,
             keep=output is None,
         )
+        return run_samples(core, samples, options, how)
 
 
 def run_samples(
-    core: str,
-    samples: Samples,
-    keywords: Mapping[str, Any],
-    *,
-    on: str,
-    offset: int,
-    frames: int | None,
-    full_scale: float | None,
-    output: PathLike | None,
-    plot: PathLike | None,
-    waves: PathLike | None,
-    keep: bool,
+    core: str, samples: Samples, keywords: Mapping[str, Any], how: RunOptions
 ) -> RunResult:
-    """``run`` on an open signal. Unless it is to ``keep`` the values, its memory stays flat."""
+    """``run`` on an open signal."""
     if core == "excise":
         # Imported here, since its result extends this module's.
         from .excise.run import run_stream
 
-        return run_stream(
-            samples,
-            keywords,
-            on=on,
-            offset=offset,
-            frames=frames,
-            full_scale=full_scale,
-            output=output,
-            plot=plot,
-            waves=waves,
-            keep=keep,
-        )
+        return run_stream(samples, keywords, how)
     options = {name: value for name, value in keywords.items() if name not in SETTINGS}
     settings = {name: value for name, value in keywords.items() if name in SETTINGS}
-    check_backend(on)
-    check_full_scale(full_scale)
-    check_destinations(samples, on, output, plot, waves)
+    how.check(samples)
+    on, offset, output, plot = how.on, how.offset, how.output, how.plot
     with ExitStack() as stack:
         # A board decides the options. Elsewhere, every check comes before a simulator is built.
         backend = None
@@ -182,7 +156,7 @@ def run_samples(
         else:
             options = make_plan(core, **options).parameters
         adapter = make_adapter(core, options, settings)
-        framing = Framing(samples, adapter.n, offset=offset, frames=frames)
+        framing = Framing(samples, adapter.n, offset=offset, frames=how.frames)
         shape = (framing.count, len(adapter.rows), len(adapter.positions))
         result = RunResult(
             parameters=stated_options(plan_type(core), adapter.options),
@@ -197,13 +171,12 @@ def run_samples(
             else stack.enter_context(open_result(output, shape, source=samples))
         )
         if backend is None and on != "golden":
-            backend = stack.enter_context(open_backend(on, core, options, waves=waves))
+            backend = stack.enter_context(open_backend(on, core, options, waves=how.waves))
 
-        result.values = _room_for(shape) if keep else None
+        result.values = _room_for(shape) if how.keep else None
         picture = None if plot is None else FirstFrame(adapter, next(framing.blocks(1))[0])
-        slow = on == "icarus" or serial_port(on)
-        blocks = _blocks(adapter, framing, _SLOW_BLOCK_POINTS if slow else _BLOCK_POINTS)
-        transform = _Transform(adapter, backend, full_scale, result)
+        blocks = _blocks(adapter, framing, _SLOW_BLOCK_POINTS if how.slow else _BLOCK_POINTS)
+        transform = _Transform(adapter, backend, how.full_scale, result)
         with progress(shape[0] * shape[1], f"Running on {on}") as bar:
             for first, block, rows in blocks:
                 values = transform(block, rows)
@@ -221,24 +194,6 @@ def run_samples(
             picture.save(plot, f"{core} on {on}: the frame at sample {offset}")
     result.notes += writer.notes if writer is not None else []
     return result
-
-
-def check_destinations(
-    samples: Samples,
-    on: str,
-    output: PathLike | None,
-    plot: PathLike | None,
-    waves: PathLike | None,
-) -> None:
-    if waves is not None and on not in SIMULATORS:
-        raise FrftgenError(f"--waves needs --on verilator or --on icarus, not {on}")
-    for name, path in {"output": output, "plot": plot, "waves": waves}.items():
-        if path is not None:
-            check_path(name, path)
-    if plot is not None:
-        check_plot_path(plot)
-    if output is not None:
-        check_result_path(output, source=getattr(samples, "path", None))
 
 
 def _room_for(shape: tuple[int, int, int]) -> Complex:

@@ -21,36 +21,22 @@ from ...golden.fixed.plan import MAX_N, MAX_WIDTH, MIN_WIDTH
 from ...golden.fixed.stream.beats import Traffic
 from ...golden.fixed.stream.packing import first_difference
 from ...golden.frames import Complex, real_numbers
-from ...support.atomic import PathLike
 from ...support.progress import progress
-from .._run import check_destinations
-from ..backends import Backend, Model, check_backend, open_backend, serial_port
+from ..backends import Backend, Model, open_backend, serial_port
 from ..cores import EXCISE_SETTINGS
 from ..files import open_result
-from ..framing import Framing, Samples, check_full_scale, quantise
+from ..framing import Framing, Samples, quantise
+from ..run_options import RunOptions
 from .plot import BeforeAndAfter
 from .summary import ExciseResult, Summary
 
 _OPTIONS = ("n", "width")
 _BLOCK = 1 << 16
 _SLOW_BLOCK = 1 << 11
-"""On Icarus and over a serial line, where a larger block would leave the progress bar still."""
 
 
-def run_stream(
-    samples: Samples,
-    keywords: Mapping[str, Any],
-    *,
-    on: str,
-    offset: int,
-    frames: int | None,
-    full_scale: float | None,
-    output: PathLike | None,
-    plot: PathLike | None,
-    waves: PathLike | None,
-    keep: bool,
-) -> ExciseResult:
-    """``run("excise", …)`` on an open signal. Memory is flat unless it must ``keep`` values."""
+def run_stream(samples: Samples, keywords: Mapping[str, Any], how: RunOptions) -> ExciseResult:
+    """``run("excise", …)`` on an open signal."""
     options = {name: keywords[name] for name in _OPTIONS if name in keywords}
     settings, notes = _settings(keywords), list(getattr(samples, "notes", ()))
     real = getattr(samples, "real", False) and not settings.rate
@@ -60,9 +46,8 @@ def run_stream(
             "a real signal holds each sweep with its mirror image, so the rate is fixed at 0; "
             "I and Q would let the core follow the sweep"
         )
-    check_backend(on)
-    check_full_scale(full_scale)
-    check_destinations(samples, on, output, plot, waves)
+    how.check(samples)
+    on, offset, output, plot = how.on, how.offset, how.output, how.plot
     with ExitStack() as stack:
         # A board decides the options. Elsewhere, every check comes before a simulator is built.
         backend = None
@@ -71,14 +56,14 @@ def run_stream(
             options = backend.plan.parameters
         options = _checked_options(options, on)
         n = options["n"]
-        count = Framing(samples, n, offset=offset, frames=frames).count
+        count = Framing(samples, n, offset=offset, frames=how.frames).count
         span = _Span(samples, offset, min(samples.length - offset, count * n))
         result = ExciseResult(
             parameters=options,
             frames=count,
             shape=(span.length,),
             sample_rate=getattr(samples, "sample_rate", None),
-            values=np.empty(span.length, np.complex128) if keep else None,
+            values=np.empty(span.length, np.complex128) if how.keep else None,
             notes=notes,
         )
         writer = None
@@ -88,13 +73,13 @@ def run_stream(
             )
         peak, golden = span.peak(), Exciser(n)
         if backend is None and on != "golden":
-            backend = stack.enter_context(open_backend(on, "excise", options, waves=waves))
-        core = backend and _Core(backend, settings, peak, full_scale, result)
+            backend = stack.enter_context(open_backend(on, "excise", options, waves=how.waves))
+        core = backend and _Core(backend, settings, peak, how.full_scale, result)
 
         # A tracked rate that moves the jammer by a twentieth of a bin in a frame is no sweep.
         summary = Summary(peak, least_rate=0 if settings.fix_rate else 0.05 / n**2)
         picture = None if plot is None else BeforeAndAfter(span.length, n, peak)
-        block = _SLOW_BLOCK if on == "icarus" or serial_port(on) else _BLOCK
+        block = _SLOW_BLOCK if how.slow else _BLOCK
         done, waiting = 0, np.zeros(0, np.complex128)
         with progress(span.length, f"Running on {on}", unit="sample") as bar:
             for x, last in span.blocks(-(-block // golden.granule) * golden.granule):
