@@ -1,51 +1,16 @@
 """The scan of whole recordings, on signals whose chirps are known."""
 
-import json
 import tracemalloc
 
 import numpy as np
 import pytest
 import scipy.signal
-import sigmf
-import soundfile
+from scan_signals import N, assert_rows, modulated, noise, sweep, symbols, tone
 
-from frftgen.golden import FrftgenError
-from frftgen.host import open_recording, run, scan_recording
+from frftgen.host import run, scan_recording
 from frftgen.host.framing import ArraySamples
 from frftgen.host.scan import blocks
 from frftgen.host.scan.digits import quantity
-
-N = 30_000
-
-
-def noise(length=N, seed=0):
-    return np.random.default_rng(seed).normal(size=(length, 2)) @ [1, 1j] / np.sqrt(2)
-
-
-def modulated(frequencies):
-    return np.exp(2j * np.pi * np.cumsum(frequencies))
-
-
-def tone(frequency, length=N):
-    return modulated(np.full(length, frequency))
-
-
-def sweep(start, count, low, high, length=N):
-    """A chirp of unit amplitude, in silence."""
-    x = modulated(np.linspace(low, high, count, endpoint=False))
-    return np.pad(x, (start, length - start - count))
-
-
-def assert_rows(chirps, *wanted, slack=0.02):
-    """One row for each (start, count, low, high), and no other."""
-    assert len(chirps) == len(wanted), chirps
-    for chirp, (start, count, low, high) in zip(chirps, wanted, strict=True):
-        times = chirp.start_s, chirp.duration_s
-        assert times == pytest.approx((start, count), abs=slack * count + 2)
-        ends = chirp.start_hz, chirp.end_hz
-        assert ends == pytest.approx((low, high), abs=(slack + 2 / count) * abs(high - low))
-        assert chirp.rate_hz_per_s == pytest.approx((high - low) / count, rel=0.02)
-        assert not chirp.curved
 
 
 @pytest.mark.parametrize("part", [np.asarray, np.real])
@@ -190,10 +155,6 @@ def bursts(carrier):
     return 30 * carrier * (np.arange(N) % 6000 < 2500) + noise()
 
 
-def symbols(values, length):
-    return np.repeat(np.random.default_rng(2).choice(values, N // length), length)
-
-
 NO_CHIRPS = {
     "silence": lambda: np.zeros(N),
     "constant": lambda: np.full(N, 3 - 1j),
@@ -297,107 +258,3 @@ def test_the_focus_makes_a_peak_where_it_says(course):
     peak = run("frft", x, on="golden", **settings).peak
     assert abs(peak.position - focus.position) <= 1
     assert peak.magnitude > 0.6 * np.sqrt(focus.n)
-
-
-CALL = sweep(5000, 7200, 0.04, 0.2)
-
-
-def reverberant(seed):
-    response = noise(4000, seed).real * np.exp(-np.arange(4000) / 800) / 30
-    return CALL.real + scipy.signal.fftconvolve(CALL.real, response)[:N]
-
-
-STEREO = {
-    "close microphones": (lambda: (0.8 + 1j) * (CALL + noise() / 9).real + 3 + 2.4j, 1),
-    "one dead channel": (lambda: (CALL + noise() / 9).real + 0j, 0),
-    "spaced microphones": (lambda: CALL.real + 0.9j * np.roll(CALL.real, 13) + noise() / 2, 0),
-    "a hall": (lambda: reverberant(1) + 0.8j * np.roll(reverberant(2), 90) + noise() / 30, 0),
-    "I and Q": (lambda: CALL + noise() / 9 + 0.3, None),
-    "a carrier at 0 Hz": (
-        lambda: 9 * np.exp(0.02j * symbols([-1, 1], 20)) + CALL + noise() / 9,
-        None,
-    ),
-}
-
-
-@pytest.mark.parametrize("name", STEREO)
-def test_microphones_are_told_from_i_and_q(tmp_path, name):
-    make, channel = STEREO[name]
-    x = make() / 16
-    soundfile.write(tmp_path / "x.wav", np.c_[x.real, x.imag], 48000)
-    result = scan_recording(tmp_path / "x.wav")
-    (note,) = result.notes
-    assert ("look like I and Q" if channel is None else f"so channel {channel} is") in note
-    assert result.focus.channel == channel
-    assert result.trains[0].typical.rate_hz_per_s == pytest.approx(51200, rel=0.02)
-    assert all(chirp.rate_hz_per_s > 0 for chirp in result.chirps)
-
-
-def test_real_samples_stored_as_complex_have_no_mirror_image():
-    result = scan_recording((CALL + noise() / 9).real + 0j)
-    assert_rows(result.chirps, (5000, 7200, 0.04, 0.2))
-    assert "taken as real" in result.notes[0]
-
-
-@pytest.fixture
-def pair(tmp_path):
-    """A SigMF recording, with an annotation of the user's own."""
-    (CALL + noise() / 9).astype("<c8").tofile(tmp_path / "x.sigmf-data")
-    meta = {
-        "global": {"core:datatype": "cf32_le", "core:version": "1.2.0", "core:sample_rate": 1e6},
-        "captures": [{"core:sample_start": 0, "core:frequency": 868e6}],
-        "annotations": [{"core:sample_start": 20_000, "core:label": "déjà vu"}],
-    }
-    (tmp_path / "x.sigmf-meta").write_text(json.dumps(meta))
-    return tmp_path / "x.sigmf-meta"
-
-
-def assert_boxed(annotation):
-    assert annotation["core:sample_start"] == pytest.approx(5000, abs=3)
-    assert annotation["core:sample_count"] == pytest.approx(7200, abs=5)
-    edges = annotation["core:freq_lower_edge"], annotation["core:freq_upper_edge"]
-    assert edges == pytest.approx((868.04e6, 868.2e6), abs=200)
-    assert annotation["core:label"].startswith("22.22") and "MHz/s" in annotation["core:label"]
-
-
-def test_annotations_join_the_recordings_own(pair):
-    before = json.loads(pair.read_text())
-    for _ in range(2):
-        scan_recording(pair, output=pair)
-    sigmf.fromfile(pair).validate()
-    after = json.loads(pair.read_text(encoding="utf-8"))
-    assert_boxed(after["annotations"].pop(0))
-    assert after == before
-
-
-def test_annotations_under_a_new_name_come_with_the_samples(pair):
-    copy = pair.with_name("copy.sigmf-meta")
-    for _ in range(2):
-        scan_recording(pair, output=copy)
-    written = sigmf.fromfile(copy)
-    written.validate()
-    (annotation,) = written.get_annotations()
-    assert_boxed(annotation)
-    with open_recording(pair) as recording:
-        np.testing.assert_array_equal(written.read_samples(), recording.read())
-
-
-def test_annotations_do_not_replace_another_recording(pair):
-    before = pair.read_bytes(), pair.with_suffix(".sigmf-data").read_bytes()
-    with pytest.raises(FrftgenError, match="another recording"):
-        scan_recording(noise(), output=pair)
-    assert before == (pair.read_bytes(), pair.with_suffix(".sigmf-data").read_bytes())
-
-
-@pytest.mark.parametrize(
-    ("signal", "options", "message"),
-    [
-        ([], {}, "one dimension"),
-        (np.ones((2, 99)), {}, "one dimension"),
-        ([1, np.nan], {}, "NaN"),
-        ([1], {"sample_rate": 0}, "positive"),
-    ],
-)
-def test_mistakes(signal, options, message):
-    with pytest.raises(FrftgenError, match=message):
-        scan_recording(signal, **options)
