@@ -8,7 +8,7 @@ import inspect
 import re
 from typing import Any
 
-from amaranth import Fragment, Value
+from amaranth import Fragment, Signal, Value
 from amaranth.back import rtlil
 from amaranth.hdl import _ir, _nir
 from amaranth.lib import wiring
@@ -30,6 +30,7 @@ def to_rtlil(design: Any, name: str, platform: Any, ports: Any) -> tuple[str, di
     netlist = _ir.build_netlist(prepared)
     origins = {info.name: fragment.origins for fragment, info in prepared.fragments.items()}
     summaries = [_summary(origins[module.name] or ()) for module in netlist.modules]
+    _drop_foreign_marks(netlist)
     _drop_unused_ports(netlist, _drop_dead_cells(netlist))
     _drop_zero_contents(netlist)
     name_nets(netlist)
@@ -69,6 +70,22 @@ def _summary(origins: tuple[Any, ...]) -> str:
                 sentence = re.split(r"(?<=\.) (?=[A-Z`])", opening)[0]
                 return f"{kind.__name__.lstrip('_')}: {sentence.replace('`', '')}"
     return ""
+
+
+def _drop_foreign_marks(netlist: _nir.Netlist) -> None:
+    """Leave a signal's attributes, which keep it alive, only in the module that drives it.
+
+    A domain's reset appears in every module of that domain, whether or not a register reads it.
+    """
+    for index, module in enumerate(netlist.modules):
+        for signal in [signal for signal in module.signal_names if signal.attrs]:
+            value = netlist.signals[signal]
+            drivers = {netlist.cells[net.cell].module_idx for net in value if net.is_cell}
+            if any(signal in netlist.modules[other].signal_names for other in drivers - {index}):
+                plain = Signal(signal.shape(), name=signal.name)
+                netlist.signals[plain] = value
+                netlist.signal_fields[plain] = netlist.signal_fields[signal]
+                module.signal_names[plain] = module.signal_names.pop(signal)
 
 
 def _drop_dead_cells(netlist: _nir.Netlist) -> list[set[_nir.Net]]:

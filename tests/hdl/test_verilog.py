@@ -5,7 +5,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from amaranth import Cat, Const, Module, Mux, Signal, signed
+from amaranth import Cat, ClockDomain, Const, Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
@@ -129,6 +129,20 @@ def test_only_a_ram_of_zeros_loses_its_contents(init, written, inline):
     verilog = to_verilog(Store(init, written=written), "store")
     assert ("words[3] = 8'h00;" in verilog) == inline
     assert all(word in verilog for word in ('ram_style = "block"', "no_rw_check", "(* keep"))
+
+
+def test_a_marked_signal_is_no_port_of_a_module_that_does_not_read_it():
+    m, clk, hold = Module(), Signal(), Signal()
+    m.domains.sync = sync = ClockDomain()
+    sync.rst = Signal(name="rst", reset_less=True, attrs={"own_copy": 1})
+    m.submodules.store = store = Store([7], written=False)
+    m.d.comb += sync.clk.eq(clk)
+    m.d.sync += sync.rst.eq(hold)
+    top, inner = to_verilog(m, "top", ports=[clk, hold, store.i, store.o]).split("endmodule")[:2]
+    assert re.search(r"\(\* keep \*\)\n.*\n +rst <= hold;", top)
+    assert "clk" in inner
+    assert "rst" not in inner
+    assert "own_copy" not in top + inner
 
 
 def test_equal_modules_are_written_once_and_others_apart():
