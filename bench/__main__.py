@@ -78,6 +78,15 @@ def _mark_stale(jobs: Collection[str]) -> list[str]:
     return [job for job in jobs if job not in stored or stored[job].get("stale")]
 
 
+def _recheck(jobs: Collection[str]) -> None:
+    """Synthesise each stale routed job, and clear its mark if the netlist has not changed."""
+    stored = _stored()
+    for job in (job for job in jobs if job in ROUTED and stored.get(job, {}).get("stale")):
+        result = designs.carried_over(job, ROUTED[job], stored[job])
+        print(job, "has the same netlist" if result else "must be routed again", flush=True)
+        _store(partial(dict.update, **{job: result or stored[job]}))
+
+
 def _chosen(rows: list[str]) -> list[str]:
     """The jobs that ``rows`` name. Most rows are mapped for Xilinx only once asked for."""
     kept = {*USUAL_XILINX, *_stored()}
@@ -106,6 +115,11 @@ def main(words: list[str] | None = None) -> None:
         action="store_true",
         help="measure nothing: mark the figures whose Verilog has changed, and list jobs to run",
     )
+    action.add_argument(
+        "--recheck",
+        action="store_true",
+        help="route nothing: clear the mark of each stale route whose netlist has not changed",
+    )
     action.add_argument("--tables", action="store_true", help="only rewrite the tables")
     arguments = parser.parse_args(words)
     try:
@@ -114,6 +128,8 @@ def main(words: list[str] | None = None) -> None:
         parser.error(f"no row is called {error.args[0]}")
     if arguments.tables:
         _store(lambda results: None)
+    elif arguments.recheck:
+        _recheck(chosen)
     elif arguments.stale:
         print(*_mark_stale(chosen), sep="\n")
     else:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from frftgen.boards.flow import NETLIST
 from frftgen.boards.synth import synthesize
 from frftgen.golden.fixed import CorePlan
 from frftgen.golden.fixed.cores.registry import make_plan
@@ -14,7 +15,7 @@ from frftgen.hdl.verilog.emit import core_verilog
 from frftgen.host._run import run
 from frftgen.host.noise import measure_sqnr_db
 
-from .digest import verilog_digest
+from .digest import netlist_digest, verilog_digest
 
 BUILD = Path(__file__).resolve().parent.parent / "build" / "bench"
 Result = dict[str, Any]
@@ -105,7 +106,7 @@ def digest(design: Design) -> str:
 
 
 def synthesis(job: str, design: Design, *, route: bool = True) -> Result:
-    verilog = digest(design)
+    verilog, folder = digest(design), BUILD / job.replace(":", "-")
     report = synthesize(
         design.plan,
         device=design.device,
@@ -113,9 +114,20 @@ def synthesis(job: str, design: Design, *, route: bool = True) -> Result:
         route=route,
         placer=design.placer,
         router=design.router,
-        keep=BUILD / job.replace(":", "-"),
+        keep=folder,
     )
-    return {**asdict(report), "verilog": verilog}
+    netlist = netlist_digest((folder / NETLIST).read_text(encoding="utf-8"))
+    return {**asdict(report), "verilog": verilog, "netlist": netlist}
+
+
+def carried_over(job: str, design: Design, routed: Result) -> Result | None:
+    """``routed`` as a figure of today's Verilog, if nextpnr would be given the same task again."""
+    packed = synthesis(job, design, route=False)
+    task = ("netlist", "device", "placer", "router", "seed", "tools")
+    if any(routed.get(key) != packed[key] for key in task):
+        return None
+    current = {key: value for key, value in routed.items() if key != "stale"}
+    return {"routed_on": routed["verilog"], **current, "verilog": packed["verilog"]}
 
 
 def simulation(design: Design) -> Result:

@@ -11,7 +11,7 @@ sys.path.append(str(Path(__file__).parents[2]))
 from bench import __main__ as runner
 from bench import designs, tables
 from bench.designs import Design
-from bench.digest import verilog_digest
+from bench.digest import netlist_digest, verilog_digest
 
 ROWS = {
     "slow": Design("fft", {"n": 16, "width": 8}),
@@ -92,6 +92,34 @@ def test_only_comments_leave_the_digest_alone():
     code = "module m;\n  wire a;\nendmodule\n"
     assert verilog_digest(f"// What it is.\n{code}") == verilog_digest(code)
     assert verilog_digest(code.replace("a;", "b;")) != verilog_digest(code)
+
+
+@pytest.mark.parametrize(
+    ("change", "shown"), [({}, "100"), ({"netlist": "other"}, "100†"), ({"seed": 2}, "100†")]
+)
+def test_a_stale_route_stands_only_for_the_same_netlist_and_method(
+    page, monkeypatch, change, shown
+):
+    task = {"netlist": "same", "device": "part", "placer": "heap", "router": "router1"}
+    packed = routed(None, "today") | task | change
+    monkeypatch.setattr(designs, "synthesis", lambda job, design, route: packed)
+    headline, _ = page("--recheck", results={"route:fast": routed(100) | task | {"stale": True}})
+    assert headline[0][1] == shown
+    stored = runner._stored()["route:fast"]
+    sources = ("earlier", None) if change else ("today", "earlier")
+    assert (stored["verilog"], stored.get("routed_on")) == sources
+
+
+def test_only_names_leave_a_netlists_digest_alone():
+    def digest(**cells):
+        top = {"attributes": {"top": "1"}, "ports": {}, "cells": cells}
+        return netlist_digest(json.dumps({"modules": {"LUT4": {"attributes": {}}, "top": top}}))
+
+    lut = {"type": "LUT4", "parameters": {"INIT": "01"}, "connections": {"A": [2]}}
+    others = [lut | {"type": "FF"}, lut | {"parameters": {}}, lut | {"connections": {"A": [3]}}]
+    assert digest(a=lut) == digest(b=lut)
+    assert len({digest(a=cell) for cell in (lut, *others)}) == 4
+    assert digest(a=lut, b=others[0]) != digest(b=others[0], a=lut)
 
 
 def test_every_table_can_be_made_from_the_stored_results_and_from_none():
