@@ -7,6 +7,7 @@ the machine that built the wheel, and compile the same runtime again for every d
 import os
 import re
 import shutil
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -83,6 +84,12 @@ def _toolchain_key() -> tuple[object, ...]:
     return version, _installation().build, _COMMON_FLAGS, _FAST, _SLOW
 
 
+def _libraries() -> list[str]:
+    """On Linux, Clang leaves a call in Verilator's runtime to libatomic. GCC needs no library."""
+    clang = "clang" in program_version(compiler()[0], "--version")
+    return ["-latomic"] if clang and sys.platform == "linux" else []
+
+
 def _runtime_object(*names: str) -> Path:
     """Files of Verilator's runtime, compiled once for all designs."""
 
@@ -94,13 +101,20 @@ def _runtime_object(*names: str) -> Path:
 
 
 def _precompiled_header(level: str) -> Path:
-    """A header for ``-include``. A compiler that cannot use the .gch beside it reads the text."""
+    """A header for ``-include``, with its compiled form beside it, which the compiler prefers.
+
+    Clang refuses a compiled header if its source has moved or has a new date. So the source is
+    Verilator's own file, not one in the cache, and its place and date are in the key.
+    """
+    source = _installation().root / "include" / "verilated.h"
 
     def build(folder: Path) -> None:
         (folder / "common.h").write_text('#include "verilated.h"\n')
-        run_programs([[*compiler(), level, "-xc++-header", "common.h"]], folder)
+        command = [*compiler(), level, "-xc++-header", str(source), "-o", "common.h.gch"]
+        run_programs([command], folder)
 
-    return cached("runtime", (*_toolchain_key(), level), build) / "common.h"
+    key = (*_toolchain_key(), level, source, source.stat().st_mtime_ns)
+    return cached("runtime", key, build) / "common.h"
 
 
 def verilate(
@@ -168,4 +182,4 @@ def _compile(work: Path, arguments: Sequence[str], link_flags: Sequence[str], qu
         options = [level, "-include", str(_precompiled_header(level)), *(["-DVM_TRACE=1"] * trace)]
         commands.append([*compiler(), *options, "-c", f"{unit}.cpp"])
     run_programs(commands, work)
-    run_programs([[*compiler(), "fast.o", "slow.o", *objects, *link_flags]], work)
+    run_programs([[*compiler(), "fast.o", "slow.o", *objects, *link_flags, *_libraries()]], work)
