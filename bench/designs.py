@@ -106,7 +106,7 @@ def digest(design: Design) -> str:
 
 
 def synthesis(job: str, design: Design, *, route: bool = True) -> Result:
-    verilog, folder = digest(design), BUILD / job.replace(":", "-")
+    folder = BUILD / job.replace(":", "-")
     report = synthesize(
         design.plan,
         device=design.device,
@@ -116,13 +116,15 @@ def synthesis(job: str, design: Design, *, route: bool = True) -> Result:
         router=design.router,
         keep=folder,
     )
+    verilog = verilog_digest((folder / "core.v").read_text(encoding="utf-8"))
     netlist = netlist_digest((folder / NETLIST).read_text(encoding="utf-8"))
     return {**asdict(report), "verilog": verilog, "netlist": netlist}
 
 
 def carried_over(job: str, design: Design, routed: Result) -> Result | None:
     """``routed`` as a figure of today's Verilog, if nextpnr would be given the same task again."""
-    packed = synthesis(job, design, route=False)
+    # A folder of its own leaves the route's log in place.
+    packed = synthesis(f"recheck:{job}", design, route=False)
     task = ("netlist", "device", "placer", "router", "seed", "tools")
     if any(routed.get(key) != packed[key] for key in task):
         return None

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import make_dataclass
 from pathlib import Path
 
 import pytest
@@ -108,6 +109,24 @@ def test_a_stale_route_stands_only_for_the_same_netlist_and_method(
     stored = runner._stored()["route:fast"]
     sources = ("earlier", None) if change else ("today", "earlier")
     assert (stored["verilog"], stored.get("routed_on")) == sources
+
+
+def test_a_recheck_hashes_the_verilog_synthesised_and_leaves_the_routes_log(tmp_path, monkeypatch):
+    def synthesize(plan, *, keep, route, **method):
+        top = {"attributes": {"top": "1"}, "ports": {}, "cells": {}}
+        keep.mkdir(exist_ok=True)
+        (keep / "core.v").write_text(f"module routed_{route};")
+        (keep / designs.NETLIST).write_text(json.dumps({"modules": {"top": top}}))
+        (keep / "log").write_text(f"routed: {route}")
+        return make_dataclass("Report", ["device", "placer", "router", "seed", "tools"])(*"abcde")
+
+    monkeypatch.setattr(designs, "synthesize", synthesize)
+    monkeypatch.setattr(designs, "BUILD", tmp_path)
+    first = designs.synthesis("route:fast", ROWS["fast"])
+    again = designs.carried_over("route:fast", ROWS["fast"], first)
+    assert again["routed_on"] == verilog_digest("module routed_True;")
+    assert again["verilog"] == verilog_digest("module routed_False;")
+    assert (tmp_path / "route-fast" / "log").read_text() == "routed: True"
 
 
 def test_only_names_leave_a_netlists_digest_alone():
