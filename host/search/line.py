@@ -162,6 +162,10 @@ def _rise_and_fall(values: Real, start: int, stop: int) -> Real:
     width = max(1, (stop - start) // 8)
     sums = np.append(0, values[start:stop].cumsum())
     summit = start + int(np.argmax(sums[width:] - sums[:-width])) + width // 2
-    rise = isotonic_regression(values[:summit]).x
-    fall = isotonic_regression(values[summit:], increasing=False).x
+    rise, fall = _monotonic(values[:summit], rising=True), _monotonic(values[summit:], rising=False)
     return np.maximum(np.concatenate([rise, fall]), 0)
+
+
+def _monotonic(values: Real, *, rising: bool) -> Real:
+    """SciPy's fit writes past the end of its buffer on an empty array, so it never gets one."""
+    return isotonic_regression(values, increasing=rising).x if len(values) else values

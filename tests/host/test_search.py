@@ -11,6 +11,7 @@ from frftgen.golden.fixed.cores.registry import make_plan
 from frftgen.host.backends import Model
 from frftgen.host.framing import ArraySamples
 from frftgen.host.search import chirp_to_peak, find_chirps, peak_to_chirp
+from frftgen.host.search import line as _line
 from frftgen.host.search import meters as _meters
 from frftgen.host.search.analytic import Analytic
 
@@ -99,6 +100,23 @@ def test_the_zoom_papers_three_chirps():
 def test_equal_chirps_two_bins_apart(phase):
     x = chirp(0.3, 0.1) + chirp(0.3, 0.1 + 2 / N, np.exp(1j * phase))
     assert sorted(c.center_hz * N for c in find(x)) == pytest.approx([12.8, 14.8], abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("values", "envelope"),
+    [([5, 3, 4, 1, -1], [5, 3.5, 3.5, 1, 0]), ([-1, 1, 4, 3, 5], [0, 1, 3.5, 3.5, 5])],
+)
+def test_a_taper_with_its_summit_at_an_end_gives_scipy_no_empty_array(
+    values, envelope, monkeypatch
+):
+    fit = _line.isotonic_regression
+
+    def checked(samples, **options):
+        assert len(samples), "SciPy would write past the end of its buffer"
+        return fit(samples, **options)
+
+    monkeypatch.setattr(_line, "isotonic_regression", checked)
+    assert list(_line._rise_and_fall(np.array(values, float), 0, 5)) == envelope
 
 
 def test_a_real_signal_has_no_mirror_image():
