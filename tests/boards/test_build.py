@@ -64,11 +64,11 @@ def check_on_icebreaker(plan, folder, frames):
         assert first_difference(plan.respond(traffic), link.respond(traffic)) is None
 
 
+@pytest.mark.exhaustive
 def test_zoom_builds_for_the_icebreaker_and_its_netlist_equals_the_model(tmp_path):
     check_on_icebreaker(make_plan("zoom", n=256, width=12, engine="iterative"), tmp_path, 2)
 
 
-@pytest.mark.exhaustive
 def test_the_netlist_of_a_pipelined_core_equals_the_model(tmp_path):
     check_on_icebreaker(make_plan("fft", n=16, width=8), tmp_path, 20)
 
