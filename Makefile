@@ -12,22 +12,25 @@ demo: .venv/installed
 test: .venv/installed
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
+# `make test-all PART=2` runs the second of $(PARTS) parts.
+PARTS := 6
 test-all: .venv/installed
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m ''
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m '' $(if $(PART),--part $(PART)/$(PARTS))
 
 test-install: .venv/installed
 	$(BIN)/pytest -m 'install and not exhaustive'
 
-# The file tests, on the lowest version of every dependency. test-all includes this.
+# The file tests and the Verilog output, on the lowest version of every dependency. test-all includes this.
 test-lowest: .venv/installed
 	$(BIN)/pytest -m install tests/release/test_install.py -k lowest
 
-# mypy cannot follow an editable install, so it gets the installed layout as links.
+# mypy and import-linter cannot follow an editable install, so they get the installed layout as links.
 lint: .venv/installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	mkdir -p build/typing/frftgen
 	for layer in $(LAYERS); do ln -sfn ../../../$$layer build/typing/frftgen/$$layer; done
+	cd build/typing && ../../$(BIN)/lint-imports --no-cache --no-logo ../../pyproject.toml
 	cd build/typing && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p frftgen
 
 # `make bench ROWS="fft software"` runs those rows alone.

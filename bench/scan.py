@@ -1,19 +1,15 @@
-"""The speed and memory of ``frftgen scan``, and of a plain sweep of rates in SciPy, on one core."""
+"""The speed and memory of ``frftgen scan`` on one core."""
 
 import json
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import scipy.fft
 from numpy.typing import NDArray
-
-from frftgen.golden import positions
 
 _PIECE = 1 << 17
 _PIECES = 15
@@ -80,27 +76,6 @@ def _scan(scene: Scene, pieces: int, kind: str = "cf32") -> dict[str, float]:
     }
 
 
-def _dechirp_baseline(n: int = 256, rates: int = 256) -> float:
-    """Million samples a second, for the peak's bin and power at each rate of each frame."""
-    grid = (np.arange(rates) - rates // 2) * 2 / n**2
-    chirps = np.exp(-1j * np.pi * grid[:, None] * positions(n) ** 2).astype(np.complex64)
-
-    def sweep(frame: NDArray) -> tuple[NDArray, NDArray]:
-        magnitudes = np.abs(scipy.fft.fft(frame * chirps, overwrite_x=True))
-        bins = magnitudes.argmax(axis=1)
-        return bins, magnitudes[np.arange(rates), bins] ** 2
-
-    if sweep(chirps[40].conj())[1].argmax() != 40:
-        raise RuntimeError("the scipy.fft baseline does not find a chirp's rate")
-    frames, best = _noise(np.random.default_rng(0), 256, n).astype(np.complex64), np.inf
-    for _ in range(10):
-        start = time.process_time()
-        for frame in frames:
-            sweep(frame)
-        best = min(best, time.process_time() - start)
-    return frames.size / best / 1e6
-
-
 def measure() -> dict[str, Any]:
     return {
         "scenes": {
@@ -110,5 +85,4 @@ def measure() -> dict[str, Any]:
             "lora": _scan(_lora, _PIECES),
             "jammer": _scan(_jammer, 4),
         },
-        "scipy_dechirp_msps": _dechirp_baseline(),
     }

@@ -1,27 +1,7 @@
-"""What ``frftgen run excise`` adds to ``run``: its settings and its summary."""
+"""What ``frftgen run excise`` adds to ``run``: its summary."""
 
-from typing import Any
-
-from ..golden._excise import DEFAULT_THRESHOLD_DB
-from ..host._run import RunResult
 from ..host.excise.summary import ExciseResult
-from .options import number
-
-SETTINGS: dict[str, dict[str, Any]] = {
-    "threshold": {
-        "type": number,
-        "metavar": "DB",
-        "help": f"remove bins this far over the noise (default {DEFAULT_THRESHOLD_DB:g})",
-    },
-    "bypass": {
-        "action": "store_true",
-        "help": "measure the jammer, but leave the samples as they are",
-    },
-    "no_blanking": {
-        "action": "store_true",
-        "help": "never zero samples in time, even where that would lose less",
-    },
-}
+from ..host.run_result import RunResult
 
 
 def figures(result: RunResult) -> list[tuple[str, str]]:

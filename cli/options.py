@@ -2,15 +2,15 @@
 
 import argparse
 import math
-from collections.abc import Callable, Collection
-from functools import partial
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..golden.fixed.cores.registry import CORES, flag, make_plan, with_defaults
-from ..golden.fixed.framed import MAX_OUTPUT_WIDTH, MAX_TAG_WIDTH, MIN_OUTPUT_WIDTH
-from ..golden.fixed.plan import MAX_N, MAX_WIDTH, MIN_BEATS, MIN_N, MIN_WIDTH, CorePlan
+from ..golden.fixed.cores.registry import CORES, make_plan, plan_type
+from ..golden.fixed.options import Option, flag, options_of
+from ..golden.fixed.plan import CorePlan
 from ..golden.frames import Real
 
 MAX_RANGE = 1_000_000
@@ -50,81 +50,55 @@ def number_list(text: str) -> Real:
     )
 
 
-_SIZE_OPTIONS: dict[str, dict[str, Any]] = {
-    "n": {
-        "type": whole_number,
-        "help": f"samples in a frame: a power of two from {MIN_N} to {MAX_N} (default 256)",
-    },
-    "width": {
-        "type": whole_number,
-        "metavar": "BITS",
-        "help": f"input bits of each of I and Q, {MIN_WIDTH} to {MAX_WIDTH} (default 16)",
-    },
-}
-_CORE_OPTIONS: dict[str, dict[str, Any]] = {
-    "mode": {"choices": ("exact", "unitary", "affine"), "help": "the transform (default exact)"},
-    "fixed_order": {
-        "type": number,
-        "metavar": "A",
-        "help": "build for this one order, with its chirps in ROM",
-    },
-    "engine": {"choices": ("pipelined", "iterative"), "help": "its FFT (default pipelined)"},
-    "chirp": {
-        "choices": ("phase", "recursive", "rom"),
-        "help": "its chirp source (default phase; rom needs --fixed-order)",
-    },
-    "inverse": {"action": "store_true", "help": "the inverse transform"},
-    "bit_reversed": {"action": "store_true", "help": "leave the output in bit-reversed order"},
-    "bit_reversed_input": {"action": "store_true", "help": "take the input in bit-reversed order"},
-    "no_centering": {
-        "action": "store_true",
-        "help": "index 0 is time 0 and frequency 0, as in numpy.fft",
-    },
-    "samples_per_clock": {
-        "type": whole_number,
-        "metavar": "P",
-        "help": f"samples in a beat: 1 (default), 2, 4 or 8, with N/P at least {MIN_BEATS}",
-    },
-    "output_width": {
-        "type": whole_number,
-        "metavar": "BITS",
-        "help": f"bits in each part of a result, {MIN_OUTPUT_WIDTH} to {MAX_OUTPUT_WIDTH} "
-        "(default: all of them)",
-    },
-    "output_shift": {
-        "type": whole_number,
-        "metavar": "S",
-        "help": "low bits rounded away (default: as many as make every result fit; with fewer, "
-        "results saturate)",
-    },
-    "tag_width": {
-        "type": whole_number,
-        "metavar": "BITS",
-        "help": f"add s_axis_tid and m_axis_tid, a tag of 1 to {MAX_TAG_WIDTH} bits for each frame",
-    },
-}
+_TYPES = {"word": str, "whole": whole_number, "number": number, "numbers": number_list}
+
+Declared = Callable[[str], Mapping[str, Option]]
+"""Gives the options, or the settings, that the core with this name declares."""
 
 
-def add_options(
-    parser: argparse.ArgumentParser,
-    title: str,
-    options: dict[str, Any],
-    takes: Callable[[str], Collection[str]] | None = None,
-) -> None:
-    """Add a group of options.
+def plan_options(core: str) -> Mapping[str, Option]:
+    return options_of(plan_type(core))
 
-    Args:
-        takes: Gives the names of the options that a core has. Help then says which cores have each
-            option or, once a core is named, leaves out the options that it lacks.
+
+def declared_names(declared: Declared) -> list[str]:
+    """The names that any core declares."""
+    return list(dict.fromkeys(name for core in CORES for name in declared(core)))
+
+
+def _add_option(group: Any, name: str, option: Option) -> argparse.Action:
+    if option.kind == "switch":
+        return group.add_argument(flag(name), default=None, action="store_true", help=option.help)
+    choices = option.choices if option.kind == "word" and option.choices else None
+    return group.add_argument(
+        flag(name),
+        type=_TYPES[option.kind],
+        choices=choices,
+        metavar=option.metavar,
+        help=option.description,
+    )
+
+
+def add_options(parser: argparse.ArgumentParser, title: str, options: Mapping[str, Option]) -> None:
+    """Add a group with the options of one core."""
+    group = parser.add_argument_group(title)
+    for name, option in options.items():
+        _add_option(group, name, option)
+
+
+def add_options_of_cores(parser: argparse.ArgumentParser, title: str, declared: Declared) -> None:
+    """Add a group with the options of every core.
+
+    Help says which cores have each option or, once a core is named, shows that core's alone.
     """
     group = parser.add_argument_group(title)
-    for name, keywords in options.items():
-        action = group.add_argument(flag(name), default=None, **keywords)
-        if takes is not None:
-            cores = [core for core in CORES if name in takes(core)]
-            _core_argument(parser).options.append((action, cores, keywords["help"]))
-            if 0 < len(cores) < len(CORES):
-                action.help = f"{', '.join(cores)}: {action.help}"
+    for name in declared_names(declared):
+        by_core = {core: declared(core)[name] for core in CORES if name in declared(core)}
+        choices = dict.fromkeys(value for option in by_core.values() for value in option.choices)
+        first = next(iter(by_core.values()))
+        action = _add_option(group, name, replace(first, choices=tuple(choices)))
+        parser.get_default("core_argument").options.append((action, by_core))
+        if len(by_core) < len(CORES):
+            action.help = f"{', '.join(by_core)}: {action.help}"
 
 
 class _CoreArgument(argparse.Action):
@@ -132,31 +106,21 @@ class _CoreArgument(argparse.Action):
 
     def __init__(self, **keywords: Any) -> None:
         super().__init__(**keywords)
-        self.options: list[tuple[argparse.Action, list[str], str]] = []
-        """Each option that depends on the core, the cores that have it, and its help."""
+        self.options: list[tuple[argparse.Action, dict[str, Option]]] = []
+        """Each flag that depends on the core, and its declaration by each core that has it."""
 
     def __call__(self, parser: Any, args: argparse.Namespace, core: Any, _: Any = None) -> None:
         args.core, self.help = core, core
-        default_n = with_defaults(core, {})["n"]
-        for action, cores, text in self.options:
-            action.help = text if core in cores else argparse.SUPPRESS
-            if action.dest == "n":
-                action.help = text.replace("default 256", f"default {default_n}")
-            if action.dest == "mode" and core != "search":
-                action.metavar = "{exact,unitary}"
-
-
-def _core_argument(parser: argparse.ArgumentParser) -> _CoreArgument:
-    return parser.get_default("core_argument")
+        for action, by_core in self.options:
+            option = by_core.get(core)
+            action.help = argparse.SUPPRESS if option is None else option.description
+            if option is not None and action.choices:
+                action.metavar = f"{{{','.join(option.choices)}}}"
 
 
 def given(args: argparse.Namespace, names: Any) -> dict[str, Any]:
     """Those of ``names`` that the user gave, with their values."""
     return {name: value for name in names if (value := getattr(args, name, None)) is not None}
-
-
-def add_size_options(parser: argparse.ArgumentParser) -> None:
-    add_options(parser, "size", _SIZE_OPTIONS)
 
 
 def add_core_options(parser: argparse.ArgumentParser) -> None:
@@ -166,14 +130,11 @@ def add_core_options(parser: argparse.ArgumentParser) -> None:
         "core", action=_CoreArgument, choices=CORES, metavar="CORE", help=help
     )
     parser.set_defaults(core_argument=core)
-    options = _SIZE_OPTIONS | _CORE_OPTIONS
-    add_options(
-        parser, "core options, fixed at generation", options, partial(with_defaults, options={})
-    )
+    add_options_of_cores(parser, "core options, fixed at generation", plan_options)
 
 
 def core_options(args: argparse.Namespace) -> dict[str, Any]:
-    return given(args, _SIZE_OPTIONS | _CORE_OPTIONS)
+    return given(args, declared_names(plan_options))
 
 
 def plan_from(args: argparse.Namespace) -> CorePlan:

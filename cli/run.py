@@ -4,12 +4,12 @@ import argparse
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from typing import Any
 
 from ..golden.fixed.cores.registry import command_words
-from ..host._run import RunResult, run_samples
+from ..host._run import run_samples
 from ..host.cores import core_settings
 from ..host.run_options import RunOptions
+from ..host.run_result import RunResult
 from . import excise
 from .file_options import add_file_options, open_file
 from .options import (
@@ -17,61 +17,19 @@ from .options import (
     add_core_options,
     add_frame_options,
     add_json_option,
-    add_options,
+    add_options_of_cores,
     core_options,
+    declared_names,
     given,
     number,
-    number_list,
-    whole_number,
 )
 from .output import note, print_json, print_table
-
-_SETTINGS: dict[str, dict[str, Any]] = {
-    "order": {
-        "type": number_list,
-        "metavar": "A",
-        "help": "a number, a list A,B,C or LOW:HIGH:COUNT; each frame is run at each order",
-    },
-    "center": {
-        "type": number,
-        "metavar": "M",
-        "help": "the middle of the span, in output samples from the centre (default 0)",
-    },
-    "zoom": {
-        "type": number,
-        "metavar": "P",
-        "help": "points a sample, 1 to 1024 (default 1)",
-    },
-    "points": {"type": whole_number, "metavar": "COUNT", "help": "1 to N (default N)"},
-    "at": {
-        "type": number_list,
-        "metavar": "M1,M2,...",
-        "help": "the positions, in output samples from the centre",
-    },
-    "parameters": {
-        "type": number_list,
-        "metavar": "A0,A1,A2,A3",
-        "help": "the four parameters, in place of --order",
-    },
-    "rate": {
-        "type": number_list,
-        "metavar": "R",
-        "help": "the chirp rate, in cycles per sample squared: a number, a list or a range; "
-        "excise takes one number, and tracks the rate without it",
-    },
-    "output_rate": {
-        "type": number_list,
-        "metavar": "S",
-        "help": "the chirp rate to put on the output (default 0)",
-    },
-    **excise.SETTINGS,
-}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_core_options(parser)
     add_file_options(parser)
-    add_options(parser, "settings, at run time", _SETTINGS, core_settings)
+    add_options_of_cores(parser, "settings, at run time", core_settings)
     add_backend_option(parser)
     add_frame_options(parser)
     parser.add_argument(
@@ -103,7 +61,8 @@ def execute(args: argparse.Namespace) -> int:
         keep=False,
     )
     with open_file(args) as recording:
-        result = run_samples(args.core, recording, core_options(args) | given(args, _SETTINGS), how)
+        keywords = core_options(args) | given(args, declared_names(core_settings))
+        result = run_samples(args.core, recording, keywords, how)
     files = given(args, ("output", "plot", "waves"))
     name = "order" if args.rate is None else "rate"
     rows = getattr(args, name)

@@ -7,7 +7,7 @@ import sys
 from contextlib import ExitStack
 from dataclasses import asdict
 
-from ..golden.fixed.cores.registry import flag
+from ..golden.fixed.options import flag
 from ..host.scan import Focus, Train
 from ..host.scan.digits import quantity
 from ..host.scan.survey import Scan

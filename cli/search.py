@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..golden.fixed.framed import TAG_WIDTH
 from ..host.files import Table, check_result_path, write_table
 from ..host.search.find import DEFAULT_COUNT, DEFAULT_FALSE_ALARM, Chirp, Search
 from .file_options import add_file_options, open_file
@@ -19,9 +20,10 @@ from .options import (
     add_backend_option,
     add_frame_options,
     add_json_option,
-    add_size_options,
+    add_options,
     core_options,
     number,
+    plan_options,
     whole_number,
 )
 from .output import note
@@ -47,7 +49,9 @@ def _rates(text: str) -> tuple[float, float]:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_file_options(parser)
-    add_size_options(parser)
+    # A search reads every answer in turn, so it has no use for a tag.
+    options = {name: each for name, each in plan_options("search").items() if each is not TAG_WIDTH}
+    add_options(parser, "options of the search core", options)
     add_frame_options(parser)
     parser.add_argument(
         "--count",
@@ -65,17 +69,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=DEFAULT_FALSE_ALARM,
         metavar="P",
         help="the largest share of frames of white noise that give a chirp (default %(default)s)",
-    )
-    parser.add_argument(
-        "--mode",
-        choices=("exact", "unitary", "affine"),
-        help="of the search core; affine takes one FFT for each rate (default exact)",
-    )
-    parser.add_argument(
-        "--samples-per-clock",
-        type=whole_number,
-        metavar="P",
-        help="with --mode affine: 1, 2, 4 or 8 (default 1)",
     )
     add_backend_option(parser)
     parser.add_argument("-o", "--output", metavar="OUT", help="the chirps, as .npy, .csv or .mat")

@@ -3,9 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import switch
+from .errors import FrftgenError, switch
 from .frames import Complex, Real, as_frames, centred_fft, positions
 from .method_two import common_shape, real_numbers
+
+_SMALLEST_ORDER = 2.0**-31
+"""Half a step of the order word. An order this near to 0 or 2 counts as that order."""
 
 
 def affine(
@@ -43,3 +46,15 @@ def affine(
 
 def _chirp(rate: Real, n: int) -> Complex:
     return np.exp(1j * np.pi * np.fmod(np.fmod(rate, 2)[..., None] * positions(n) ** 2, 2))
+
+
+def order_rates(orders: Real, n: int) -> tuple[Real, Real]:
+    """The rates −cot φ/N and sin φ·cos φ/N, at which ``affine`` gives each order's transform."""
+    # Measured from the nearest odd order, where both rates are exactly zero.
+    rest = np.mod(orders, 2) - 1
+    if (infinite := np.abs(rest) > 1 - _SMALLEST_ORDER).any():
+        raise FrftgenError(
+            f"order {orders[infinite][0]:.9g} has no chirp rate, since cot φ is infinite at every "
+            "even order; give another order, or --rate"
+        )
+    return np.tan(rest * np.pi / 2) / n, -np.sin(rest * np.pi) / (2 * n)

@@ -1,4 +1,4 @@
-"""The transform as one kernel sum (Ozaktas et al., Method II), at any positions (Zhao et al.)."""
+"""The transform as one direct sum (Ozaktas et al., Method II), at any positions (Zhao et al.)."""
 
 from dataclasses import dataclass
 from numbers import Integral
@@ -95,7 +95,7 @@ class _DirectSum:
         far = np.abs(a) > 1.5
         a = a - 2 * np.sign(a) * far
         frames = np.where(far, reverse(frames), frames)
-        # Near order 0 the kernel is too steep to sample, so a DFT takes one order off.
+        # Near order 0 the chirp is too steep to sample, so a DFT takes one order off.
         near = np.abs(a) < 0.5
         f = np.sqrt(2) * centred_fft(pad(frames, 2 * n)) if near.any() else 0
         if not near.all():

@@ -1,10 +1,11 @@
 """Recordings through the cores: files, scaling, chirp search and word lengths."""
 
-from ._run import Peak, RunResult, run
+from ._run import run
 from .excise.summary import ExciseResult
 from .files import Recording, open_recording
 from .noise import measure_sqnr_db, smallest_width
 from .noise_plot import plot_noise
+from .run_result import Peak, RunResult
 from .scan import Focus, ScanResult, Train, WholeChirp, scan_recording
 from .search import Chirp, chirp_to_peak, find_chirps, peak_to_chirp
 

@@ -2,36 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 from ..golden.errors import FrftgenError, shown
 from ..golden.fixed.cores.registry import make_plan, plan_arguments, with_defaults
-from ..golden.fixed.plan import CorePlan
-from ..golden.fixed.stream.beats import Beats, Traffic
+from ..golden.fixed.plan import CorePlan, Model
 from ..support.atomic import PathLike
 
 SIMULATORS = ("verilator", "icarus")
 _SERIAL = "serial:"
 
-
-class Backend(Protocol):
-    """A core that is ready for traffic. It keeps its state from one call to the next."""
-
-    @property
-    def plan(self) -> CorePlan: ...
-
-    def respond(self, traffic: Traffic) -> Beats: ...
-
-
-@dataclass(frozen=True)
-class Model:
-    """The bit-exact model as a back end."""
-
-    plan: CorePlan
-
-    def respond(self, traffic: Traffic) -> Beats:
-        return self.plan.respond(traffic)
+Backend = Model
+"""The model, a simulator and a board all take traffic alike."""
 
 
 def serial_port(on: str) -> str | None:
@@ -73,7 +55,7 @@ def open_backend(
         with Simulation(plan, on, waves=waves) as simulation:
             yield simulation
     elif on == "model":
-        yield Model(plan)
+        yield plan.model_type(plan)
     else:
         raise FrftgenError("golden takes no traffic; choose model, a simulator or serial:PORT")
 

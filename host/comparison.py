@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..golden.fixed.arith.words import noise_power
-from ..golden.fixed.cores.search import SearchPlan
+from ..golden.fixed.cores.search.plan import SearchPlan
 from ..golden.fixed.plan import CorePlan
 from ..golden.fixed.stream.beats import Beats, Traffic, beat_samples
 from ..golden.fixed.stream.packing import first_difference
-from .backends import Backend, Model
+from .backends import Backend
 
 _ROUNDING_MARGIN = 32
 """How far two versions of a core may differ, in RMS errors predicted for noise at −12 dBFS.
@@ -38,19 +38,23 @@ class Comparison:
     """
 
     def __init__(self, backend: Backend) -> None:
-        self._backend = backend
+        self.backend, self.plan = backend, backend.plan
+        model = self.plan.model_type(self.plan)
+        self._model = None if type(model) is type(backend) else model
         self.bit_exact: bool | None = None
         self.notes: list[str] = []
 
-    def check(self, traffic: Traffic, beats: Beats) -> None:
-        """Compare ``beats``, which the back end gave for ``traffic``."""
-        if isinstance(self._backend, Model) or self.bit_exact is False:
-            return
-        plan = self._backend.plan
-        expected = plan.respond(traffic)
+    def respond(self, traffic: Traffic) -> Beats:
+        """The back end's beats for ``traffic``, once they have been compared."""
+        beats = self.backend.respond(traffic)
+        if self._model is not None and self.bit_exact is not False:
+            self._check(self._model.respond(traffic), beats)
+        return beats
+
+    def _check(self, expected: Beats, beats: Beats) -> None:
         if (difference := first_difference(expected, beats)) is None:
             self.bit_exact = None if self.notes else True
-        elif self._other_arithmetic and _within_rounding(plan, expected, beats):
+        elif self._other_arithmetic and _within_rounding(self.plan, expected, beats):
             self.bit_exact, self.notes = None, [_OTHER_ARITHMETIC]
         else:
             self.bit_exact = False
@@ -61,7 +65,7 @@ class Comparison:
         from ..boards.link import Link
         from ..boards.protocol import arithmetic_checksum
 
-        board = self._backend
+        board = self.backend
         return isinstance(board, Link) and board.arithmetic != arithmetic_checksum(board.plan)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Protocol
 
@@ -87,6 +88,34 @@ class Framing:
             if self._centred:
                 samples = pad(samples, size)
             yield np.pad(samples, (0, size - len(samples))).reshape(-1, self.n)
+
+
+class Span:
+    """The part of a recording that a core with no frames is given, as one stream.
+
+    Attributes:
+        length: Its samples.
+        frames: The blocks of ``n`` samples that those make, counting a last partial one.
+        real: The recording has no imaginary part.
+    """
+
+    def __init__(self, recording: Samples, n: int, *, offset: int, frames: int | None) -> None:
+        self.frames = Framing(recording, n, offset=offset, frames=frames).count
+        self.length = min(recording.length - offset, self.frames * n)
+        self.real: bool = getattr(recording, "real", False)
+        self._recording, self._offset = recording, offset
+
+    def blocks(self, size: int) -> Iterator[tuple[Complex, bool]]:
+        """Yield each block, and whether it is the last."""
+        for start in range(0, self.length, size):
+            count = min(size, self.length - start)
+            yield self._recording.read(self._offset + start, count), start + count == self.length
+
+    @cached_property
+    def peak(self) -> float:
+        """The largest part of any sample, or 1 in silence."""
+        parts = (part for x, _ in self.blocks(1 << 20) for part in (x.real, x.imag))
+        return max(float(np.abs(part).max()) for part in parts) or 1.0
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import numpy as np
 from ..golden.errors import FrftgenError, shown, whole_number
 from ..golden.fixed.arith.words import NOISE_LEVEL, NoiseSource, round_even
 from ..golden.fixed.cores.excise.plan import ExcisePlan
-from ..golden.fixed.cores.search import SearchPlan
+from ..golden.fixed.cores.search.plan import SearchPlan
 from ..golden.fixed.plan import MAX_WIDTH, MIN_WIDTH, CorePlan, check_plan
 from ..golden.fixed.stream.beats import sample_names
 from ..golden.frames import Complex

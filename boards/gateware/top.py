@@ -19,8 +19,8 @@ from amaranth.lib.wiring import In, Out, connect
 
 from ...golden.fixed.plan import CorePlan
 from ...hdl.core import Core
-from ...hdl.stream.delays import own_copy
 from ...hdl.stream.reset import add_reset_tree, needs_reset_tree
+from ...hdl.targets.delays import own_copy
 from ..protocol import CRC_BYTES, Description, Fault, Kind, arithmetic_checksum
 from .framing import Deframer, Framer
 from .inbox import Inbox, Unpacker

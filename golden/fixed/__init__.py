@@ -8,7 +8,7 @@ from .cores.excise.plan import ExcisePlan
 from .cores.fft import FftPlan
 from .cores.frft.plan import FrftPlan
 from .cores.point.plan import PointPlan
-from .cores.search import SearchPlan
+from .cores.search.plan import SearchPlan
 from .cores.weighted import WeightedPlan
 from .cores.zoom import ZoomPlan
 from .plan import CorePlan

@@ -6,12 +6,31 @@ from typing import cast
 
 from ..errors import whole_number
 from .arith.words import NoiseSource, noise_power
-from .plan import CorePlan, Derived, checked_traffic, internal_property, optional
+from .options import Derived, Option
+from .plan import CorePlan, checked_traffic, internal_property
 from .stream.beats import Beats, Field, Stream, Traffic
 from .stream.output import OutputPlan
 
-MAX_TAG_WIDTH = 128
-MIN_OUTPUT_WIDTH, MAX_OUTPUT_WIDTH = 4, 32
+MIN_OUTPUT_WIDTH = 4
+
+TAG_WIDTH = Option(
+    "whole",
+    "add s_axis_tid and m_axis_tid, a tag of this many bits for each frame",
+    metavar="BITS",
+    limits=(1, 128),
+)
+OUTPUT_WIDTH = Option(
+    "whole",
+    "bits in each part of a result, in place of all of them",
+    metavar="BITS",
+    limits=(MIN_OUTPUT_WIDTH, 32),
+)
+OUTPUT_SHIFT = Option(
+    "whole",
+    "low bits rounded away (default: as many as make every result fit; with fewer, results "
+    "saturate)",
+    metavar="S",
+)
 
 _TAG_WORD = 32
 _UNSET = cast(int, None)
@@ -28,13 +47,7 @@ class FramedPlan(CorePlan):
             fields ``tag0``, ``tag1``, …, of 32 bits each and lowest first.
     """
 
-    tag_width: int | None = optional(None)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.tag_width is not None:
-            bits = whole_number("tag width", self.tag_width, 1, MAX_TAG_WIDTH)
-            object.__setattr__(self, "tag_width", bits)
+    tag_width: int | None = TAG_WIDTH.field()
 
     @internal_property
     def tag_fields(self) -> tuple[Field, ...]:
@@ -64,16 +77,14 @@ class TransformPlan(FramedPlan):
             field ``saturated``.
     """
 
-    output_width: int = optional(_UNSET)
-    output_shift: int = optional(_UNSET)
+    output_width: int = OUTPUT_WIDTH.field()
+    output_shift: int = OUTPUT_SHIFT.field()
 
     def __post_init__(self) -> None:
         super().__post_init__()
         full, width, shift = self.result_width, None, None
         if not isinstance(self.output_width, Derived | None):
-            width = whole_number(
-                "output width", self.output_width, MIN_OUTPUT_WIDTH, MAX_OUTPUT_WIDTH
-            )
+            width = self.output_width
         if not isinstance(self.output_shift, Derived | None):
             name = f"with results of {full} bits, the output shift"
             shift = whole_number(name, self.output_shift, 0, full - MIN_OUTPUT_WIDTH)

@@ -1,18 +1,18 @@
 """What every core's plan states: its parameters, its streams and its bit-exact answer."""
 
-import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import log10
 from numbers import Integral
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 
-from ..errors import FrftgenError, shown, switch, whole_number
+from ..errors import FrftgenError, shown, whole_number
 from .arith.words import Ints, NoiseSource, noise_power
+from .options import Option, options_of, stated_options
 from .stream.beats import Beats, Field, Stream, Traffic, complex_fields
 from .stream.checks import checked_beats
 from .stream.framer import frame_lengths
@@ -21,28 +21,52 @@ _T = TypeVar("_T")
 
 MIN_N, MAX_N = 16, 16384
 MIN_WIDTH, MAX_WIDTH = 8, 24
-SAMPLES_PER_CLOCK = (1, 2, 4, 8)
 MIN_BEATS = 16
 
-
-def optional(default: _T) -> _T:
-    """A plan's field that ``parameters`` leaves out while it has its default.
-
-    A manifest, a command or a board's identity then names the option only if it is used.
-    """
-    return dataclasses.field(default=default, metadata={"optional": True})
-
-
-class Derived(int):
-    """The value of an ``optional`` field that was not given, worked out from the other fields.
-
-    As an argument it means "not given" again, so ``dataclasses.replace(plan, width=12)`` works it
-    out anew.
-    """
+N = Option(
+    "whole",
+    f"samples in a frame: a power of two from {MIN_N} to {MAX_N}",
+    default=256,
+    always_stated=True,
+)
+WIDTH = Option(
+    "whole",
+    "input bits of each of I and Q",
+    default=16,
+    metavar="BITS",
+    limits=(MIN_WIDTH, MAX_WIDTH),
+    always_stated=True,
+)
+SAMPLES_PER_CLOCK = Option(
+    "whole",
+    f"samples in a beat, with N/P at least {MIN_BEATS}",
+    default=1,
+    metavar="P",
+    choices=(1, 2, 4, 8),
+)
 
 
 class internal_property(cached_property[_T]):
     """A part of a plan that the hardware is built from. It is not part of the released API."""
+
+
+class Model(Protocol):
+    """A core that is ready for traffic. It keeps its state from one call to the next."""
+
+    @property
+    def plan(self) -> "CorePlan": ...
+
+    def respond(self, traffic: Traffic) -> Beats: ...
+
+
+@dataclass(frozen=True)
+class StatelessModel:
+    """The bit-exact model of a core whose frames do not depend on each other."""
+
+    plan: "CorePlan"
+
+    def respond(self, traffic: Traffic) -> Beats:
+        return self.plan.respond(traffic)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,34 +82,30 @@ class CorePlan(ABC):
     samples_per_clock = 1
     """Samples in a beat. The plans that offer more than one make this a field."""
 
-    n: int = 256
-    width: int = 16
+    n: int = N.field()
+    width: int = WIDTH.field()
 
     def __post_init__(self) -> None:
+        for name, option in options_of(self).items():
+            object.__setattr__(self, name, option.checked(name, getattr(self, name)))
         self._check_size()
-        for name in (field.name for field in fields(self) if isinstance(field.default, bool)):
-            object.__setattr__(self, name, switch(name, getattr(self, name)))
 
     def _check_size(self) -> None:
         n = self.n
         if not isinstance(n, Integral) or not MIN_N <= n <= MAX_N or n & (n - 1):
             raise FrftgenError(f"n must be a power of two from {MIN_N} to {MAX_N}, not {shown(n)}")
         object.__setattr__(self, "n", int(n))
-        object.__setattr__(self, "width", whole_number("width", self.width, MIN_WIDTH, MAX_WIDTH))
         lanes = self.samples_per_clock
-        if not isinstance(lanes, Integral) or lanes not in SAMPLES_PER_CLOCK:
-            raise FrftgenError(f"samples per clock must be 1, 2, 4 or 8, not {lanes!r}")
         if self.n < MIN_BEATS * lanes:
             raise FrftgenError(
                 f"{lanes} samples per clock need n to be {MIN_BEATS * lanes} or more, "
                 f"not {self.n}: a frame takes at least {MIN_BEATS} beats"
             )
-        object.__setattr__(self, "samples_per_clock", int(lanes))
 
     @property
     def parameters(self) -> dict[str, Any]:
         """The keyword arguments that make this plan again."""
-        return stated_options(type(self), {f.name: getattr(self, f.name) for f in fields(self)})
+        return stated_options(self, {name: getattr(self, name) for name in options_of(self)})
 
     @property
     def log2n(self) -> int:
@@ -131,6 +151,11 @@ class CorePlan(ABC):
             FrftgenError: A field is missing or out of range, or a frame or its queries are cut off.
         """
 
+    @internal_property
+    def model_type(self) -> Callable[[Any], Model]:
+        """Makes, from this plan, the bit-exact model of one core from its reset on."""
+        return StatelessModel
+
     @abstractmethod
     def noise_sources(self) -> list[NoiseSource]:
         """Return each source of error, referred to the output, for white noise at −12 dBFS."""
@@ -162,17 +187,6 @@ class CorePlan(ABC):
         samples["last"] = np.zeros(lengths.sum(), np.int64)
         samples["last"][lengths.cumsum() - 1] = early | (rng.random(frames) < 0.5)
         return Traffic(samples)
-
-
-def stated_options(kind: type[CorePlan], options: Mapping[str, Any]) -> dict[str, Any]:
-    """``options`` without the ``optional`` fields of ``kind`` that have their defaults."""
-    unused = {
-        field.name
-        for field in fields(kind)
-        if field.metadata.get("optional") and options.get(field.name) == field.default
-    }
-    unused |= {name for name, value in options.items() if isinstance(value, Derived)}
-    return {name: value for name, value in options.items() if name not in unused}
 
 
 def check_plan(plan: object, kind: type[CorePlan] = CorePlan) -> None:

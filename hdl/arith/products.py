@@ -9,8 +9,8 @@ from amaranth.utils import ceil_log2
 
 from ...golden.fixed.arith.product import MULTIPLIER_BITS, ProductPlan
 from ...golden.fixed.arith.words import signed_bits
-from ..stream.delays import delayed
 from ..targets.cells import Multiplier
+from ..targets.delays import delayed
 from ..targets.target import add_cell
 from .adders import add, inverted
 

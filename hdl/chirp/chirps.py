@@ -8,10 +8,10 @@ from amaranth.lib import data
 
 from ...golden.fixed.chirp.chirps import ChirpPlan, KernelChirpPlan, TimeChirpPlan
 from ..arith.products import multiply, multiply_latency
-from ..arith.rotator import CoefficientSource
-from ..fft.placement import Placement
-from ..stream.delays import delayed
+from ..stream.placement import Placement
+from ..stream.rotators import CoefficientSource
 from ..stream.settings import QUEUE_LATENCY, FrameQueue
+from ..targets.delays import delayed
 from .lanes import lane_phases, lane_phases_latency
 from .phasor import Phasor, phasor_latency
 from .recursion import phase_recursion
@@ -77,13 +77,13 @@ class TimeChirps(_ChirpSource):
         offset = queue.head.offset + (-plan.half_lsb if plan.conjugate else plan.half_lsb)
         start = rate.shift_left(2 * edge) + offset.shift_left(low)
         # The increment is kept divided by the number of lanes, which the lanes need.
-        first_rise = rate.shift_left(stride + step) - rate.shift_left(edge + step + 1)
-        phase, rise = phase_recursion(
+        first_frequency = rate.shift_left(stride + step) - rate.shift_left(edge + step + 1)
+        phase, frequency = phase_recursion(
             m,
             load=queue.first,
             step=self.valid,
             start=delayed(m, _modulo(start, bits), name="start"),
-            slope=delayed(m, _modulo(first_rise, bits), name="first_rise"),
+            slope=delayed(m, _modulo(first_frequency, bits), name="first_frequency"),
             curvature=rate.shift_left(stride + step + 1),
             bits=bits,
             slope_shift=lane_bits,
@@ -91,7 +91,7 @@ class TimeChirps(_ChirpSource):
         phases = [phase[low:]]
         if lane_bits:
             square = _modulo(queue.current.rate.shift_left(2 * step - low), plan.fine_bits)
-            slope = (rise[low:] - square.shift_left(lane_bits))[: plan.fine_bits]
+            slope = (frequency[low:] - square.shift_left(lane_bits))[: plan.fine_bits]
             phases = lane_phases(
                 m,
                 phase=delayed(m, phase[low:], name="phase"),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from amaranth import Module, Value
 
-from ..stream.delays import delayed
+from ..targets.delays import delayed
 
 _CLOCKS_PER_LEVEL = 2
 

@@ -6,7 +6,8 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.fixed.chirp.order import ORDER_BITS, OrderPlan
-from .iterative import Cordic, Divider
+from ..arith.cordic import RotatingCordic
+from ..arith.iterative import Divider
 
 
 class OrderUnit(wiring.Component):
@@ -20,7 +21,9 @@ class OrderUnit(wiring.Component):
         self._plan = plan
         reduced = {"reverse": 1, "order": signed(ORDER_BITS)}
         known = {**reduced, "kernel_rate": signed(plan.frac + 2)}
-        self._cordic = Cordic(plan.cordic, interval=interval, tag=data.StructLayout(reduced))
+        self._cordic = RotatingCordic(
+            plan.cordic, interval=interval, tag=data.StructLayout(reduced)
+        )
         self._divider = Divider(
             bits=plan.cordic.frac + 3, frac=plan.frac, tag=data.StructLayout(known)
         )
@@ -53,7 +56,7 @@ class OrderUnit(wiring.Component):
         m.d.comb += [
             self.i.ready.eq(empty),
             cordic.i.valid.eq(~empty),
-            cordic.i.p.order.eq(-reduced.order),
+            cordic.i.p.angle.eq(-reduced.order),
             cordic.i.p.tag.eq(reduced),
             # tan(φ/2) = sin φ / (1 + cos φ)
             divider.i.valid.eq(cordic.o.valid),

@@ -16,7 +16,7 @@ from ..arith.products import (
     pipelined_sum,
     sum_latency,
 )
-from ..stream.delays import delayed
+from ..targets.delays import delayed
 from ..targets.memories import ROM_LATENCY, rom
 
 _WIDEST_LOGIC_STEP = 9

@@ -14,16 +14,19 @@ def phase_recursion(
     bits: int,
     slope_shift: int = 0,
 ) -> tuple[Signal, Signal]:
-    """Return the phase and its slope, from two adders that are exact modulo 2**bits.
+    """Return the phase and its frequency, from two adders that are exact modulo 2**bits.
 
     One clock after ``load`` they are ``start`` and ``slope``. After that, each ``step`` adds the
-    slope, times 2**slope_shift, to the phase, and the curvature to the slope.
+    frequency, times 2**slope_shift, to the phase, and the curvature to the frequency.
     """
     phase = Signal(bits, reset_less=True)
-    rise = Signal(bits, reset_less=True)
-    bend = Signal(bits, reset_less=True)
+    frequency = Signal(bits, reset_less=True)
+    rate = Signal(bits, reset_less=True)
     with m.If(load):
-        m.d.sync += [phase.eq(start), rise.eq(slope), bend.eq(curvature)]
+        m.d.sync += [phase.eq(start), frequency.eq(slope), rate.eq(curvature)]
     with m.Elif(step):
-        m.d.sync += [phase.eq(phase + rise.shift_left(slope_shift)), rise.eq(rise + bend)]
-    return phase, rise
+        m.d.sync += [
+            phase.eq(phase + frequency.shift_left(slope_shift)),
+            frequency.eq(frequency + rate),
+        ]
+    return phase, frequency

@@ -6,17 +6,17 @@ from amaranth.lib import data
 
 from ...golden.fixed.chirp.rates import RATE_BITS
 from ...golden.fixed.cores.affine import AffinePlan, DechirpPlan
-from ..arith.rotator import lane_rotators
 from ..chirp.chirps import RATE_DELAY, SETTLING_TIME
 from ..chirp.rates import RateChirps
 from ..fft.permute import permutation
 from ..fft.pipeline import PipelinedFft
-from ..fft.placement import Placement
 from ..stream.core import StreamingCore
 from ..stream.datapath import HoldingRegister, WaitingDatapath, frames_in_flight
-from ..stream.delays import delayed
 from ..stream.flow import Block, Chain
+from ..stream.placement import Placement
+from ..stream.rotators import lane_rotators
 from ..stream.settings import push
+from ..targets.delays import delayed
 
 
 class Dechirp:

@@ -2,13 +2,13 @@
 """The ``fft`` core."""
 
 from ...golden.fixed.cores.fft import FftPlan
-from ..arith.stages import Round
 from ..fft.permute import permutation
 from ..fft.pipeline import PipelinedFft
-from ..fft.placement import Placement
 from ..stream.core import StreamingCore
 from ..stream.datapath import Datapath
 from ..stream.flow import Block, Chain
+from ..stream.placement import Placement
+from ..stream.stages import Round
 
 
 class Fft(StreamingCore):

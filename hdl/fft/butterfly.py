@@ -7,8 +7,8 @@ from ...golden.fixed.fft.stages import ButterflyPlan
 from ..arith.adders import add, inverted, subtract
 from ..arith.complex import complex_layout
 from ..stream.counters import late_counter
-from ..stream.delays import delayed
 from ..stream.flow import Block, Flow
+from ..targets.delays import delayed
 from ..targets.memories import ram, ram_latency
 from .feedback import half_blocks
 
@@ -55,26 +55,26 @@ class SdfButterfly(Block):
             for part, other in (("re", "im"), ("im", "re")):
                 a, b, carry = held[k][part], x[part], None
                 if turn is None:
-                    out = Mux(second, self._first(a, b, None), a)
+                    out = Mux(second, self._sum(a, b, None), a)
                 else:
                     b = Mux(turn, x[other], b)
                     if (part == "re") == (plan.turn > 0):
                         b, carry = inverted(b, turn), delayed(m, turn, name="carry")
                     # Clearing a register takes no logic, where choosing after the adder would.
-                    out = self._first(a, delayed(m, Mux(entering, b, 0), name="masked"), carry)
+                    out = self._sum(a, delayed(m, Mux(entering, b, 0), name="masked"), carry)
                     b = delayed(m, b, name=f"turned_{part}")
                 m.d.comb += [
                     result[part].eq(delayed(m, out, name=f"out_{part}")),
-                    kept[k][part].eq(Mux(second, self._second(a, b, carry), b)),
+                    kept[k][part].eq(Mux(second, self._difference(a, b, carry), b)),
                 ]
         return m
 
-    def _first(self, a: Value, b: Value, carry: Value | None) -> Value:
-        """The result that leaves at once. ``carry`` completes a negation of b."""
+    def _sum(self, a: Value, b: Value, carry: Value | None) -> Value:
+        """The sum, which leaves at once. ``carry`` completes a negation of b."""
         return (subtract if self._plan.negate == "b" else add)(a, b, carry)
 
-    def _second(self, a: Value, b: Value, carry: Value | None) -> Value:
-        """The result that is stored."""
+    def _difference(self, a: Value, b: Value, carry: Value | None) -> Value:
+        """The difference, which is stored."""
         if self._plan.negate == "difference":
             return b - a
         return (add if self._plan.negate == "b" else subtract)(a, b, carry)

@@ -5,9 +5,9 @@ from amaranth.lib import data
 
 from ..arith.complex import assign, complex_layout
 from ..stream.counters import late_counter
-from ..stream.delays import delayed, own_copy
 from ..stream.flow import Block, Flow
 from ..targets.cells import LARGEST_LOGIC_RAM
+from ..targets.delays import delayed, own_copy
 from ..targets.memories import ram, ram_latency
 from .feedback import half_blocks
 

@@ -6,9 +6,9 @@ from ...golden.fixed.arith.words import signed_bits
 from ...golden.fixed.fft.eighth_turn import FRACTION_BITS, TAIL_BITS, EighthTurnPlan
 from ..arith.products import Term, pipelined_sum, sum_latency
 from ..stream.counters import counter
-from ..stream.delays import delayed, own_copy
 from ..stream.flow import Block, Flow
-from .placement import Placement
+from ..stream.placement import Placement
+from ..targets.delays import delayed, own_copy
 
 
 class EighthTurn(Block):

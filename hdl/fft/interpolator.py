@@ -7,14 +7,14 @@ from amaranth.utils import ceil_log2
 from ...golden.fixed.fft.interpolator import InterpolatorPlan
 from ...golden.fixed.fft.twiddles import Twiddles
 from ..arith.complex import assign
-from ..arith.rotator import CoefficientSource, lane_rotators
 from ..stream.counters import counter
-from ..stream.delays import delayed
 from ..stream.flow import Block, Chain, Flow, link
+from ..stream.placement import Placement
+from ..stream.rotators import CoefficientSource, lane_rotators
 from ..stream.settings import FrameQueue, push, pushed
+from ..targets.delays import delayed
 from ..targets.memories import ram
 from .pipeline import PipelinedFft
-from .placement import Placement
 from .reorder import reversal
 from .swap import SwapParts
 from .twiddles import TwiddleSource, twiddle_latency

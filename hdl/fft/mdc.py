@@ -11,10 +11,10 @@ from itertools import cycle
 from ...golden.fixed.fft.eighth_turn import EighthTurnPlan
 from ...golden.fixed.fft.stages import ButterflyPlan, FftStages, TwiddlePlan
 from ..stream.flow import Block, Chain, Flow
+from ..stream.placement import Placement
 from .commutator import COMMUTATOR_VALID_LEAD, Commutator
 from .eighth_turn import EighthTurn
 from .parallel_butterfly import ParallelButterflies
-from .placement import Placement
 from .twiddles import parallel_twiddle_stage, twiddle_latency
 
 

@@ -5,9 +5,9 @@ from amaranth import Module, Value
 from ...golden.fixed.fft.stages import ButterflyPlan
 from ..arith.adders import add, subtract
 from ..stream.counters import counter
-from ..stream.delays import delayed
 from ..stream.flow import Block, Flow
-from .placement import Placement
+from ..stream.placement import Placement
+from ..targets.delays import delayed
 
 
 class ParallelButterflies(Block):

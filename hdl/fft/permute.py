@@ -6,8 +6,8 @@ from itertools import pairwise
 from amaranth import Cat, Module, Value
 
 from ..stream.flow import Block, Flow
+from ..stream.placement import Placement
 from .mdc import commutators
-from .placement import Placement
 from .reorder import ReorderBuffer
 
 

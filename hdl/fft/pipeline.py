@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ...golden.fixed.fft.stages import FftStages
 from ..stream.flow import Block
+from ..stream.placement import Placement
 from .mdc import MdcFft, butterfly_placements, mdc_valid_lead
-from .placement import Placement
 from .sdf import SdfFft, sdf_valid_lead
 
 

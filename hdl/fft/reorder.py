@@ -5,8 +5,8 @@ from collections.abc import Callable
 from amaranth import Array, Cat, Module, Mux, Signal, Value
 
 from ..stream.counters import counter, position
-from ..stream.delays import delayed
 from ..stream.flow import Block, Flow
+from ..targets.delays import delayed
 from ..targets.memories import ram
 
 _READ_LATENCY = 2

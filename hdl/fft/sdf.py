@@ -4,9 +4,9 @@
 from ...golden.fixed.fft.eighth_turn import EighthTurnPlan
 from ...golden.fixed.fft.stages import FftStages, TwiddlePlan
 from ..stream.flow import Block, Chain
+from ..stream.placement import Placement
 from .butterfly import BUTTERFLY_VALID_LEAD, SdfButterfly
 from .eighth_turn import EighthTurn
-from .placement import Placement
 from .twiddles import twiddle_latency, twiddle_stage
 
 

@@ -4,9 +4,9 @@
 from amaranth import Module, Mux
 
 from ..arith.complex import assign
-from ..stream.delays import delayed, own_copy
 from ..stream.flow import Block, Flow
 from ..stream.settings import FrameQueue
+from ..targets.delays import delayed, own_copy
 
 
 class SwapParts(Block):

@@ -10,12 +10,12 @@ from ...golden.fixed.arith.words import Ints
 from ...golden.fixed.fft.stages import TwiddlePlan
 from ...golden.fixed.fft.twiddles import LARGEST_ROM, Ramp, StageTwiddles, Twiddles
 from ..arith.complex import assign
-from ..arith.rotator import CoefficientSource, RotatorLane, RotatorStage
 from ..chirp.phasor import Phasor, phasor_latency
 from ..stream.counters import counter
-from ..stream.delays import delayed, own_copy
+from ..stream.placement import Placement
+from ..stream.rotators import CoefficientSource, RotatorLane, RotatorStage
+from ..targets.delays import delayed, own_copy
 from ..targets.memories import ROM_LATENCY, rom
-from .placement import Placement
 
 _ADDRESS_LATENCY = 2
 """A register after the counter, and then one at each ROM."""

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.packing import Layout
 from ..core import Core
-from .delays import own_copy
+from ..targets.delays import own_copy
 from .reset import add_reset_tree, needs_reset_tree
 
 

@@ -5,9 +5,9 @@ from amaranth.lib import wiring
 
 from ...golden.fixed.streaming import StreamingPlan
 from ..core import Core, lane_parts
+from ..targets.delays import delayed
 from .counters import position
 from .datapath import Datapath
-from .delays import delayed
 from .fifo import OutputFifo
 from .framer import Framer
 from .output import OutputStage

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from amaranth import Module, Signal, Value
 
-from .delays import delayed
+from ..targets.delays import delayed
 
 
 def counter(m: Module, bits: int, step: Value, *, name: str = "count") -> Signal:

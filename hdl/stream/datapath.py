@@ -11,7 +11,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden.fixed.plan import CorePlan
 from ..arith.complex import assign
 from ..core import lane_parts
-from .delays import delayed
+from ..targets.delays import delayed
 from .fifo import InputFifo
 from .flow import Block, Flow, link
 from .framer import FrameStream

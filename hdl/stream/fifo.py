@@ -6,9 +6,9 @@ from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
 from ..arith.adders import add
+from ..targets.delays import delayed
 from ..targets.memories import ram
 from .counters import counter, position
-from .delays import delayed
 from .flow import Flow
 
 

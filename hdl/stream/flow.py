@@ -19,7 +19,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..arith.complex import assign, complex_layout
-from .delays import delayed
+from ..targets.delays import delayed
 
 
 class Flow(wiring.Signature):

@@ -6,8 +6,8 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.fixed.plan import CorePlan
 from ..core import payload_layout
+from ..targets.delays import delayed
 from .counters import position
-from .delays import delayed
 
 
 class FrameStream(wiring.Signature):

@@ -7,7 +7,7 @@ from ...golden.fixed.framed import TransformPlan
 from ...golden.fixed.stream.beats import sample_names
 from ..arith.rounding import round_even
 from ..core import payload_layout
-from .delays import delayed
+from ..targets.delays import delayed
 
 _SATURATION_LATENCY = 2
 """One clock finds the parts that do not fit, and one replaces them."""

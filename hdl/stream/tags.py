@@ -5,9 +5,9 @@ from amaranth.lib import data, stream, wiring
 from amaranth.utils import ceil_log2
 
 from ...golden.fixed.framed import FramedPlan
+from ..targets.delays import delayed
 from ..targets.memories import ram
 from .counters import counter
-from .delays import delayed
 from .settings import QUEUE_LATENCY
 
 

@@ -1,1 +1,1 @@
-"""Multipliers and RAMs: portable, or with the primitives of one FPGA family."""
+"""Multipliers, RAMs and plain delays: portable, or with the primitives of one FPGA family."""

@@ -6,9 +6,9 @@ from amaranth import ClockSignal, Const, Instance, Module, Signal, Value, signed
 
 from ...golden.errors import FrftgenError
 from ...golden.fixed.arith.product import MULTIPLIER_BITS
-from ..verilog.names import check_name
 from .cells import LARGEST_LOGIC_RAM, Multiplier, Ram, Rom
 from .ecp5_cells import ecp5_modules
+from .names import check_name
 from .target import Target
 
 PRIMITIVES = ("ecp5",)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from amaranth import Module, Signal, Value
 
-from ..stream.delays import delayed
 from .cells import LARGEST_LOGIC_RAM, Ram, Rom
+from .delays import delayed
 from .target import add_cell
 
 ROM_LATENCY = 2

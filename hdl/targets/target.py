@@ -7,8 +7,8 @@ from amaranth import Elaboratable, Fragment, Module, Signal
 from amaranth.lib import memory
 
 from ...golden.errors import FrftgenError
-from ..stream.delays import delayed, own_copy
 from .cells import Multiplier, Ram, Rom
+from .delays import delayed, own_copy
 
 
 class Target:

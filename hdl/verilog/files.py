@@ -14,9 +14,9 @@ from ...support.atomic import PathLike, check_folder, write_files
 from ..cores.registry import build_core
 from ..stream.axi import axi_ports, axi_streams
 from ..targets.ecp5 import checked_primitives
+from ..targets.names import check_name
 from .comments import generate_command, header, output_shift, port_fields
 from .emit import wrapped_verilog
-from .names import check_name
 from .testbench import self_checking_bench
 from .waivers import verilator_waivers
 

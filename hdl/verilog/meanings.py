@@ -1,5 +1,6 @@
 """A few words on each field of each stream, for the header of a generated file."""
 
+from ...golden.fixed.continuous import ContinuousPlan
 from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.beats import Field
 
@@ -58,7 +59,7 @@ def meaning(plan: CorePlan, prefix: str, field: Field) -> str:
 
 
 def _last(plan: CorePlan, prefix: str) -> str:
-    if plan.core == "excise":
+    if isinstance(plan, ContinuousPlan):
         return "ends a stream, and the next one starts afresh"
     if prefix == "m_axis":
         if plan.core == "point":

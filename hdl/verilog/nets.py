@@ -12,7 +12,7 @@ from amaranth import Signal
 from amaranth.hdl import _ast, _nir
 
 from ..targets.ecp5_cells import CELL_MODULES
-from .names import RESERVED
+from ..targets.names import RESERVED
 
 _INPUT, _OUTPUT = _nir.ModuleNetFlow.Input, _nir.ModuleNetFlow.Output
 _CLOCKING = ("clk", "rst")

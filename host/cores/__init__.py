@@ -1,42 +1,45 @@
-"""One module for each core, named after it: ``zoom.py`` holds the class ``ZoomAdapter``."""
+"""The adapter of each core, which tells the run loop what to send and how to read the answer."""
 
 from collections.abc import Mapping
-from importlib import import_module
 from typing import Any
 
 from ...golden.errors import FrftgenError
-from ...golden.fixed.cores.registry import flag, with_defaults
+from ...golden.fixed.cores.registry import with_defaults
+from ...golden.fixed.options import Option, flag
 from .adapter import Adapter
+from .affine import AffineAdapter
+from .excise import ExciseAdapter
+from .fft import FftAdapter
+from .frft import FrftAdapter
+from .point import PointAdapter
+from .search import SearchAdapter
+from .stream_adapter import StreamAdapter
+from .weighted import WeightedAdapter
+from .zoom import ZoomAdapter
 
-EXCISE_SETTINGS = ("threshold", "rate", "bypass", "no_blanking")
-"""``excise`` has no frames, and so no adapter: see ``host/excise``."""
-
-SETTINGS = {
-    "order",
-    "center",
-    "zoom",
-    "points",
-    "at",
-    "parameters",
-    "output_rate",
-    *EXCISE_SETTINGS,
+ADAPTERS: dict[str, type[Adapter] | type[StreamAdapter]] = {
+    "frft": FrftAdapter,
+    "zoom": ZoomAdapter,
+    "point": PointAdapter,
+    "weighted": WeightedAdapter,
+    "search": SearchAdapter,
+    "fft": FftAdapter,
+    "affine": AffineAdapter,
+    "excise": ExciseAdapter,
 }
-"""What a core may take at run time. Every other keyword is an option of its plan."""
+
+SETTINGS = {name for adapter in ADAPTERS.values() for name in adapter.settings}
+"""What some core takes at run time. Every other keyword is an option of a plan."""
 
 
-def _adapter_type(core: str) -> type[Adapter]:
-    return getattr(import_module(f".{core}", __name__), f"{core.capitalize()}Adapter")
-
-
-def core_settings(core: str) -> tuple[str, ...]:
+def core_settings(core: str) -> Mapping[str, Option]:
     """The settings that ``core`` takes at run time."""
-    return EXCISE_SETTINGS if core == "excise" else _adapter_type(core).settings
+    return ADAPTERS[core].settings
 
 
-def make_adapter(core: str, options: Mapping[str, Any], settings: Mapping[str, Any]) -> Adapter:
+def make_adapter(core: str, options: Mapping[str, Any], settings: Mapping[str, Any]) -> Any:
     """Return the adapter that runs ``core`` with these options and settings, checked."""
-    options = with_defaults(core, options)
-    kind = _adapter_type(core)
+    options, kind = with_defaults(core, options), ADAPTERS[core]
     for name in settings:
         if name not in kind.settings:
             taken = ", ".join(map(flag, kind.settings)) or "no settings"

@@ -1,43 +1,45 @@
-"""What the host must know of a core in order to run it."""
+"""What the host must know of a core with frames in order to run it."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...golden.errors import FrftgenError
 from ...golden.fixed.arith.words import Ints
+from ...golden.fixed.options import Option
 from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.beats import Beats, Traffic, beat_samples, frame_beats
 from ...golden.frames import Complex, Real, positions, wrap_order
+from .base import CoreAdapter
 
 MAX_POINTS = 1 << 28
 """In the results of one frame. They are 4 GiB."""
 
+ORDER = Option(
+    "numbers",
+    "a number, a list A,B,C or LOW:HIGH:COUNT; each frame is run at each order",
+    metavar="A",
+)
 
-class Adapter(ABC):
+
+class Adapter(CoreAdapter, ABC):
     """A core's run-time settings, checked, and how they become golden results and traffic.
 
-    A subclass takes each name in ``settings`` as a keyword with a default. The methods get a
-    slice of ``rows``, since a long list of orders is run in pieces.
-
-    Args:
-        options: Every field of the core's plan. With the golden back end, ``n`` is any length.
+    The methods get a slice of ``rows``, since a long list of orders is run in pieces.
 
     Attributes:
         rows: Along its first axis, the setting of each result of a frame: usually the order.
         positions: The output position of each point of a result, in samples from the centre.
     """
 
-    settings: ClassVar[tuple[str, ...]] = ()
     rows: Real
     positions: Real
 
     def __init__(self, options: Mapping[str, Any]) -> None:
-        self.options = options
-        self.n: int = options["n"]
+        super().__init__(options)
         self.positions = positions(self.n).astype(np.float64)
 
     @property

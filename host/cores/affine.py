@@ -1,34 +1,28 @@
 """Running the ``affine`` core."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...golden import affine
+from ...golden._affine import order_rates
 from ...golden.errors import FrftgenError
 from ...golden.fixed import pack_rate, unpack_rate
 from ...golden.fixed.arith.words import Ints
+from ...golden.fixed.options import Option
 from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.beats import Traffic
 from ...golden.frames import Complex, Real, real_numbers
-from .adapter import Adapter, repeated_frames
+from .adapter import ORDER, Adapter, repeated_frames
 
-_SMALLEST_ORDER = 2.0**-31
-"""Half a step of the order word. An order this near to 0 or 2 counts as that order."""
-
-
-def order_rates(orders: Real, n: int) -> tuple[Real, Real]:
-    """The rates −cot φ/N and sin φ·cos φ/N, at which ``affine`` gives each order's transform."""
-    # Measured from the nearest odd order, where both rates are exactly zero.
-    rest = np.mod(orders, 2) - 1
-    if (infinite := np.abs(rest) > 1 - _SMALLEST_ORDER).any():
-        raise FrftgenError(
-            f"order {orders[infinite][0]:.9g} has no chirp rate, since cot φ is infinite at every "
-            "even order; give another order, or --rate"
-        )
-    return np.tan(rest * np.pi / 2) / n, -np.sin(rest * np.pi) / (2 * n)
+RATE = Option(
+    "numbers",
+    "the chirp rate, in cycles per sample squared: a number, a list or a range",
+    metavar="R",
+)
 
 
 def rate_list(rate: ArrayLike, name: str = "rate") -> Real:
@@ -42,7 +36,15 @@ def rate_list(rate: ArrayLike, name: str = "rate") -> Real:
 class AffineAdapter(Adapter):
     """Each frame is sent once for each pair of rates. An order stands for such a pair."""
 
-    settings = ("rate", "output_rate", "order")
+    settings = MappingProxyType(
+        {
+            "rate": RATE,
+            "output_rate": Option(
+                "numbers", "the chirp rate to put on the output (default 0)", metavar="S"
+            ),
+            "order": ORDER,
+        }
+    )
 
     def __init__(
         self,

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...golden.errors import FrftgenError
 from ...golden.fixed.arith.words import Ints, bit_reversed
-from ...golden.fixed.cores.registry import flag
+from ...golden.fixed.options import flag
 from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.beats import Traffic
 from ...golden.frames import Complex, Real, dft

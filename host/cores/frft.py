@@ -1,27 +1,27 @@
 """Running the ``frft`` core."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ...golden._frft import check_mode, frft
+from ...golden._frft import frft
 from ...golden.fixed.arith.words import Ints
 from ...golden.fixed.chirp.order import pack_order, unpack_order
 from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.beats import Traffic
 from ...golden.frames import Complex, Real
-from .adapter import Adapter, repeated_frames
+from .adapter import ORDER, Adapter, repeated_frames
 
 
 class FrftAdapter(Adapter):
     """Each frame is sent once for each order."""
 
-    settings = ("order",)
+    settings = MappingProxyType({"order": ORDER})
 
     def __init__(self, options: Mapping[str, Any], *, order: ArrayLike | None = None) -> None:
         super().__init__(options)
-        check_mode(options["mode"])
         self.rows = self.orders(order)
 
     def golden(self, frames: Complex, rows: Real, plan: CorePlan | None) -> Complex:

@@ -1,6 +1,7 @@
 """Running the ``point`` core."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from ...golden.errors import FrftgenError
 from ...golden.fixed.arith.words import Ints
-from ...golden.fixed.cores.point.plan import PointPlan, check_chirp
+from ...golden.fixed.cores.point.plan import PointPlan
+from ...golden.fixed.options import Option
 from ...golden.fixed.stream.beats import Beats, Traffic
 from ...golden.frames import Complex, Real
 from ...golden.method_two import checked_positions, point_frft
-from .adapter import input_beats
+from .adapter import ORDER, input_beats
 from .queries import QueryAdapter
 
 _MAX_TERMS = 1 << 32
@@ -22,7 +24,14 @@ _MAX_TERMS = 1 << 32
 class PointAdapter(QueryAdapter):
     """Every position at one order, and then at the next, so that each order is set up once."""
 
-    settings = ("order", "at")
+    settings = MappingProxyType(
+        {
+            "order": ORDER,
+            "at": Option(
+                "numbers", "the positions, in output samples from the centre", metavar="M1,M2,..."
+            ),
+        }
+    )
 
     def __init__(
         self,
@@ -32,7 +41,6 @@ class PointAdapter(QueryAdapter):
         at: ArrayLike | None = None,
     ) -> None:
         super().__init__(options)
-        check_chirp(options["chirp"], options["fixed_order"])
         self.rows = self.orders(order)
         if at is None:
             raise FrftgenError("--at is needed: positions M1,M2,… in samples from the centre")

@@ -1,20 +1,21 @@
 """Running the ``search`` core."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...golden import FrftgenError, affine, frft
+from ...golden import FrftgenError
 from ...golden.fixed.arith.words import Ints
-from ...golden.fixed.chirp.order import ORDER_FRAC, unpack_order
-from ...golden.fixed.chirp.rates import unpack_rate
-from ...golden.fixed.cores.search import MAX_COUNT, SearchPlan, check_search_mode
+from ...golden.fixed.chirp.order import ORDER_FRAC
+from ...golden.fixed.cores.search.plan import MAX_COUNT, SearchPlan
+from ...golden.fixed.cores.search.transforms import SEARCHED
 from ...golden.fixed.stream.beats import Beats, Traffic
 from ...golden.frames import Complex, Real
-from .adapter import Adapter, input_beats
-from .affine import order_rates, rate_list
+from .adapter import ORDER, Adapter, input_beats
+from .affine import RATE, rate_list
 
 
 class SearchAdapter(Adapter):
@@ -23,7 +24,7 @@ class SearchAdapter(Adapter):
     The rows are orders or, in ``affine`` mode, rates.
     """
 
-    settings = ("order", "rate")
+    settings = MappingProxyType({"order": ORDER, "rate": RATE})
 
     def __init__(
         self,
@@ -33,17 +34,16 @@ class SearchAdapter(Adapter):
         rate: ArrayLike | None = None,
     ) -> None:
         super().__init__(options)
-        check_search_mode(options["mode"])
-        self._affine = options["mode"] == "affine"
-        if rate is not None and not self._affine:
+        self._searched = searched = SEARCHED[options["mode"]]
+        if rate is not None and searched.swept != "rate":
             raise FrftgenError(
                 f"--rate needs --mode affine; in {options['mode']} mode, give --order"
             )
-        if self._affine and (rate is None) == (order is None):
+        if searched.swept == "rate" and (rate is None) == (order is None):
             raise FrftgenError("in affine mode, search needs one of --rate and --order")
         if rate is None:
             self._sweep = "order", self.orders(order)
-            self.rows = order_rates(self._sweep[1], self.n)[0] if self._affine else self._sweep[1]
+            self.rows = searched.settings(self._sweep[1], self.n)
         else:
             self.rows = rate_list(rate)
             self._sweep = "rate", self.rows
@@ -54,11 +54,9 @@ class SearchAdapter(Adapter):
 
     def golden(self, frames: Complex, rows: Real, plan: SearchPlan | None) -> Complex:
         if plan is not None:
-            packet, unpack = _packet(plan, rows), unpack_rate if self._affine else unpack_order
-            rows = unpack(packet[plan.swept] + packet["step"] * np.arange(len(rows)))
-        x = frames[:, None]
-        y = affine(x, rows) if self._affine else frft(x, rows, mode=self.options["mode"])
-        magnitudes = np.abs(y)
+            packet = _packet(plan, rows)
+            rows = self._searched.unpack(packet[plan.swept] + packet["step"] * np.arange(len(rows)))
+        magnitudes = np.abs(self._searched.golden(frames[:, None], rows))
         return self._spread(magnitudes.argmax(axis=-1), magnitudes.max(axis=-1))
 
     def traffic(self, plan: SearchPlan, samples: Ints, rows: Real) -> Traffic:

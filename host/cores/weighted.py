@@ -1,6 +1,7 @@
 """Running the ``weighted`` core."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,24 @@ from ...golden.errors import FrftgenError
 from ...golden.fixed.arith.words import Ints
 from ...golden.fixed.chirp.order import pack_order, unpack_order
 from ...golden.fixed.cores.weighted import PARAMETERS
+from ...golden.fixed.options import Option
 from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.beats import Traffic
 from ...golden.frames import Complex, Real
-from .adapter import Adapter, repeated_frames
+from .adapter import ORDER, Adapter, repeated_frames
 
 
 class WeightedAdapter(Adapter):
     """Each frame is sent once for each order, or for each set of four parameters."""
 
-    settings = ("order", "parameters")
+    settings = MappingProxyType(
+        {
+            "order": ORDER,
+            "parameters": Option(
+                "numbers", "the four parameters, in place of --order", metavar="A0,A1,A2,A3"
+            ),
+        }
+    )
 
     def __init__(
         self,

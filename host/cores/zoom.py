@@ -1,6 +1,7 @@
 """Running the ``zoom`` core."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -8,18 +9,30 @@ from numpy.typing import ArrayLike
 
 from ...golden.errors import FrftgenError
 from ...golden.fixed.arith.words import Ints
-from ...golden.fixed.cores.zoom import ZoomPlan, check_engine
+from ...golden.fixed.cores.zoom import ZoomPlan
+from ...golden.fixed.options import Option
 from ...golden.fixed.stream.beats import Traffic
 from ...golden.frames import Complex, Real
 from ...golden.method_two import zoom_frft, zoom_positions
-from .adapter import input_beats
+from .adapter import ORDER, input_beats
 from .queries import QueryAdapter
 
 
 class ZoomAdapter(QueryAdapter):
     """One window, at each order."""
 
-    settings = ("order", "center", "zoom", "points")
+    settings = MappingProxyType(
+        {
+            "order": ORDER,
+            "center": Option(
+                "number",
+                "the middle of the span, in output samples from the centre (default 0)",
+                metavar="M",
+            ),
+            "zoom": Option("number", "points a sample, 1 to 1024 (default 1)", metavar="P"),
+            "points": Option("whole", "1 to N (default N)", metavar="COUNT"),
+        }
+    )
 
     def __init__(
         self,
@@ -31,7 +44,6 @@ class ZoomAdapter(QueryAdapter):
         points: int | None = None,
     ) -> None:
         super().__init__(options)
-        check_engine(options["engine"])
         self.rows = self.orders(order)
         self.positions = zoom_positions(self.n, center=center, zoom=zoom, points=points)
         if self.positions.ndim > 1:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...golden._excise import Excised
 from ...golden.frames import Complex
-from .._run import RunResult
+from ..run_result import RunResult
 
 
 @dataclass(kw_only=True)

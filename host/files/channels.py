@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from .recording import Recording, Request
+from .recording import AssumedIq, Recording, Request
 
 Rows = Callable[[int, int], NDArray]
 """Gives ``count`` rows from ``start`` on, with a column for each channel."""
@@ -123,7 +123,8 @@ def choose(request: Request, columns: Sequence[Column], kind: str) -> list[Colum
     if any(np.iscomplexobj(c.head) or _POLAR.intersection(c.words) for c in pair):
         raise _too_many(request, columns, kind, option)
     first, second = pair
-    request.notes.append(f"{kind}s {first} and {second} are read as I and Q; {option} picks one")
+    note = f"{kind}s {first} and {second} are read as I and Q; {option} picks one"
+    request.notes.append(AssumedIq(note))
     return pair
 
 

@@ -20,6 +20,10 @@ RADIXES = {"hex": 16, "binary": 2, "octal": 8, "decimal": 10}
 WIDEST_WORD = 64
 
 
+class AssumedIq(str):
+    """The note that two channels were taken as I and Q, for a caller that judges them again."""
+
+
 @dataclass(frozen=True)
 class WordOptions:
     """What the user says of the words in a text file. None leaves it to the file."""

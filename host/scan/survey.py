@@ -15,6 +15,7 @@ from ...golden.errors import FrftgenError, check_path
 from ...support.atomic import PathLike
 from ...support.progress import progress
 from ..files import Recording, Table, check_result_path, open_recording, write_table
+from ..files.recording import AssumedIq
 from ..framing import ArraySamples, Samples
 from ..plots import check_plot_path
 from ..search.units import check_sample_rate
@@ -157,7 +158,7 @@ class Scan:
         if not isinstance(signal, Recording):
             samples, real = ArraySamples(signal), np.isrealobj(signal)
         elif signal.format == "wav" and signal.assumed_iq:
-            self.notes = [note for note in self.notes if "are read as I and Q" not in note]
+            self.notes = [note for note in self.notes if not isinstance(note, AssumedIq)]
             # Only a receiver states its tuning.
             channel = microphone(signal) if signal.center_frequency is None else None
             if channel is None:

@@ -8,13 +8,13 @@ import numpy as np
 
 from ...golden.errors import FrftgenError
 from ...golden.fixed.cores.registry import make_plan, plan_arguments, with_defaults
+from ...golden.fixed.cores.search.transforms import SEARCHED
 from ...golden.fixed.plan import MAX_N
 from ...golden.fixed.stream.beats import Beats, Traffic
 from ...golden.frames import Complex, Real, positions
 from ..backends import Backend, open_backend, serial_port
 from ..comparison import Comparison
 from ..cores import make_adapter
-from ..cores.affine import order_rates
 from ..cores.search import sweep_traffic
 from ..framing import quantise
 from .units import peak_to_chirp
@@ -32,11 +32,12 @@ class _Core:
         self, name: str, options: Mapping[str, Any], backend: Backend | None = None
     ) -> None:
         self.name, self.options, self.backend = name, options, backend
-        self.is_affine = "affine" in (name, options.get("mode"))
+        # The cores that have no mode give the results of `exact`.
+        self.searched = SEARCHED[options.get("mode", name if name in SEARCHED else "exact")]
         self.comparison: Comparison | None = None
 
     def powers(self, frames: Complex, orders: Real, **settings: Any) -> Real:
-        sweep = {"rate" if self.is_affine else "order": self._sweep(orders)}
+        sweep = {self.searched.swept: self._sweep(orders)}
         adapter = make_adapter(self.name, self.options, sweep | settings)
         if self.backend is None:
             return np.abs(adapter.golden(frames, adapter.rows, None)) ** 2
@@ -57,14 +58,13 @@ class _Core:
         return places.astype(float), powers * (backend.plan.power_unit * words.lsb[:, None] ** 2)
 
     def _sweep(self, orders: Real) -> Real:
-        return order_rates(orders, self.options["n"])[0] if self.is_affine else orders
+        return self.searched.settings(orders, self.options["n"])
 
     def _respond(self, backend: Backend, traffic: Traffic) -> Beats:
-        beats = backend.respond(traffic)
         if self.comparison is None:  # To check every answer would cost the model's time.
             self.comparison = Comparison(backend)
-            self.comparison.check(traffic, beats)
-        return beats
+            return self.comparison.respond(traffic)
+        return backend.respond(traffic)
 
 
 class Meter:
@@ -105,8 +105,7 @@ class Meter:
                 powers = core.powers(frames[rows], orders[columns], **settings)
                 found[:, rows, columns] = grid[powers.argmax(axis=-1)], powers.max(axis=-1)
             self.advance(found[0, rows, columns].size)
-        if core.is_affine:
-            return found[0] / self.n, found[1]
+        orders = core.searched.grid_orders(orders)
         frequencies = peak_to_chirp(orders, found[0], n=self.n, sample_rate=1)[1]
         return frequencies, found[1] * statistic_weight(orders)
 
@@ -167,14 +166,12 @@ def open_meter(on: str, options: Mapping[str, Any]) -> Iterator[Meter]:
             return
         if on == "golden":
             # The golden functions take any length, but the other options must still make sense.
-            mode = with_defaults("search", options)["mode"]
-            make_plan("search", **{**options, "n": MAX_N})
-            coarse = (
-                start("affine", size) if mode == "affine" else start("frft", {**size, "mode": mode})
-            )
+            searched = SEARCHED[make_plan("search", **{**options, "n": MAX_N}).parameters["mode"]]
+            coarse = start(searched.core, searched.options(**size))
         else:
             coarse = start("search", options)
-        yield Meter(coarse, coarse if coarse.is_affine else start("point", size))
+        fine = coarse.searched.refined_on
+        yield Meter(coarse, start(fine, size) if fine else coarse)
 
 
 def _check_board(core: _Core, options: Mapping[str, Any], holds: str) -> None:
@@ -190,7 +187,7 @@ def _check_board(core: _Core, options: Mapping[str, Any], holds: str) -> None:
         raise FrftgenError(
             f"the board on {holds}, which would clip a peak; build it with no --output-shift"
         )
-    if core.name == "affine" and options.get("mode") == "affine":
+    if options.get("mode") == core.name:
         options = {name: value for name, value in options.items() if name != "mode"}
     for name, value in options.items():
         if with_defaults(core.name, core.options).get(name) != value:

@@ -100,6 +100,7 @@ def test_an_ecp5_board_gets_primitives_by_default(
     assert ("MULT18X18D" in (tmp_path / "core.v").read_text()) == instantiated
 
 
+@pytest.mark.exhaustive
 def test_missed_timing_leaves_no_bitstream(tmp_path):
     (tmp_path / "fft-ulx3s-25f.bit").write_text("from an earlier build")
     with pytest.raises(FrftgenError, match=r"misses timing.* MHz of 400, from .*try --clock \d+"):

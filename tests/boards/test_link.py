@@ -106,6 +106,7 @@ def test_a_host_that_restarts_in_mid_packet(board, cut):
             check(link, 10)
 
 
+@pytest.mark.exhaustive
 def test_a_hello_clears_a_core_with_a_reset_tree(board):
     plan = make_plan("frft", n=16, width=8)
     assert "late_restart" in serial_verilog(plan, LinkPlan.at(24e6, 3_000_000, 512))

@@ -62,6 +62,7 @@ class Table(wiring.Component):
         return m
 
 
+@pytest.mark.exhaustive
 def test_a_core_from_the_command_line(tmp_path, capsys):
     folder = tmp_path / "a folder"
     core = ["fft", "--n", 16, "--width", 8, "--bit-reversed"]
@@ -77,6 +78,7 @@ def test_a_core_from_the_command_line(tmp_path, capsys):
     assert report["fmax_mhz"] > 100
 
 
+@pytest.mark.exhaustive
 def test_the_harness_adds_a_register_for_each_port_bit_and_removes_nothing():
     report = synthesize_design(Product(), device="ecp5-25f")
     own, ports_and_reset = 16 + 32, 16 + 32 + 1
@@ -121,6 +123,7 @@ def test_wrong_options_are_refused_at_once(options, message):
         synthesize(make_plan("fft"), **options)
 
 
+@pytest.mark.exhaustive
 def test_the_router_is_the_one_that_was_asked_for(tmp_path, capsys):
     core = ["fft", "--n", 16, "--width", 8, "--bit-reversed", "--device", "ecp5-25f"]
     assert main(["synth", *core, "--router", "router2", "--keep", tmp_path, "--json"]) == 0

@@ -55,6 +55,7 @@ def test_json_csv_and_plot(capsys):
     assert Path("out.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.exhaustive
 def test_the_command_that_it_ends_with_focuses_the_chirp_on_the_verilog(capsys):
     out, _ = scan(capsys, "two mics.wav")
     program, *words = shlex.split(out.splitlines()[-1])

@@ -7,8 +7,10 @@ from excise_signals import chirp, loss_db, modelled, noise, ordeal, sawtooth, tr
 from frftgen.golden import FrftgenError
 from frftgen.golden._excise import excise
 from frftgen.golden.fixed import Traffic
-from frftgen.golden.fixed.cores.excise.plan import Continuation, ExciseModel, ExcisePlan
-from frftgen.golden.fixed.cores.excise.polar import CordicPlan, level_of
+from frftgen.golden.fixed.arith.cordic import VectoringPlan
+from frftgen.golden.fixed.continuous import Continuation
+from frftgen.golden.fixed.cores.excise.plan import ExciseModel, ExcisePlan
+from frftgen.golden.fixed.cores.excise.polar import level_of
 from frftgen.golden.fixed.plan import MAX_WIDTH, MIN_WIDTH
 from frftgen.golden.fixed.stream.packing import Layout, first_difference
 from frftgen.host.excise.accuracy import measured_sqnr_db
@@ -40,7 +42,7 @@ def rounded(x):
 def test_cordic_and_level_are_as_exact_as_stated():
     z = rounded(4000 * noise(5000))
     z = z[np.abs(z) > 500]
-    plan = CordicPlan(bits=16, steps=8, phase_bits=10)
+    plan = VectoringPlan(bits=16, steps=8, phase_bits=10)
     magnitude, phase = plan.apply(np.array([z.real, z.imag], np.int64))
     np.testing.assert_allclose(magnitude / plan.gain, np.abs(z), rtol=0.01)
     assert np.abs(np.angle(z * np.exp(-2j * np.pi * phase / 1024))).max() < 0.03

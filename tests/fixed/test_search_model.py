@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from frftgen.golden import FrftgenError, frft, positions
-from frftgen.golden.fixed.cores.search import SearchPlan
+from frftgen.golden.fixed.cores.search.plan import SearchPlan
 from frftgen.golden.fixed.stream.beats import Traffic, frame_beats
 
 

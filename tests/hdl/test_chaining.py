@@ -46,6 +46,7 @@ SLOW = pytest.mark.exhaustive
         ),
     ],
 )
+@pytest.mark.sample(4)
 def test_verilog_equals_the_model(core, options, icarus):
     plan = make_plan(core, **{"n": 16, "width": 8} | options)
     queries = plan.query is not None

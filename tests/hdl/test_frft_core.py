@@ -30,6 +30,7 @@ def test_stalls_gaps_short_frames_and_resets(plan):
     ],
     ids=repr,
 )
+@pytest.mark.sample(2)
 def test_other_sizes_and_options(plan, icarus):
     simulation = check_core(plan, icarus, frames=2, resets=1)
     assert simulation.latency_clocks == build_core(plan).latency

@@ -12,11 +12,11 @@ from verification.mutation import mutate
 from frftgen.golden.fixed import FftPlan
 from frftgen.golden.fixed.cores.registry import make_plan
 from frftgen.golden.fixed.stream.packing import Layout, first_difference
-from frftgen.hdl.arith.stages import Round
 from frftgen.hdl.cores.registry import build_core
 from frftgen.hdl.stream.core import StreamingCore
 from frftgen.hdl.stream.datapath import WaitingDatapath
 from frftgen.hdl.stream.flow import Flow
+from frftgen.hdl.stream.stages import Round
 
 PLAN = FftPlan(n=16, width=12)
 
@@ -101,6 +101,7 @@ def test_the_registered_handshake_loses_no_beat_and_no_job():
     ],
     ids=["input FIFO overflows", "short frame not cleared", "job lost"],
 )
+@pytest.mark.sample(1)
 def test_that_check_can_fail(monkeypatch, fault):
     mutate(monkeypatch, *fault)
     with pytest.raises(AssertionError):

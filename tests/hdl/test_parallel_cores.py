@@ -25,6 +25,7 @@ FULL_RATE = [
 
 
 @pytest.mark.parametrize("plan", FULL_RATE, ids=label)
+@pytest.mark.sample(1)
 def test_stalls_gaps_short_frames_and_resets(plan):
     check_core(plan, frames=100, resets=8)
 
@@ -49,6 +50,7 @@ def test_no_gap_with_new_settings_on_every_frame(plan):
     ],
     ids=label,
 )
+@pytest.mark.sample(2)
 def test_other_sizes_and_options(plan, icarus):
     simulation = check_core(plan, icarus, frames=2, resets=1)
     assert simulation.latency_clocks == build_core(plan).latency
@@ -56,6 +58,7 @@ def test_other_sizes_and_options(plan, icarus):
 
 @pytest.mark.parametrize("lanes", [2, 4, 8])
 @pytest.mark.parametrize("beats", [16, 32, 64, 2048])
+@pytest.mark.sample(4)
 def test_latency_limit(beats, lanes):
     size = {"n": beats * lanes, "width": 24, "samples_per_clock": lanes}
     plans = [

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from frftgen.golden.fixed.cores.search import SearchPlan
+from frftgen.golden.fixed.cores.search.plan import SearchPlan
 from frftgen.host.cores.search import sweep_traffic
 from frftgen.sim.benches import bench_core
 from frftgen.sim.checks import check_core, expect_beats
@@ -37,6 +37,7 @@ def test_exact_mode(icarus):
     check_core(SearchPlan(n=16, width=8), "icarus", frames=1, resets=0)
 
 
+@pytest.mark.sample(1)
 def test_bench(simulator):
     bench_core(SearchPlan(n=16, width=8, mode="unitary"), simulator)
 

@@ -11,7 +11,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 from amaranth.sim import Simulator
 
-from frftgen.hdl.stream.delays import delayed
+from frftgen.hdl.targets.delays import delayed
 from frftgen.hdl.verilog.emit import to_verilog
 from frftgen.sim.icarus import icarus as compile_icarus
 from frftgen.sim.verilator import run_verilator

@@ -23,11 +23,13 @@ def test_stalls_gaps_short_frames_and_resets(plan):
     check_core(plan, frames=200, resets=12)
 
 
+@pytest.mark.sample(1)
 def test_bench(simulator):
     bench_core(SMALL, simulator)
 
 
 @pytest.mark.parametrize(("n", "width"), [(16, 24), (32, 17), (64, 13)])
+@pytest.mark.sample(1)
 def test_other_sizes(n, width, icarus):
     plan = WeightedPlan(n=n, width=width)
     simulation = check_core(plan, icarus, frames=3, resets=1)

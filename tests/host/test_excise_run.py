@@ -11,7 +11,7 @@ from excise_signals import loss_db, noise, sawtooth
 from frftgen.cli import main
 from frftgen.golden import FrftgenError
 from frftgen.host import run
-from frftgen.host.excise import run as _run
+from frftgen.host.jobs import stream
 
 LENGTH, RATE = 6001, 0.002
 WANTED = 0.01 * noise(LENGTH)
@@ -61,7 +61,7 @@ def test_the_settings_reach_the_core(recording, capsys):
 @pytest.mark.parametrize("on", ["golden", "model", "verilator"])
 def test_blocks_make_one_stream(monkeypatch, on):
     whole = run("excise", JAMMED, on="golden" if on == "golden" else "model", width=12)
-    monkeypatch.setattr(_run, "_BLOCK", 1000)
+    monkeypatch.setattr(stream, "_BLOCK", 1000)
     pieces = run("excise", JAMMED, on=on, width=12)
     np.testing.assert_allclose(pieces.values, whole.values, atol=1e-12)
     assert pieces.power_removed_db == pytest.approx(whole.power_removed_db)

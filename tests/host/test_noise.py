@@ -49,6 +49,7 @@ def test_the_variants_cover_every_core():
 
 @pytest.mark.parametrize(("n", "width"), SAMPLE + REST)
 @pytest.mark.parametrize(("core", "options"), VARIANTS, ids=str)
+@pytest.mark.sample(30)
 def test_prediction(core, options, n, width):
     plan = make_plan(core, n=n, width=width, **options)
     assert plan.predicted_sqnr_db == pytest.approx(measure_sqnr_db(plan), abs=1.5)

@@ -10,9 +10,9 @@ import pytest
 from frftgen import golden
 from frftgen.golden import FrftgenError
 from frftgen.golden.fixed import FftPlan
-from frftgen.host import _run
 from frftgen.host._run import run
 from frftgen.host.framing import quantise
+from frftgen.host.jobs import frames as frame_job
 
 
 def noise(count):
@@ -81,7 +81,7 @@ def test_the_fft_finds_a_tone(options):
 def test_blocks_do_not_show_in_the_results(monkeypatch, tmp_path, orders):
     options = {"n": 16, "order": np.linspace(-1, 1, orders), "full_scale": 2}
     whole = run("frft", noise(100), **options)
-    monkeypatch.setattr(_run, "_BLOCK_POINTS", 64)
+    monkeypatch.setattr(frame_job, "_BLOCK_POINTS", 64)
     pieces = run("frft", noise(100), **options)
     assert np.array_equal(pieces.values, whole.values)
     assert (pieces.peak, pieces.clipped) == (whole.peak, whole.clipped)
@@ -91,7 +91,7 @@ def test_blocks_do_not_show_in_the_results(monkeypatch, tmp_path, orders):
 
 
 def test_memory_does_not_grow_with_the_recording(monkeypatch, tmp_path):
-    monkeypatch.setattr(_run, "_BLOCK_POINTS", 4096)
+    monkeypatch.setattr(frame_job, "_BLOCK_POINTS", 4096)
     peaks = []
     for count in (1 << 14, 1 << 18):
         noise(count).astype(np.complex64).tofile(tmp_path / "x.cf32")

@@ -8,7 +8,7 @@ import scipy.signal
 
 from frftgen.golden import FrftgenError, frft, positions
 from frftgen.golden.fixed.cores.registry import make_plan
-from frftgen.host.backends import Model
+from frftgen.golden.fixed.plan import StatelessModel
 from frftgen.host.framing import ArraySamples
 from frftgen.host.search import chirp_to_peak, find_chirps, peak_to_chirp
 from frftgen.host.search import line as _line
@@ -149,6 +149,7 @@ def test_a_rate_just_outside_the_limits_is_moved_onto_them():
 
 
 @pytest.mark.parametrize("options", [{}, {"mode": "affine", "samples_per_clock": 8}])
+@pytest.mark.sample(1)
 def test_errors_at_0_db_are_near_the_cramer_rao_bound(options):
     rng, n = np.random.default_rng(1), 256
     truth = rng.uniform(-1, 1, (100, 2)) * [0.6, 0.15]
@@ -207,6 +208,7 @@ def test_affine_mode_reports_what_exact_mode_does(on):
 @pytest.mark.parametrize(
     "options", [{"mode": "unitary"}, {"mode": "affine", "samples_per_clock": 4}]
 )
+@pytest.mark.sample(1)
 def test_the_verilog_finds_what_the_model_does(options):
     options = {"n": 64, **options}
     found = find(TWO_SHORT_FRAMES, on="verilator", **options)
@@ -214,7 +216,7 @@ def test_the_verilog_finds_what_the_model_does(options):
 
 
 def board(monkeypatch, core, **options):
-    model = Model(make_plan(core, n=64, **options))
+    model = StatelessModel(make_plan(core, n=64, **options))
     monkeypatch.setattr(_meters, "open_backend", lambda *_: nullcontext(model))
 
 

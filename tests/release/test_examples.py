@@ -29,6 +29,7 @@ def test_lora_symbols(capsys):
     assert summary == "0 errors in 24 symbols at -5 dB"
 
 
+@pytest.mark.exhaustive
 def test_jammer_removal(capsys):
     gain = re.search(r"gain: (\S+) dB", printed("remove_jammer.py", capsys))
     assert float(gain[1]) > 25

@@ -96,7 +96,7 @@ def old_python():
 
 @pytest.mark.install
 @pytest.mark.exhaustive
-def test_files_with_the_lowest_versions_allowed(tmp_path):
+def test_files_and_verilog_with_the_lowest_versions_allowed(tmp_path):
     lowest = []
     for each in dependencies():
         (bound,) = (limit.version for limit in each.specifier if limit.operator == ">=")
@@ -106,5 +106,5 @@ def test_files_with_the_lowest_versions_allowed(tmp_path):
     install = (python, "-m", "pip", "install", "--quiet", "--no-compile", "--only-binary", ":all:")
     call(*install, wheel(tmp_path), *lowest, "pytest", "hypothesis")
     environment = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "PYTEST"))}
-    tests = sorted(ROOT.glob("tests/host/test_files_*.py"))
+    tests = [*sorted(ROOT.glob("tests/host/test_files_*.py")), "tests/hdl/test_condense.py"]
     call(python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests, cwd=ROOT, env=environment)

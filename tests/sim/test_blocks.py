@@ -18,11 +18,11 @@ from frftgen.hdl.arith.rotator import Rotator
 from frftgen.hdl.chirp.chirps import KernelChirps, TimeChirps
 from frftgen.hdl.chirp.phasor import Phasor
 from frftgen.hdl.fft.interpolator import Interpolator, interpolator_valid_lead
-from frftgen.hdl.fft.placement import Placement
 from frftgen.hdl.fft.sdf import SdfFft, sdf_valid_lead
-from frftgen.hdl.stream.delays import delayed
 from frftgen.hdl.stream.flow import Block, Flow
+from frftgen.hdl.stream.placement import Placement
 from frftgen.hdl.stream.settings import push, pushed
+from frftgen.hdl.targets.delays import delayed
 from frftgen.hdl.verilog.emit import wrapped_verilog
 from frftgen.sim.benches import bench_block, bench_core
 
@@ -56,6 +56,7 @@ class Around(Block):
 @pytest.mark.parametrize(
     ("n", "lanes", "options"), [(16, 2, {}), (32, 1, {"inverse": True, "decimation": "time"})]
 )
+@pytest.mark.sample(1)
 def test_fft_pipeline(simulator, n, lanes, options):
     plan = FftStages(word=Word.input(n, 12), frac=13, guard=1, **options)
     valid_lead = sdf_valid_lead(plan)
@@ -64,6 +65,7 @@ def test_fft_pipeline(simulator, n, lanes, options):
     bench_block(block, x, [plan.apply(lane) for lane in x], simulator, valid_lead=valid_lead)
 
 
+@pytest.mark.sample(1)
 def test_rotator_with_words_wider_than_a_multiplier(simulator):
     plan = RotatorPlan(word=Word.input(N, 20), frac=16, drop=1)
     x = samples(20)
@@ -78,6 +80,7 @@ def test_rotator_with_words_wider_than_a_multiplier(simulator):
     bench_block(block, [x, coefficients], [plan.apply(x, coefficients)], simulator)
 
 
+@pytest.mark.sample(1)
 def test_phasor(simulator):
     plan = PhasorPlan(frac=16, phase_bits=18)
     x = samples(18, 64)
@@ -93,6 +96,7 @@ def test_phasor(simulator):
 
 @pytest.mark.parametrize("lanes", [1, 4])
 @pytest.mark.parametrize("which", ["first", "kernel"])
+@pytest.mark.sample(2)
 def test_chirp_generators(icarus, which, lanes):
     chirps = GeneratedChirps(n=N * lanes, width=12, oversampling=1, lanes=lanes)
     shears, plan = chirps.order.apply(pack_order([1, -0.3, 0.77, -1])), getattr(chirps, which)
@@ -133,6 +137,7 @@ class Interpolating(Block):
 
 
 @pytest.mark.parametrize(("lanes", "groups"), [(1, (1, 3)), (4, ())])
+@pytest.mark.sample(1)
 def test_interpolator(icarus, lanes, groups):
     n, flags = N * lanes, np.array([3, 1, 2, 0])
     plan = InterpolatorPlan(word=Word.input(n, 12), frac=13, guard=1, groups=groups)
@@ -148,6 +153,7 @@ def test_interpolator(icarus, lanes, groups):
     )
 
 
+@pytest.mark.sample(1)
 def test_order_unit(simulator):
     plan = RatesPlan(n=N, frac=20)
     bench_core(plan, simulator, verilog=wrapped_verilog(Rates(plan), plan.core))

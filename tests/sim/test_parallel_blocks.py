@@ -13,8 +13,8 @@ from frftgen.hdl.fft.commutator import COMMUTATOR_VALID_LEAD, Commutator
 from frftgen.hdl.fft.eighth_turn import EighthTurn
 from frftgen.hdl.fft.permute import permutation
 from frftgen.hdl.fft.pipeline import PipelinedFft
-from frftgen.hdl.fft.placement import Placement
 from frftgen.hdl.stream.flow import Chain, Flow
+from frftgen.hdl.stream.placement import Placement
 from frftgen.sim.benches import bench_block
 
 LEAD = COMMUTATOR_VALID_LEAD
@@ -30,6 +30,7 @@ def samples(width, n, frames=3):
 
 # A register, LUT RAM at both ends of its range, and block RAM.
 @pytest.mark.parametrize("level", [0, 1, 4, 5])
+@pytest.mark.sample(1)
 def test_commutator(icarus, level):
     n = max(32, 8 << level)
     x, before = samples(8, n), Placement.natural(n, 4)
@@ -39,6 +40,7 @@ def test_commutator(icarus, level):
 
 
 @pytest.mark.parametrize(("frac", "sign"), [(9, 1), (16, -1), (24, 1)])
+@pytest.mark.sample(1)
 def test_eighth_turn(icarus, frac, sign):
     plan = EighthTurnPlan(word=Word.input(32, frac), frac=frac, sign=sign, bits=(0, 2), shift=1)
     x, placement = samples(frac, 32), Placement.natural(32, 2)
@@ -52,6 +54,7 @@ def test_eighth_turn(icarus, frac, sign):
 
 @pytest.mark.parametrize("decimation", ["frequency", "time"])
 @pytest.mark.parametrize(("n", "lanes"), [(32, 2), (32, 4), (64, 8)])
+@pytest.mark.sample(2)
 def test_mdc_fft(icarus, n, lanes, decimation):
     plan = FftStages(word=Word.input(n, 8), frac=9, guard=1, groups=cheapest_groups(n, lanes))
     plan = replace(plan, decimation=decimation, inverse=decimation == "time")
@@ -63,6 +66,7 @@ def test_mdc_fft(icarus, n, lanes, decimation):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.sample(1)
 def test_any_permutation_of_the_index_bits(icarus, seed):
     rng, x = np.random.default_rng(seed), samples(8, 128, frames=7)
     source, target = (

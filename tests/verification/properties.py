@@ -16,9 +16,9 @@ from frftgen.hdl.fft.butterfly import SdfButterfly
 from frftgen.hdl.fft.commutator import Commutator
 from frftgen.hdl.stream.counters import counter
 from frftgen.hdl.stream.datapath import Datapath, WaitingDatapath
-from frftgen.hdl.stream.delays import delayed
 from frftgen.hdl.stream.fifo import InputFifo, OutputFifo
 from frftgen.hdl.stream.framer import Framer, FrameStream
+from frftgen.hdl.targets.delays import delayed
 
 
 def fires(stream):

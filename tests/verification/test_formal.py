@@ -127,6 +127,7 @@ def test_small_core(design, tmp_path):
     assert verdict == "PASS", log
 
 
+@pytest.mark.exhaustive
 def test_every_cover_is_reached(tmp_path):
     verdict, log = sby(small_core(), tmp_path, mode="cover", depth=80)
     assert verdict == "PASS", log
@@ -149,6 +150,7 @@ def test_every_cover_is_reached(tmp_path):
     ],
     ids=label,
 )
+@pytest.mark.exhaustive
 def test_core(plan, tmp_path):
     verdict, log = sby(Properties(build_core(plan)), tmp_path)
     assert verdict == "PASS", log

@@ -59,7 +59,7 @@ FAULTS = {
         ),
         "beat lost in a stall": (OUTPUT_FIFO, "read=advance", "read=1"),
         "X while tvalid is low": (OUTPUT_FIFO, "advance & fetched", "advance"),
-        "valid outlives a reset": ("stream.delays:delayed", "less=not reset", "less=True"),
+        "valid outlives a reset": ("targets.delays:delayed", "less=not reset", "less=True"),
         "padding outlives a reset": (
             FRAMER,
             "padding = Signal()",
@@ -268,6 +268,7 @@ def test_the_sound_core_passes(icarus, plan):
     ("plan", "edit"),
     [case(plan, edit, id=name) for plan in FAULTS for name, edit in FAULTS[plan].items()],
 )
+@pytest.mark.sample(8)
 def test_a_fault_is_caught(icarus, monkeypatch, plan, edit):
     mutate(monkeypatch, *edit)
     simulation = Simulation(plan, icarus, verilog=core_verilog(plan))

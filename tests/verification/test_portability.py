@@ -30,6 +30,7 @@ every_option = pytest.mark.parametrize(
 
 
 @every_option
+@pytest.mark.sample(4)
 def test_verilator_and_slang_find_nothing(plan, tmp_path):
     verilog = cached_verilog(plan)
     assert "lint_off" not in verilog

@@ -5,8 +5,8 @@ from amaranth.hdl import Assert, Cover
 
 from frftgen.hdl.fft.commutator import COMMUTATOR_VALID_LEAD, Commutator
 from frftgen.hdl.stream.counters import counter
-from frftgen.hdl.stream.delays import delayed
 from frftgen.hdl.stream.flow import Flow
+from frftgen.hdl.targets.delays import delayed
 
 
 class Transposition(Elaboratable):

@@ -68,9 +68,9 @@ class TimeChirpPlan(ChirpPlan):
         # A product may wrap at 64 bits, which loses whole turns only.
         square = rate * self.step**2 >> low
         # This is the recursion's own increment, divided by the number of lanes.
-        rise = rate * self.step * (2 * u + self.step * lanes) >> low
+        frequency = rate * self.step * (2 * u + self.step * lanes) >> low
         lane = np.arange(lanes)
-        fine = (rate * u**2 >> low) + lane * (rise - lanes * square) + lane**2 * square
+        fine = (rate * u**2 >> low) + lane * (frequency - lanes * square) + lane**2 * square
         fine = fine.reshape(-1, self.size) + np.reshape(offset, (-1, 1))
         return self._phasors(~(fine - self.half_lsb) if self.conjugate else fine + self.half_lsb)
 

@@ -2,18 +2,30 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import atan, pi, prod, sqrt
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...errors import FrftgenError, shown
 from ...frames import Real, wrap_order
+from ..arith.cordic import RotatingPlan
 from ..arith.words import Ints
+from ..options import Option
 from .words import WORD_BITS, from_words, to_words
 
 ORDER_BITS = WORD_BITS
 ORDER_FRAC = 30
+
+FIXED_ORDER = Option(
+    "number", "build for this one order, with its chirps in ROM", metavar="A", always_stated=True
+)
+
+
+def checked_fixed_order(order: float | None) -> float | None:
+    if order is not None and wrap_order(order).ndim:
+        raise FrftgenError(f"a fixed order must be one number, not {shown(order)}")
+    return None if order is None else float(order)
 
 
 def pack_order(order: ArrayLike) -> Any:
@@ -27,37 +39,6 @@ def pack_order(order: ArrayLike) -> Any:
 def unpack_order(word: ArrayLike) -> Real:
     """Return the order in [−2, 2) that an order word stands for, signed or not."""
     return from_words("an order word", word, ORDER_FRAC)
-
-
-@dataclass(frozen=True)
-class CordicPlan:
-    """Cosine and sine of an order in [−1, 1], good to about ``precision`` fraction bits."""
-
-    precision: int
-
-    @property
-    def frac(self) -> int:
-        """Fraction bits of the results, and of the angle in quarter turns."""
-        return self.precision + 3
-
-    @cached_property
-    def angles(self) -> tuple[int, ...]:
-        return tuple(
-            round(atan(2.0**-i) * 2 / pi * 2**self.frac) for i in range(self.precision + 2)
-        )
-
-    @property
-    def start(self) -> int:
-        """The length that the iterations stretch to one."""
-        return round(2**self.frac / prod(sqrt(1 + 4.0**-i) for i in range(len(self.angles))))
-
-    def apply(self, order: Ints) -> tuple[Ints, Ints]:
-        z = (order << max(0, self.frac - ORDER_FRAC)) >> max(0, ORDER_FRAC - self.frac)
-        x, y = np.full_like(z, self.start), np.zeros_like(z)
-        for i, angle in enumerate(self.angles):
-            sign = np.where(z < 0, -1, 1)
-            x, y, z = x - sign * (y >> i), y + sign * (x >> i), z - sign * angle
-        return x, y
 
 
 def divide(numerator: Ints, denominator: Ints, frac: int) -> Ints:
@@ -92,8 +73,8 @@ class OrderPlan:
     frac: int
 
     @cached_property
-    def cordic(self) -> CordicPlan:
-        return CordicPlan(self.frac)
+    def cordic(self) -> RotatingPlan:
+        return RotatingPlan(self.frac, ORDER_FRAC)
 
     @property
     def variance(self) -> float:

@@ -1,17 +1,19 @@
 """Plan and bit-exact model of the ``affine`` core."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
 from ..arith.rotator import RotatorPlan, coefficient_frac
-from ..arith.words import Ints, NoiseSource, Word, bit_reversed, noise_power
+from ..arith.words import Ints, NoiseSource, Word, bit_reversed, noise_power, round_even
 from ..chirp.rates import RATE_BITS, RateChirpPlan
 from ..fft.stages import FftStages, cheapest_groups, guarded_rotator
-from ..plan import internal_property, optional
+from ..plan import SAMPLES_PER_CLOCK, internal_property
 from ..stream.beats import Field, Stream
 from ..stream.framer import Frames, in_blocks
 from ..streaming import StreamingPlan
+from .fft import INVERSE
 
 _GUARD = 1
 """Bits below the input's LSB, as in the ``fft`` core."""
@@ -74,8 +76,8 @@ class AffinePlan(StreamingPlan):
 
     core: ClassVar[str] = "affine"
 
-    inverse: bool = False
-    samples_per_clock: int = optional(1)
+    inverse: bool = INVERSE.field()
+    samples_per_clock: int = SAMPLES_PER_CLOCK.field()
 
     @property
     def input(self) -> Stream:
@@ -108,6 +110,14 @@ class AffinePlan(StreamingPlan):
     def _transform(self, x: Ints, first_rates: Ints, last_rates: Ints) -> Ints:
         spectrum = self.dechirp.apply(x, first_rates)[..., bit_reversed(self.n)]
         return self.last.apply(spectrum, self.last_chirp.apply(last_rates))
+
+    @internal_property
+    def spectra(self) -> Callable[[Ints, Ints], Ints]:
+        """The model without its framing and its last chirp, for ``search``."""
+        return self._spectra
+
+    def _spectra(self, x: Ints, rates: Ints) -> Ints:
+        return round_even(self.dechirp.apply(x, rates)[..., bit_reversed(self.n)], self.last.drop)
 
     def _transform_noise(self) -> list[NoiseSource]:
         coefficients = noise_power(self.width) * self.last_chirp.variance

@@ -15,9 +15,12 @@ from ..arith.words import (
     rounding_variance,
 )
 from ..fft.stages import FftStages, cheapest_groups
-from ..plan import internal_property, optional
+from ..options import switch_option
+from ..plan import SAMPLES_PER_CLOCK, internal_property
 from ..stream.framer import Frames, in_blocks
 from ..streaming import StreamingPlan
+
+INVERSE = switch_option("the inverse transform", always_stated=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,11 +40,13 @@ class FftPlan(StreamingPlan):
 
     core: ClassVar[str] = "fft"
 
-    inverse: bool = False
-    bit_reversed: bool = False
-    bit_reversed_input: bool = optional(False)
-    no_centering: bool = optional(False)
-    samples_per_clock: int = optional(1)
+    inverse: bool = INVERSE.field()
+    bit_reversed: bool = switch_option(
+        "leave the output in bit-reversed order", always_stated=True
+    ).field()
+    bit_reversed_input: bool = switch_option("take the input in bit-reversed order").field()
+    no_centering: bool = switch_option("index 0 is time 0 and frequency 0, as in numpy.fft").field()
+    samples_per_clock: int = SAMPLES_PER_CLOCK.field()
 
     @internal_property
     def fft(self) -> FftStages:

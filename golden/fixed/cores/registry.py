@@ -1,17 +1,17 @@
 """The cores by name, and their options as the command line spells them."""
 
 from collections.abc import Mapping
-from dataclasses import fields
 from typing import Any
 
 from ...errors import FrftgenError
+from ..options import flag, options_of
 from ..plan import CorePlan
 from .affine import AffinePlan
 from .excise.plan import ExcisePlan
 from .fft import FftPlan
 from .frft.plan import FrftPlan
 from .point.plan import PointPlan
-from .search import SearchPlan
+from .search.plan import SearchPlan
 from .weighted import WeightedPlan
 from .zoom import ZoomPlan
 
@@ -31,11 +31,6 @@ _PLANS: dict[str, type[CorePlan]] = {
 CORES = tuple(_PLANS)
 
 
-def flag(option: str) -> str:
-    """The command line's spelling of a plan's field or of a setting."""
-    return "--" + option.replace("_", "-")
-
-
 def plan_type(core: str) -> type[CorePlan]:
     if core not in CORES:
         raise FrftgenError(f"there is no core {core!r}; choose from {', '.join(CORES)}")
@@ -44,7 +39,7 @@ def plan_type(core: str) -> type[CorePlan]:
 
 def with_defaults(core: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """Every option of ``core``, with the values in ``options`` unchecked and defaults elsewhere."""
-    defaults = {field.name: field.default for field in fields(plan_type(core))}
+    defaults = {name: option.default for name, option in options_of(plan_type(core)).items()}
     for name in options:
         if name not in defaults:
             raise FrftgenError(

@@ -7,12 +7,12 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...errors import FrftgenError, shown
 from ...frames import Real
 from ...method_two import MAX_ZOOM, checked_window, common_shape
 from ..arith.words import Ints, NoiseSource, noise_power, round_even, rounding_variance
 from ..chirp.order import pack_order, unpack_order
 from ..chirp.phasor import PhasorPlan
+from ..options import Option
 from ..plan import internal_property
 from ..stream.beats import Beats, Field, Stream
 from ..stream.checks import checked_fields
@@ -22,12 +22,9 @@ from .query.phases import PhasePlan
 from .query.plan import TOKEN, QueryPlan, packets
 from .query.program import Case, Factor, Instruction, Pass, Program, Span, State, Step, Vector
 
-ENGINES = ("pipelined", "iterative")
-
-
-def check_engine(engine: str) -> None:
-    if not isinstance(engine, str) or engine not in ENGINES:
-        raise FrftgenError(f"engine must be pipelined or iterative, not {shown(engine)}")
+ENGINE = Option(
+    "word", "its FFT", default="pipelined", choices=("pipelined", "iterative"), always_stated=True
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,11 +42,7 @@ class ZoomPlan(QueryPlan):
 
     core: ClassVar[str] = "zoom"
 
-    engine: str = "pipelined"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_engine(self.engine)
+    engine: str = ENGINE.field()
 
     @property
     def query(self) -> Stream:
@@ -102,7 +95,7 @@ class ZoomPlan(QueryPlan):
         if self.engine == "iterative":
             return IterativePlan(n=n, width=width, bits=self.result_width + OUTPUT_GUARD)
         drop = PipelinedPlan.filter_drop(n)
-        # The skirts of a narrow kernel spectrum round to zero together, and N of them add up.
+        # The skirts of a narrow filter spectrum round to zero together, and N of them add up.
         frac = width + drop + 1 + max(0, self.log2n - 12)
         return PipelinedPlan(n=n, width=width, guard=OUTPUT_GUARD + drop, frac=frac)
 
@@ -138,7 +131,7 @@ class ZoomPlan(QueryPlan):
         )
 
     def _convolutions(self) -> list[Instruction]:
-        """Convolves each half of ``SAMPLES`` with one kernel, and adds the two results.
+        """Convolves each half of ``SAMPLES`` with one filter, and adds the two results.
 
         Over N, a sample lies at τ = τ₀ + x/2 and a point at μ = low + step·ξ, where τ₀ is 0 or −½.
         The phase is cot·(μ² + τ²) − 2·csc·μ·τ. Its cross term is rate·(x² + ξ² − (ξ − x)²), with
@@ -249,11 +242,11 @@ class ZoomPlan(QueryPlan):
         engine, spread = self.engine_plan, self._spread_power
         lost = PipelinedPlan.filter_drop(self.n)
         chirped = 2 * spread + self._signal_gain * noise_power(self.width)
-        # The kernel's words are so much larger than the noise's that only its twiddles count.
-        kernel = engine.transform_variance(spread * 4**lost) / 4**lost
+        # The filter's words are so much larger than the noise's that only its twiddles count.
+        chirp_fft = engine.transform_variance(spread * 4**lost) / 4**lost
         return [
             *self._setup_noise(later_transforms=3),
-            NoiseSource("kernel FFT", kernel),
+            NoiseSource("kernel FFT", chirp_fft),
             NoiseSource("FFT", 2 * engine.transform_variance(spread / 2)),
             NoiseSource("inverse FFT", 2 * engine.transform_variance(spread / 2, lost=lost)),
             NoiseSource("chirp coefficients", chirped * self.phases.variance),

@@ -40,7 +40,7 @@ class InterpolatorPlan:
 
     @cached_property
     def odd(self) -> Word:
-        """The odd phase. It is bounded by the sum of the interpolating kernel's magnitudes."""
+        """The odd phase. It is bounded by the sum of the interpolating filter's tap magnitudes."""
         n, word = self.word.n, self.backward.output
         lebesgue = np.sum(1 / np.sin(np.pi * (np.arange(n) + 0.5) / n)) / n
         # The errors of all earlier stages are at most what they have added to the norm's bound.

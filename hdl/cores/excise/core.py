@@ -10,9 +10,9 @@ from ...arith.rotator import Rotator
 from ...chirp.chirps import SETTLING_TIME
 from ...core import Core
 from ...fft.sdf import SdfFft, sdf_valid_lead
-from ...stream.delays import delayed
 from ...stream.fifo import OutputFifo
 from ...stream.settings import push
+from ...targets.delays import delayed
 from .delay_lines import clock_delay
 from .detector import DETECTOR_SETTINGS, Detector
 from .frames import FrameBuffer, Padder

@@ -4,7 +4,7 @@ from amaranth import Module, Signal, Value
 from amaranth.utils import ceil_log2
 
 from ...stream.counters import counter
-from ...stream.delays import delayed
+from ...targets.delays import delayed
 from ...targets.memories import ram
 
 BEAT_DELAY_LATENCY = 2

@@ -7,6 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from ....golden._excise import BLANKING_MARGIN, BLANKING_WEIGHT, COST_LIMIT
 from ....golden.fixed.cores.excise.plan import NOISE, THRESHOLD
+from ....golden.fixed.cores.excise.polar import level_bits
 from ....golden.fixed.cores.excise.words import (
     COST_RANGE,
     DEFAULT_THRESHOLD,
@@ -15,8 +16,8 @@ from ....golden.fixed.cores.excise.words import (
 )
 from ...arith.complex import complex_layout
 from ...stream.counters import position
-from ...stream.delays import delayed
 from ...stream.settings import FrameQueue, push, pushed
+from ...targets.delays import delayed
 from .delay_lines import clock_delay
 from .noise import NoiseTracker
 from .polar import LevelMeter, lookup
@@ -24,6 +25,26 @@ from .polar import LevelMeter, lookup
 DETECTOR_SETTINGS = data.StructLayout(
     {"threshold": signed(THRESHOLD.bits), "bypass": 1, "no_blanking": 1, "opening": 1, "padded": 1}
 )
+
+_BASE = 1
+"""Clocks from the noise tracker's output to the base of the cost tables."""
+_HEIGHT = 1
+"""From there to each level's height over that base."""
+_COST = 1
+"""From there to its cost, and to whether it is over the threshold."""
+_SELECT = 1
+"""From there to the bins that are kept."""
+_SAVING = 2
+"""From the costs to what blanking would save on that beat."""
+_REPORT = 2
+"""From a frame's last saving, through its sum, to its report."""
+_CURRENT = 1
+"""From a beat on the queue to its frame's settings on ``current``."""
+_OFFSET = 1
+"""From the threshold to the offset that is added to the noise."""
+_QUEUE_LEAD = _CURRENT + _OFFSET
+"""The queue's beats run this far ahead of the noise tracker's output."""
+_TO_SAVING = _BASE + _HEIGHT + _COST + _SAVING
 
 
 def report_layout(n: int) -> data.StructLayout:
@@ -68,13 +89,14 @@ class Detector(wiring.Component):
 
     @staticmethod
     def latency_for(words: ExciseWords) -> int:
-        return LevelMeter(words.bin_cordic).latency + NoiseTracker.latency + 4
+        decision = _BASE + _HEIGHT + _COST + _SELECT
+        return LevelMeter(words.bin_cordic).latency + NoiseTracker.latency + decision
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         words = self._words
         m.submodules.queue = queue = self._queue
-        m.submodules.noise = noise = NoiseTracker(words.bin_cordic.level_bits, words.noise_floor)
+        m.submodules.noise = noise = NoiseTracker(level_bits(words.bin_cordic), words.noise_floor)
         m.submodules.sample_meter = sample_meter = LevelMeter(words.sample_cordic)
         for lane, meter in enumerate(self._meters):
             m.submodules[f"meter{lane}"] = meter
@@ -84,12 +106,12 @@ class Detector(wiring.Component):
         m.d.comb += [
             sample_meter.i.eq(self.sample),
             noise.valid.eq(delayed(m, self.valid, measured, reset=True)),
-            queue.valid.eq(delayed(m, noise.valid, noise.latency - 2, reset=True)),
-            noise.opening.eq(delayed(m, queue.first) & queue.current.opening),
+            queue.valid.eq(delayed(m, noise.valid, noise.latency - _QUEUE_LEAD, reset=True)),
+            noise.opening.eq(delayed(m, queue.first, _CURRENT) & queue.current.opening),
             noise.padded.eq(queue.current.padded),
         ]
 
-        # `base` is the level at which the cost tables begin. It is one clock behind `noise.o`.
+        # `base` is the level at which the cost tables begin.
         reach = COST_LIMIT + COST_RANGE
         offset = delayed(m, queue.current.threshold + (DEFAULT_THRESHOLD - reach), name="offset")
         base = delayed(m, noise.estimate + offset, name="base")
@@ -97,7 +119,8 @@ class Detector(wiring.Component):
         sample_level = clock_delay(m, sample_meter.level, wait, name="sample_levels")
         levels = [*noise.o, sample_level + words.sample_offset]
         heights = [
-            delayed(m, delayed(m, level, name="level") - base, name="height") for level in levels
+            delayed(m, delayed(m, level, _BASE, name="level") - base, name="height")
+            for level in levels
         ]
         over = [delayed(m, height >= reach, name="over") for height in heights[:2]]
         costs = [
@@ -105,26 +128,27 @@ class Detector(wiring.Component):
             for height, weight in zip(heights, (1, 1, 4 * BLANKING_WEIGHT), strict=True)
         ]
 
-        bins = clock_delay(m, self.bins, self.latency - 1, name="bins")
+        bins = clock_delay(m, self.bins, self.latency - _SELECT, name="bins")
         for lane in range(2):
             kept = Mux(over[lane], bins[lane].as_value(), 0)
             m.d.comb += self.jammer[lane].eq(delayed(m, kept, name=f"jammer{lane}"))
         m.d.comb += self.strong.eq(
-            delayed(m, heights[2] >= reach + BLANKING_MARGIN, 2, name="strong")
+            delayed(m, heights[2] >= reach + BLANKING_MARGIN, _COST + _SELECT, name="strong")
         )
         self._report(m, noise.estimate, over, costs)
         return m
 
     def _report(self, m: Module, estimate: Value, over: list[Value], costs: list[Value]) -> None:
-        """Sum each frame. ``over`` and ``costs`` are five clocks behind the queue's beats."""
+        """Sum each frame. ``over`` and ``costs`` come from the cost stage."""
         n, queue = self._words.n, self._queue
         newer, older, in_time = costs
         saving = delayed(m, newer - in_time, name="saving") + (delayed(m, older) << 1)
-        saving, newer = delayed(m, saving, name="saving"), delayed(m, newer, 2)
-        pair = delayed(m, over[0] + over[1], 2, name="pair")
-        valid = delayed(m, queue.valid, 7, reset=True)
+        saving, newer = delayed(m, saving, name="saving"), delayed(m, newer, _SAVING)
+        pair = delayed(m, over[0] + over[1], _SAVING, name="pair")
+        summing = _QUEUE_LEAD + _TO_SAVING
+        valid = delayed(m, queue.valid, summing, reset=True)
         place = position(m, n, valid)
-        opening = delayed(m, queue.current.opening, 6)
+        opening = delayed(m, queue.current.opening, summing - _CURRENT)
 
         # Blanking saves `balance`, which starts with the cost of lane 0's frame before.
         balance = Signal(range(-64 * n, 64 * n), reset_less=True)
@@ -138,14 +162,17 @@ class Detector(wiring.Component):
             ]
 
         current, report = queue.current, Signal.like(self.report.p, name="report", reset_less=True)
-        bypass, no_blanking = delayed(m, Cat(current.bypass, current.no_blanking), 7, name="modes")
+        reporting, modes = _TO_SAVING + _REPORT - 1, Cat(current.bypass, current.no_blanking)
+        bypass, no_blanking = delayed(m, modes, _OFFSET + reporting, name="modes")
         m.d.sync += [
-            report.noise.eq(delayed(m, estimate - self._words.noise_offset, 6, name="noise")),
+            report.noise.eq(
+                delayed(m, estimate - self._words.noise_offset, reporting, name="noise")
+            ),
             report.removed.eq(removed),
             report.in_time.eq((balance > 0) & ~bypass & ~no_blanking),
             report.bypass.eq(bypass),
         ]
-        push(m, self.report, delayed(m, valid & place.last, 2, reset=True), report)
+        push(m, self.report, delayed(m, valid & place.last, _REPORT, reset=True), report)
 
 
 def _cost(height: Value, weight: float) -> Value:

@@ -8,9 +8,9 @@ from amaranth.lib.wiring import In, Out
 from ....golden.fixed.cores.excise.plan import SETTINGS, ExcisePlan
 from ...core import payload_layout
 from ...stream.counters import position
-from ...stream.delays import delayed
 from ...stream.fifo import InputFifo
 from ...stream.flow import Flow
+from ...targets.delays import delayed
 from .delay_lines import BEAT_DELAY_LATENCY, beat_delay
 
 

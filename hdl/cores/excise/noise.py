@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ....golden.excise_trackers import NoiseTracker as Spec
 from ...stream.counters import position
-from ...stream.delays import delayed
+from ...targets.delays import delayed
 from .delay_lines import clock_delay
 
 

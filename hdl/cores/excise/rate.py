@@ -18,10 +18,11 @@ from ....golden.fixed.cores.excise.words import (
 )
 from ...arith.adders import add
 from ...arith.complex import assign, complex_layout
-from ...stream.delays import delayed
+from ...arith.cordic import VectoringCordic
+from ...targets.delays import delayed
 from ...targets.memories import ROM_LATENCY, rom
 from .delay_lines import BEAT_DELAY_LATENCY, beat_delay
-from .polar import Cordic, LevelMeter
+from .polar import LevelMeter
 
 _POINT = data.StructLayout({"phase": LAG_PHASE_BITS, "strong": 1})
 _SUM = data.StructLayout(
@@ -54,10 +55,12 @@ class LagSum(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         ends = delayed(m, self.now.phase + self.old.phase, name="ends")
-        bend = delayed(m, (ends - (delayed(m, self.mid.phase) << 1))[:LAG_PHASE_BITS], name="bend")
+        curvature = delayed(
+            m, (ends - (delayed(m, self.mid.phase) << 1))[:LAG_PHASE_BITS], name="curvature"
+        )
         strong = self.now.strong & self.mid.strong & self.old.strong
         strong = delayed(m, strong, self.latency - 1, name="strong")
-        re, im = rom(m, LAG_PHASORS.tolist(), _PHASOR_BITS, bend, name="phasors")
+        re, im = rom(m, LAG_PHASORS.tolist(), _PHASOR_BITS, curvature, name="phasors")
         leaking = self.leak | self.leak_if_full & self.o.terms[-1]
         for name, term in (("re", re.as_signed()), ("im", im.as_signed()), ("terms", 1)):
             total, term = self.o[name], delayed(m, Mux(strong, term, 0), name=f"term_{name}")
@@ -81,7 +84,7 @@ class RateResolver(wiring.Component):
     """
 
     def __init__(self, bits: int) -> None:
-        self._cordic = Cordic(LAG_SUM_CORDIC)
+        self._cordic = VectoringCordic(LAG_SUM_CORDIC)
         self.latency = self._cordic.latency + 2
         super().__init__(
             {"valid": In(1), "first": In(1), "i": In(_SUM), "turns": Out(signed(bits))}

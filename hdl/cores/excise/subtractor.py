@@ -9,8 +9,8 @@ from ....golden.fixed.cores.excise.words import GUARD
 from ...arith.complex import complex_layout
 from ...arith.rounding import round_even
 from ...core import payload_layout
-from ...stream.delays import delayed
 from ...stream.settings import FrameQueue, push, pushed
+from ...targets.delays import delayed
 from .delay_lines import BEAT_DELAY_LATENCY, beat_delay
 from .detector import report_layout
 from .frames import beat_layout

@@ -5,10 +5,10 @@ from amaranth import Module, signed
 
 from ....golden.fixed.cores.excise.words import ExciseWords
 from ...arith.products import multiply, multiply_latency
-from ...arith.rotator import CoefficientSource
 from ...chirp.rates import RateChirps
 from ...stream.counters import counter
-from ...stream.delays import delayed
+from ...stream.rotators import CoefficientSource
+from ...targets.delays import delayed
 from ...targets.memories import ROM_LATENCY, rom
 
 

@@ -7,19 +7,19 @@ from amaranth.lib import stream
 from ....golden.fixed.cores.frft.chirps import FixedChirps
 from ....golden.fixed.cores.frft.plan import FrftPlan
 from ....golden.fixed.cores.frft.shears import ExactPlan
-from ...arith.rotator import CoefficientSource, lane_rotators
-from ...arith.stages import LaneSums
 from ...chirp.chirps import RATE_DELAY, SETTLING_TIME, KernelChirps, TimeChirps
 from ...chirp.order import OrderUnit
 from ...fft.interpolator import Interpolator, interpolator_valid_lead
 from ...fft.pipeline import PipelinedFft
-from ...fft.placement import Placement
 from ...fft.swap import SwapParts
 from ...fft.twiddles import TwiddleSource
 from ...stream.datapath import Datapath, WaitingDatapath, frames_in_flight
-from ...stream.delays import delayed
 from ...stream.flow import Block, Chain
+from ...stream.placement import Placement
+from ...stream.rotators import CoefficientSource, lane_rotators
 from ...stream.settings import push
+from ...stream.stages import LaneSums
+from ...targets.delays import delayed
 
 _FASTEST_ORDERS = 64
 """A new order every this many clocks. Shorter frames leave gaps, and keep the order unit small."""

@@ -5,8 +5,8 @@ from amaranth.lib import wiring
 
 from ....golden.fixed.cores.point.plan import PointPlan
 from ....golden.fixed.cores.query.program import Span
-from ...stream.delays import delayed
 from ...stream.fifo import OutputFifo
+from ...targets.delays import delayed
 from ..query.core import UNDER_WAY, QueryCore
 from ..query.pipelined import PipelinedEngine
 from ..query.sources import chirp_source

@@ -10,7 +10,7 @@ from ...arith.complex import assign, complex_layout
 from ...arith.rotator import Rotator
 from ...arith.rounding import round_even
 from ...chirp.phasor import Phasor
-from ...stream.delays import delayed
+from ...targets.delays import delayed
 from ..query.engine import FLAGS
 from ..query.scalars import scalar_layout
 from ..query.sources import chirp_phase

@@ -11,10 +11,10 @@ from ....golden.fixed.cores.query.program import Case
 from ...arith.complex import assign
 from ...core import Core
 from ...stream.counters import counter
-from ...stream.delays import delayed
 from ...stream.framer import Framer
 from ...stream.output import OutputStage
 from ...stream.tags import answer_tag, tag_bits
+from ...targets.delays import delayed
 from ...targets.memories import ram
 from .engine import FRAME_LATENCY, Engine, pass_layout
 from .sequencer import Sequencer
@@ -29,12 +29,14 @@ class QueryCore(Core):
     Args:
         plan: The core.
         engine: What runs the passes.
-        shown: The registers that the subclass reads, beside the engine's.
+        exposed_registers: The registers that the subclass reads, beside the engine's.
     """
 
-    def __init__(self, plan: QueryPlan, engine: Engine, shown: Sequence[str] = ()) -> None:
+    def __init__(
+        self, plan: QueryPlan, engine: Engine, exposed_registers: Sequence[str] = ()
+    ) -> None:
         super().__init__(plan)
-        self._query_plan, self._engine, self._shown = plan, engine, shown
+        self._query_plan, self._engine, self._exposed_registers = plan, engine, exposed_registers
         self._framer, self._output_stage = Framer(plan), OutputStage(plan)
         self._query = Signal(self.q.payload.shape(), name="query", reset_less=True)
 
@@ -60,10 +62,10 @@ class QueryCore(Core):
         plan, engine = self._query_plan, self._engine
         whole, order_settings = self._order(m)
         settings = {**settings, **order_settings}
-        shown = ["level", *engine.shown, *self._shown]
+        exposed_registers = ["level", *engine.exposed_registers, *self._exposed_registers]
         m.submodules.engine = engine
         m.submodules.sequencer = sequencer = Sequencer(
-            plan.program, plan.n, settings=list(settings), shown=shown
+            plan.program, plan.n, settings=list(settings), exposed_registers=exposed_registers
         )
         short = self._take(m, sequencer)
         refused = Signal(reset_less=True)
@@ -84,7 +86,7 @@ class QueryCore(Core):
             job.flags.short.eq(short & ends),
             job.flags.refused.eq(refused),
             engine.level.eq(registers.level.shift_right(plan.scalar_frac - plan.engine_plan.frac)),
-            *(engine.registers[name].eq(registers[name]) for name in engine.shown),
+            *(engine.registers[name].eq(registers[name]) for name in engine.exposed_registers),
         ]
         return registers
 

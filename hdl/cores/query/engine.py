@@ -58,14 +58,14 @@ class Engine(wiring.Component):
         o: The beat's product.
 
     Attributes:
-        shown: The names of the program's registers that ``registers`` carries.
+        exposed_registers: The names of the program's registers that ``registers`` carries.
     """
 
     def __init__(
         self, plan: PipelinedPlan | IterativePlan, registers: data.Layout, *, valid_lead: int
     ) -> None:
         self.valid_lead, self._n = valid_lead, plan.n
-        self.shown = [name for name, _ in registers]
+        self.exposed_registers = [name for name, _ in registers]
         super().__init__(
             {
                 "i": In(stream.Signature(job_layout(plan.n))),

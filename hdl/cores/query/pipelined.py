@@ -9,11 +9,11 @@ from ....golden.fixed.cores.query.engines import PipelinedPlan
 from ....golden.fixed.cores.query.program import Factor, Pass, Vector
 from ...arith.complex import assign, complex_layout
 from ...arith.rotator import Rotator
-from ...arith.stages import Round
 from ...fft.sdf import SdfFft, sdf_valid_lead
 from ...stream.counters import counter, position
-from ...stream.delays import delayed
 from ...stream.flow import Chain
+from ...stream.stages import Round
+from ...targets.delays import delayed
 from ...targets.memories import ram
 from .engine import FRAME_LATENCY, AddressGenerator, Engine
 from .sources import ChirpSource

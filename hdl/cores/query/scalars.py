@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ....golden.fixed.cores.query.program import INTEGER_BITS, Operand, Program, Step
 from ...arith.adders import add, inverted
-from ...stream.delays import delayed
+from ...targets.delays import delayed
 from .timing import Timeline
 
 _OPERANDS = ("a", "b", "plus")
@@ -38,8 +38,14 @@ class Scalars(wiring.Component):
         refuse: High on the clock after ``done``, if a step with no target came out negative.
     """
 
-    def __init__(self, program: Program, settings: Sequence[str], shown: Sequence[str]) -> None:
-        self._program, self._settings, self._shown = program, settings, shown
+    def __init__(
+        self, program: Program, settings: Sequence[str], exposed_registers: Sequence[str]
+    ) -> None:
+        self._program, self._settings, self._exposed_registers = (
+            program,
+            settings,
+            exposed_registers,
+        )
         self._addresses: dict[Operand | None, int] = {}
         steps = [each for each in program.setup + program.answer if isinstance(each, Step)]
         used = (getattr(step, field) for step in steps for field in ("target", *_OPERANDS))
@@ -51,7 +57,7 @@ class Scalars(wiring.Component):
                 "start": In(1),
                 "step": In(data.StructLayout(dict.fromkeys(("target", *_OPERANDS), address))),
                 "settings": In(scalar_layout(program.frac, settings)),
-                "registers": Out(scalar_layout(program.frac, shown)),
+                "registers": Out(scalar_layout(program.frac, exposed_registers)),
                 "done": Out(1),
                 "refuse": Out(1),
             }
@@ -91,7 +97,7 @@ class Scalars(wiring.Component):
             chosen = self.step.target == self._addresses[name]
             return delayed(m, self.done & chosen, name=f"write_{name or 'nowhere'}")
 
-        for name in self._shown:
+        for name in self._exposed_registers:
             copy = Signal(signed(bits), name=name, reset_less=True)
             with m.If(written(name)):
                 m.d.sync += copy.eq(result)

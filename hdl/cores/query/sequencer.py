@@ -7,7 +7,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ....golden.fixed.cores.query.program import Case, Pass, Program
-from ...stream.delays import delayed
+from ...targets.delays import delayed
 from .engine import encode_pass, pass_layout
 from .scalars import Scalars
 
@@ -31,10 +31,10 @@ class Sequencer(wiring.Component):
     """
 
     def __init__(
-        self, program: Program, n: int, *, settings: Sequence[str], shown: Sequence[str]
+        self, program: Program, n: int, *, settings: Sequence[str], exposed_registers: Sequence[str]
     ) -> None:
         self._program, self._n = program, n
-        self._scalars = scalars = Scalars(program, settings, shown)
+        self._scalars = scalars = Scalars(program, settings, exposed_registers)
         super().__init__(
             {
                 "start": In(1),

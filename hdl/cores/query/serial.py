@@ -9,7 +9,7 @@ from ....golden.fixed.arith.words import signed_bits
 from ...arith.adders import add, inverted
 from ...arith.complex import complex_layout
 from ...arith.products import Product
-from ...stream.delays import delayed
+from ...targets.delays import delayed
 from .timing import SLOTS, Timeline
 
 

@@ -11,12 +11,12 @@ from ....golden.fixed.cores.query.phases import PhasePlan
 from ....golden.fixed.cores.query.serial import RecursionPlan
 from ....golden.fixed.fft.twiddles import TabulatedTwiddles
 from ...arith.complex import assign, complex_layout
-from ...arith.rotator import CoefficientSource
 from ...arith.rounding import round_even
 from ...chirp.phasor import Phasor
 from ...chirp.recursion import phase_recursion
 from ...fft.twiddles import TwiddleSource
-from ...stream.delays import delayed
+from ...stream.rotators import CoefficientSource
+from ...targets.delays import delayed
 from .scalars import scalar_layout
 from .serial import SerialRotator
 from .timing import SLOTS, Timeline
@@ -101,14 +101,14 @@ class RomChirp(ChirpSource):
 class RecursiveChirp(ChirpSource):
     """A chirp g from the complex recursion g ← g·D and D ← D·W, on one wide multiplier.
 
-    The registers ``turn`` hold the first D, and ``bend`` hold N·(W − 1).
+    The registers ``turn`` hold the first D, and ``rate`` hold N·(W − 1).
     It is ready for a term when D·W has come back, three clocks after the rotator's latency.
     """
 
     def __init__(self, plan: RecursionPlan) -> None:
         self._plan = plan
         self._rotator = SerialRotator(plan.product, plan.wide_frac + 2 + ROUNDING_BITS)
-        registers = scalar_layout(plan.seed_frac, ("turn_re", "turn_im", "bend_re", "bend_im"))
+        registers = scalar_layout(plan.seed_frac, ("turn_re", "turn_im", "rate_re", "rate_im"))
         super().__init__(frac=plan.frac, latency=2 + SLOTS, registers=registers)
 
     def elaborate(self, platform: object) -> Module:
@@ -138,11 +138,11 @@ class RecursiveChirp(ChirpSource):
                 m.d.sync += part.eq(result)
         with m.If(self.load):
             gain = plan.wide_frac - plan.seed_frac
-            bend = [part.shift_right(plan.bend_drop) for part in (seeds.bend_re, seeds.bend_im)]
+            rate = [part.shift_right(plan.rate_drop) for part in (seeds.rate_re, seeds.rate_im)]
             m.d.sync += [
                 *assign(g, one, 0),
                 *assign(d, seeds.turn_re.shift_left(gain), seeds.turn_im.shift_left(gain)),
-                *assign(w, one + bend[0], bend[1]),
+                *assign(w, one + rate[0], rate[1]),
             ]
         parts = (round_even(part, plan.wide_frac - plan.frac) for part in (g.re, g.im))
         m.d.comb += assign(self.o[0], *(delayed(m, part, name="chirp") for part in parts))

@@ -2,7 +2,7 @@
 
 from amaranth import Module, Signal, Value
 
-from ...stream.delays import delayed
+from ...targets.delays import delayed
 
 SLOTS = 4
 """Clocks that a serial unit spends on one complex product."""

@@ -4,11 +4,11 @@ from amaranth import Module
 from amaranth.lib import wiring
 
 from ....golden.fixed.cores.affine import AffinePlan
-from ....golden.fixed.cores.search import SearchPlan
+from ....golden.fixed.cores.search.plan import SearchPlan
 from ...core import Core
-from ...fft.placement import Placement
 from ...stream.fifo import OutputFifo
 from ...stream.framer import Framer
+from ...stream.placement import Placement
 from ...stream.tags import answer_tag, tag_bits
 from ..frft.shears import shear_datapath
 from .dechirp import dechirp_datapath

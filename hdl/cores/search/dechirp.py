@@ -5,12 +5,12 @@ from amaranth import Module, Value
 
 from ....golden.fixed.chirp.rates import RATE_BITS
 from ....golden.fixed.cores.affine import AffinePlan
-from ...arith.stages import Round
 from ...chirp.chirps import SETTLING_TIME
-from ...fft.placement import Placement
 from ...stream.datapath import Datapath, HoldingRegister, WaitingDatapath
 from ...stream.flow import Chain
+from ...stream.placement import Placement
 from ...stream.settings import push
+from ...stream.stages import Round
 from ..affine import Dechirp
 
 

@@ -4,15 +4,15 @@ from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ....golden.fixed.cores.search import SearchPlan
+from ....golden.fixed.cores.search.plan import SearchPlan
 from ...arith.products import multiply, multiply_latency
 from ...arith.rounding import round_even
 from ...core import payload_layout
-from ...fft.placement import Placement
 from ...stream.counters import position
-from ...stream.delays import delayed
 from ...stream.flow import Flow
+from ...stream.placement import Placement
 from ...stream.settings import FrameQueue, pushed
+from ...targets.delays import delayed
 
 
 def window_layout(plan: SearchPlan) -> data.StructLayout:

@@ -5,10 +5,10 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ....golden.fixed.chirp.words import WORD_BITS
-from ....golden.fixed.cores.search import SearchPlan
+from ....golden.fixed.cores.search.plan import SearchPlan
 from ...stream.counters import counter, position
-from ...stream.delays import delayed
 from ...stream.framer import Framer, FrameStream
+from ...targets.delays import delayed
 from ...targets.memories import ram
 from .peak import window_layout
 from .sweep import pass_layout

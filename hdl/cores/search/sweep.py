@@ -5,9 +5,9 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ....golden.fixed.chirp.words import WORD_BITS
-from ....golden.fixed.cores.search import SearchPlan
+from ....golden.fixed.cores.search.plan import SearchPlan
 from ...core import payload_layout
-from ...stream.delays import delayed
+from ...targets.delays import delayed
 from .peak import window_layout
 
 

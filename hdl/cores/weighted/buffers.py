@@ -7,8 +7,8 @@ from amaranth.utils import ceil_log2
 
 from ...arith.complex import assign
 from ...stream.counters import counter
-from ...stream.delays import delayed
 from ...stream.flow import Block, Flow, link
+from ...targets.delays import delayed
 from ...targets.memories import ram
 
 Permutation = Callable[[Value], Value]

@@ -11,15 +11,15 @@ from amaranth import Cat, Module, Mux, Value
 from amaranth.lib import data
 
 from ....golden.fixed.cores.weighted import PARAMETERS, WeightedPlan
-from ...arith.rotator import RotatorLane, RotatorStage
-from ...arith.stages import LaneSums, Round
 from ...fft.butterfly import SdfButterfly
 from ...fft.reorder import bit_reversal, reversal
 from ...fft.sdf import SdfFft, sdf_valid_lead
 from ...stream.core import StreamingCore
 from ...stream.datapath import Datapath
 from ...stream.flow import Block, Chain, Flow
+from ...stream.rotators import RotatorLane, RotatorStage
 from ...stream.settings import push
+from ...stream.stages import LaneSums, Round
 from .buffers import BUFFER_VALID_LEAD, BypassBuffer, FrameBuffer
 from .weights import Weights
 

@@ -8,12 +8,12 @@ from ....golden._weighted import QUARTER_TURNS
 from ....golden.fixed.chirp.order import ORDER_BITS
 from ....golden.fixed.cores.weighted import WeightsPlan
 from ...arith.complex import assign, complex_layout
-from ...arith.rotator import CoefficientSource
 from ...arith.rounding import round_even
 from ...chirp.phasor import Phasor
 from ...stream.counters import counter, position
-from ...stream.delays import delayed
+from ...stream.rotators import CoefficientSource
 from ...stream.settings import pushed
+from ...targets.delays import delayed
 from ...targets.memories import ram
 
 _READ_LATENCY = 2

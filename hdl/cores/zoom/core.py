@@ -7,8 +7,8 @@ from ....golden.fixed.cores.query.engines import OUTPUT_GUARD, IterativePlan
 from ....golden.fixed.cores.zoom import ZoomPlan
 from ...arith.complex import assign
 from ...arith.rounding import round_even
-from ...stream.delays import delayed
 from ...stream.fifo import OutputFifo
+from ...targets.delays import delayed
 from ..query.core import QueryCore
 from ..query.pipelined import PipelinedEngine
 from ..query.sources import PhaseChirp

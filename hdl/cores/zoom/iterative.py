@@ -32,7 +32,7 @@ from ...arith.adders import add, inverted
 from ...arith.complex import assign
 from ...arith.rounding import round_even
 from ...chirp.phasor import Phasor
-from ...stream.delays import delayed
+from ...targets.delays import delayed
 from ...targets.memories import ram
 from ..query.engine import AddressGenerator, Engine
 from ..query.scalars import scalar_layout

@@ -1,6 +1,6 @@
 """The plan of the ``excise`` core: its ports, and its answer to any traffic."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import ClassVar
 
@@ -10,7 +10,8 @@ from ...._excise import DEFAULT_N, Excised, Settings
 from ....excise_trackers import STEPS_PER_OCTAVE
 from ...arith.words import Ints, NoiseSource
 from ...chirp.rates import RATE_BITS, RATE_FRAC, pack_rate, unpack_rate
-from ...plan import CorePlan, check_random, checked_traffic, internal_property
+from ...continuous import Continuation, ContinuousPlan
+from ...plan import N, check_random, checked_traffic, internal_property
 from ...stream.beats import Beats, Field, Stream, Traffic, complex_fields
 from .model import FixedExciser, rate_words
 from .words import DEFAULT_THRESHOLD, ExciseWords
@@ -27,13 +28,8 @@ SETTINGS = (
 NOISE = Field("noise", 10)
 
 
-@dataclass(frozen=True)
-class Continuation(Traffic):
-    """Traffic that goes on with a stream whose earlier traffic had no ``last``."""
-
-
 @dataclass(frozen=True, kw_only=True)
-class ExcisePlan(CorePlan):
+class ExcisePlan(ContinuousPlan):
     """:func:`frftgen.golden.excise` at one sample per clock, with its output in the input's format.
 
     A stream ends with ``last``, and the next one starts afresh. The settings are read on its first
@@ -46,7 +42,7 @@ class ExcisePlan(CorePlan):
 
     core: ClassVar[str] = "excise"
 
-    n: int = DEFAULT_N
+    n: int = replace(N, default=DEFAULT_N).field()
 
     @internal_property
     def words(self) -> ExciseWords:
@@ -79,8 +75,9 @@ class ExcisePlan(CorePlan):
         status = (RATE, NOISE, removed, Field("blanked", 1, signed=False))
         return Stream(complex_fields(self.width), status)
 
-    def respond(self, traffic: Traffic) -> Beats:
-        return ExciseModel(self).respond(traffic)
+    @internal_property
+    def model_type(self) -> type["ExciseModel"]:
+        return ExciseModel
 
     def response_length(self, traffic: Traffic) -> int:
         last = checked_traffic(self, traffic).samples["last"]

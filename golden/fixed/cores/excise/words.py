@@ -8,12 +8,12 @@ import numpy as np
 
 from ...._excise import DEFAULT_THRESHOLD_DB, windows
 from ....excise_trackers import STEP_DB, STEPS_PER_OCTAVE, NoiseTracker, lags
+from ...arith.cordic import VectoringPlan
 from ...arith.rotator import RotatorPlan, coefficient_frac
 from ...arith.words import Ints, NoiseSource, Word, noise_power
 from ...chirp.phasor import unit_circle
 from ...chirp.rates import RateChirpPlan
 from ...fft.stages import FftStages
-from .polar import CordicPlan
 
 GUARD = 2
 """Bits below the input's LSB, which keep noise of one LSB apart from the core's own."""
@@ -23,7 +23,7 @@ DEFAULT_THRESHOLD = round((DEFAULT_THRESHOLD_DB - NoiseTracker.QUANTILE_DB) / ST
 
 LAG_PHASE_BITS = 6
 LAG_PHASORS = unit_circle(np.arange(1 << LAG_PHASE_BITS) / 2**LAG_PHASE_BITS, 0, gain=15)
-LAG_SUM_CORDIC = CordicPlan(bits=16, steps=8, phase_bits=10)
+LAG_SUM_CORDIC = VectoringPlan(bits=16, steps=8, phase_bits=10)
 """A sum holds under 1,200 phasors of length 15."""
 COHERENCE_SHIFT, COHERENCE_MARGIN = 2, 384
 """The CORDIC's magnitude must exceed 4·terms + 384, which is 0.16·terms + 16 phasors."""
@@ -89,16 +89,16 @@ class ExciseWords:
         return RotatorPlan(word=word, frac=self.frac, drop=drop, gain=1.21)
 
     @cached_property
-    def bin_cordic(self) -> CordicPlan:
-        return CordicPlan(bits=self.fft.output.bits, steps=3)
+    def bin_cordic(self) -> VectoringPlan:
+        return VectoringPlan(bits=self.fft.output.bits, steps=3)
 
     @cached_property
-    def sample_cordic(self) -> CordicPlan:
-        return CordicPlan(bits=self.width, steps=3, guard=GUARD)
+    def sample_cordic(self) -> VectoringPlan:
+        return VectoringPlan(bits=self.width, steps=3, guard=GUARD)
 
     @cached_property
-    def phase_cordic(self) -> CordicPlan:
-        return CordicPlan(bits=self.width, steps=5, guard=GUARD, phase_bits=LAG_PHASE_BITS + 2)
+    def phase_cordic(self) -> VectoringPlan:
+        return VectoringPlan(bits=self.width, steps=5, guard=GUARD, phase_bits=LAG_PHASE_BITS + 2)
 
     @property
     def _bin_gain(self) -> float:

@@ -1,23 +1,27 @@
 """Plan and bit-exact model of the ``frft`` core."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import cos, log, pi, sin
 from typing import ClassVar
 
 import numpy as np
 
-from ...._frft import check_mode
+from ...._frft import MODES
 from ....errors import FrftgenError
 from ....frames import wrap_order
 from ...arith.rotator import coefficient_frac
 from ...arith.words import Ints, NoiseSource, Word, noise_power
-from ...chirp.order import ORDER_BITS
-from ...plan import internal_property, optional
+from ...chirp.order import FIXED_ORDER, ORDER_BITS, checked_fixed_order
+from ...options import Option
+from ...plan import SAMPLES_PER_CLOCK, internal_property
 from ...stream.beats import Field, Stream
 from ...stream.framer import Frames, in_blocks
 from ...streaming import StreamingPlan
 from .chirps import FixedChirps, GeneratedChirps
 from .shears import ExactPlan, UnitaryPlan
+
+MODE = Option("word", "the transform", default="exact", choices=MODES, always_stated=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,21 +40,17 @@ class FrftPlan(StreamingPlan):
 
     core: ClassVar[str] = "frft"
 
-    mode: str = "exact"
-    fixed_order: float | None = None
-    samples_per_clock: int = optional(1)
+    mode: str = MODE.field()
+    fixed_order: float | None = FIXED_ORDER.field()
+    samples_per_clock: int = SAMPLES_PER_CLOCK.field()
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_mode(self.mode)
         if self.mode == "exact" and self.samples_per_clock > 4:
             raise FrftgenError(
                 "exact mode takes 1, 2 or 4 samples per clock; for 8, use --mode unitary"
             )
-        if self.fixed_order is not None:
-            if wrap_order(self.fixed_order).ndim:
-                raise FrftgenError(f"a fixed order must be one number, not {self.fixed_order!r}")
-            object.__setattr__(self, "fixed_order", float(self.fixed_order))
+        object.__setattr__(self, "fixed_order", checked_fixed_order(self.fixed_order))
 
     @property
     def input(self) -> Stream:
@@ -86,6 +86,11 @@ class FrftPlan(StreamingPlan):
     def _results(self, frames: Frames) -> Ints:
         orders = frames.settings.get("order", np.zeros(len(frames.short), np.int64))
         return self._transform(frames.samples, orders)
+
+    @internal_property
+    def transform_frames(self) -> Callable[[Ints, Ints], Ints]:
+        """The model without its framing, for ``search``."""
+        return self._transform
 
     def _transform(self, x: Ints, orders: Ints) -> Ints:
         """Frames of shape (2, frames, n), each at the order in its order word."""

@@ -7,14 +7,15 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ....errors import FrftgenError, shown
+from ....errors import FrftgenError
 from ....frames import Real, wrap_order
 from ....method_two import checked_positions, common_shape
 from ...arith.rotator import coefficient_frac
 from ...arith.words import Ints, NoiseSource, noise_power, rounding_variance
-from ...chirp.order import pack_order, unpack_order
+from ...chirp.order import FIXED_ORDER, checked_fixed_order, pack_order, unpack_order
 from ...chirp.phasor import PhasorPlan
 from ...fft.twiddles import TabulatedTwiddles
+from ...options import Option
 from ...plan import internal_property
 from ...stream.beats import Beats, Field, Stream
 from ...stream.checks import checked_fields
@@ -26,17 +27,14 @@ from ..query.program import Case, Factor, Pass, Program, State, Step, Vector
 from ..query.serial import RecursionPlan
 from .horner import HornerPlan
 
-CHIRPS = ("phase", "recursive", "rom")
+CHIRP = Option(
+    "word",
+    "its chirp source; rom needs --fixed-order",
+    default="phase",
+    choices=("phase", "recursive", "rom"),
+    always_stated=True,
+)
 _GUARD = 3
-
-
-def check_chirp(chirp: str, fixed_order: float | None) -> None:
-    if not isinstance(chirp, str) or chirp not in CHIRPS:
-        raise FrftgenError(f"chirp must be phase, recursive or rom, not {shown(chirp)}")
-    if fixed_order is None and chirp == "rom":
-        raise FrftgenError("a rom chirp holds one order: give it with --fixed-order")
-    if fixed_order is not None and wrap_order(fixed_order).ndim:
-        raise FrftgenError(f"a fixed order must be one number, not {shown(fixed_order)}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,14 +54,14 @@ class PointPlan(QueryPlan):
 
     core: ClassVar[str] = "point"
 
-    chirp: str = "phase"
-    fixed_order: float | None = None
+    chirp: str = CHIRP.field()
+    fixed_order: float | None = FIXED_ORDER.field()
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_chirp(self.chirp, self.fixed_order)
-        if self.fixed_order is not None:
-            object.__setattr__(self, "fixed_order", float(self.fixed_order))
+        if self.fixed_order is None and self.chirp == "rom":
+            raise FrftgenError("a rom chirp holds one order: give it with --fixed-order")
+        object.__setattr__(self, "fixed_order", checked_fixed_order(self.fixed_order))
 
     @property
     def query(self) -> Stream:

@@ -1,6 +1,6 @@
 """What the ``zoom`` and ``point`` cores share: the order's set-up, queries, and the model's loop.
 
-With q the nearest whole order and δ = (order − q)·π/2, the kernel sum has cot φ = −tan δ,
+With q the nearest whole order and δ = (order − q)·π/2, Method II's sum has cot φ = −tan δ,
 csc φ = ±sec δ and the amplitude √sec δ·exp(jδ/2). Only q = 1 has the plus sign.
 """
 
@@ -26,7 +26,7 @@ from .program import Case, Factor, Instruction, Pass, Program, Span, State, Step
 from .series import cosine, economised, power, sine
 
 _MEAN_SECANT = 4 / pi * log(1 + sqrt(2))
-"""The kernel's squared amplitude, averaged over the orders."""
+"""The sum's squared amplitude, averaged over the orders."""
 
 TOKEN = Pass(source=Vector.ONES, span=Span.TOKEN, emit=True, when=Case.CENTRE | Case.REFUSED)
 """An empty pass for a query that needs no arithmetic. It keeps that answer in its turn."""

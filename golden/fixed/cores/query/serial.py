@@ -40,7 +40,7 @@ class RecursionPlan:
         return self.width + 2 * (self.n.bit_length() - 1)
 
     @property
-    def bend_drop(self) -> int:
+    def rate_drop(self) -> int:
         """Low bits of N·(W − 1) that W does not keep."""
         return self.seed_frac + self.n.bit_length() - 1 - self.wide_frac
 
@@ -58,8 +58,8 @@ class RecursionPlan:
 
     def seeding(self) -> list[Step]:
         """The first D turns by −(π/2)·(1 − 1/2N)·cot, and W by π·cot/2N."""
-        n, half = self.n, 2.0 ** (self.bend_drop - 1 - self.seed_frac)
-        turn, bend = -pi / 2 * (1 - 1 / (2 * n)), pi / (2 * n)
+        n, half = self.n, 2.0 ** (self.rate_drop - 1 - self.seed_frac)
+        turn, rate = -pi / 2 * (1 - 1 / (2 * n)), pi / (2 * n)
 
         def series(target: str, terms: list[float]) -> list[Step]:
             return polynomial(target, "y", economised(terms, top=1, frac=self.seed_frac))
@@ -69,14 +69,14 @@ class RecursionPlan:
             *series("turn_re", cosine(turn)),
             *series("t", sine(turn)),
             Step("turn_im", "t", "cot"),
-            *series("t", [n * term for term in cosine(bend)[1:]]),
-            Step("bend_re", "t", "y", half),
-            *series("t", [n * term for term in sine(bend)]),
-            Step("bend_im", "t", "cot", half),
+            *series("t", [n * term for term in cosine(rate)[1:]]),
+            Step("rate_re", "t", "y", half),
+            *series("t", [n * term for term in sine(rate)]),
+            Step("rate_im", "t", "cot", half),
         ]
 
     def chirp(self, state: State, count: int) -> Ints:
-        seeds = np.hstack([state[name] for name in ("turn_re", "turn_im", "bend_re", "bend_im")])
+        seeds = np.hstack([state[name] for name in ("turn_re", "turn_im", "rate_re", "rate_im")])
         distinct, rows = np.unique(seeds, axis=0, return_inverse=True)
         chirps = np.stack([self._run(*row, count=count) for row in distinct.tolist()], axis=1)
         return round_even(chirps, self.wide_frac - self.frac)[:, rows.ravel()]
@@ -84,7 +84,7 @@ class RecursionPlan:
     def _run(self, *seeds: int, count: int) -> Ints:
         one = 1 << self.wide_frac
         g, d = [one, 0], [part << self.wide_frac - self.seed_frac for part in seeds[:2]]
-        w = [one + (seeds[2] >> self.bend_drop), seeds[3] >> self.bend_drop]
+        w = [one + (seeds[2] >> self.rate_drop), seeds[3] >> self.rate_drop]
         terms = []
         for _ in range(count):
             terms.append(g)

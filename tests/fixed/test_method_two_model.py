@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from kernel_signals import asked, values
+from method_two_signals import asked, values
 from signals import EDGE_ORDERS, extremes, noise
 
 from frftgen.golden import FrftgenError, point_frft, sqnr_db, zoom_frft

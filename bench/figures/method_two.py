@@ -1,4 +1,7 @@
-"""The figures of zoom and point: python bench/figures/kernel.py [chirps] [rectangle] [clocks]"""
+"""The figures of zoom and point.
+
+Usage: python bench/figures/method_two.py [chirps] [rectangle] [clocks]
+"""
 
 import sys
 from pathlib import Path

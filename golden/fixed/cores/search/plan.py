@@ -1,34 +1,27 @@
 """Plan and bit-exact model of the ``search`` core."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._frft import MODES
-from ...errors import FrftgenError
-from ...frames import positions
-from ..arith.product import MULTIPLIER_BITS
-from ..arith.words import Ints, NoiseSource, bit_reversed, round_even, rounding_variance
-from ..chirp.order import pack_order
-from ..chirp.rates import pack_rate
-from ..chirp.words import WORD_BITS, wrapped
-from ..framed import FramedPlan
-from ..plan import check_random, checked_traffic, internal_property, optional
-from ..stream.beats import Beats, Field, Stream, Traffic
-from ..stream.framer import split_frames
-from .affine import AffinePlan
-from .frft.plan import FrftPlan
+from ....errors import FrftgenError
+from ....frames import positions
+from ...arith.product import MULTIPLIER_BITS
+from ...arith.words import Ints, NoiseSource, round_even, rounding_variance
+from ...chirp.words import WORD_BITS, wrapped
+from ...framed import FramedPlan
+from ...plan import SAMPLES_PER_CLOCK, check_random, checked_traffic, internal_property
+from ...stream.beats import Beats, Field, Stream, Traffic
+from ...stream.framer import split_frames
+from ..affine import AffinePlan
+from ..frft.plan import MODE, FrftPlan
+from .transforms import SEARCHED, Searched
 
 COUNT_BITS = POSITION_BITS = 16
 MAX_COUNT = (1 << COUNT_BITS) - 1
 _BLOCK_SAMPLES = 1 << 16
-
-
-def check_search_mode(mode: str) -> None:
-    if not isinstance(mode, str) or mode not in (*MODES, "affine"):
-        raise FrftgenError(f"mode must be exact, unitary or affine, not {mode!r}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,28 +43,32 @@ class SearchPlan(FramedPlan):
 
     core: ClassVar[str] = "search"
 
-    mode: str = "exact"
-    samples_per_clock: int = optional(1)
+    mode: str = replace(
+        MODE, help="the transform; affine takes one FFT for each rate", choices=tuple(SEARCHED)
+    ).field()
+    samples_per_clock: int = SAMPLES_PER_CLOCK.field()
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_search_mode(self.mode)
-        if self.samples_per_clock > 1 and self.mode != "affine":
+        if self.samples_per_clock > 1 and not self.searched.takes_lanes:
             raise FrftgenError(
                 f"search takes several samples per clock only with --mode affine, not {self.mode}"
             )
 
     @internal_property
+    def searched(self) -> Searched:
+        return SEARCHED[self.mode]
+
+    @internal_property
     def transform(self) -> FrftPlan | AffinePlan:
         """The core whose results are searched. ``affine`` has an output rate of 0."""
-        if self.mode == "affine":
-            return AffinePlan(n=self.n, width=self.width, samples_per_clock=self.samples_per_clock)
-        return FrftPlan(n=self.n, width=self.width, mode=self.mode)
+        lanes = self.samples_per_clock
+        return self.searched.plan(n=self.n, width=self.width, samples_per_clock=lanes)
 
     @internal_property
     def swept(self) -> str:
         """The field of a query, and of the transform's input, that a sweep steps through."""
-        return "rate" if self.mode == "affine" else "order"
+        return self.searched.swept
 
     @internal_property
     def dropped_bits(self) -> int:
@@ -116,7 +113,7 @@ class SearchPlan(FramedPlan):
         In ``affine`` mode, ``order`` and ``step`` are rates in cycles per sample squared. By
         default a peak may lie anywhere in the frame.
         """
-        half, pack = self.n // 2, pack_rate if self.mode == "affine" else pack_order
+        half, pack = self.n // 2, self.searched.pack
         fields = {
             self.swept: pack(order),
             "step": pack(step),
@@ -152,18 +149,12 @@ class SearchPlan(FramedPlan):
         size = max(1, _BLOCK_SAMPLES // self.n)
         for start in range(0, len(run), size):
             k = run[start : start + size]
-            y = self._transformed(frames.samples[:, frame[k]], words[k])
+            y = self.searched.apply(self.transform, frames.samples[:, frame[k]], words[k])
             peaks[:, k] = self._peaks(y, queries["low"][query[k]], queries["high"][query[k]])
         last = place == counts[query] - 1
         flags = {"last": last, "short": last & frames.short[frame], "refused": refused[query]}
         beats = {name: flag.astype(np.int64) for name, flag in flags.items()}
         return {"position": peaks[0], "power": peaks[1], **beats, **frames.tags_of(frame)}
-
-    def _transformed(self, x: Ints, words: Ints) -> Ints:
-        if isinstance(self.transform, AffinePlan):
-            spectrum = self.transform.dechirp.apply(x, words)[..., bit_reversed(self.n)]
-            return round_even(spectrum, self.transform.last.drop)
-        return self.transform._transform(x, words)
 
     def _peaks(self, y: Ints, low: Ints, high: Ints) -> tuple[Ints, Ints]:
         places = positions(self.n)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from amaranth import Module
 
-from ..stream.delays import delayed
-from ..stream.flow import Block, Flow
-from .rounding import round_even
+from ..arith.rounding import round_even
+from ..targets.delays import delayed
+from .flow import Block, Flow
 
 
 class LaneSums(Block):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from kernel_signals import FOCUS, PEAKS, asked, peak_near, rectangle, three_chirps, values
+from method_two_signals import FOCUS, PEAKS, asked, peak_near, rectangle, three_chirps, values
 from signals import extremes, noise, quantised
 
 from frftgen.golden import point_frft, positions, zoom_positions
@@ -47,11 +47,13 @@ def test_stalls_resets_short_frames_and_bad_queries(plan):
     ],
     ids=label,
 )
+@pytest.mark.sample(2)
 def test_no_output_is_ever_x(icarus, plan):
     check_core(plan, icarus, frames=2, resets=1)
 
 
 @pytest.mark.parametrize("plan", [ZoomPlan(n=16, width=8), PointPlan(n=16, width=8)], ids=label)
+@pytest.mark.sample(2)
 def test_bench(simulator, plan):
     bench_core(plan, simulator, frames=2)
 

@@ -1,8 +1,8 @@
-"""The kernel sum, against closed forms and the figures of Zhao et al."""
+"""Method II, against closed forms and the figures of Zhao et al."""
 
 import numpy as np
 import pytest
-from kernel_signals import FOCUS, PEAKS, peak_near, rectangle, three_chirps
+from method_two_signals import FOCUS, PEAKS, peak_near, rectangle, three_chirps
 from scipy.special import eval_hermite, fresnel
 from signals import EDGE_ORDERS
 

@@ -1,50 +1,24 @@
 # amaranth: UnusedElaboratable=no
-"""Slow arithmetic for settings that change once a frame: CORDIC and division.
+"""CORDIC in its two modes: rotating by a given angle, and vectoring to find one."""
 
-Each unit has streams ``i`` and ``o``. Whatever is in a payload's ``tag`` passes through with it.
-"""
-
-from amaranth import Array, Cat, Const, Module, Signal, Value, signed
+from amaranth import Array, Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.hdl import ShapeLike
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...golden.fixed.chirp.order import ORDER_BITS, ORDER_FRAC, CordicPlan
-from ..arith.adders import add, inverted
-from ..stream.delays import delayed
-
-_HANDOVER = 2
-"""Clocks that a unit spends taking a job and giving its result."""
-
-
-class _Iterative(wiring.Component):
-    """Takes a job, works for ``clocks``, and holds the result until it is taken."""
-
-    def __init__(self, i: data.Layout, o: data.Layout, clocks: int) -> None:
-        self.latency = clocks + 1
-        super().__init__({"i": In(stream.Signature(i)), "o": Out(stream.Signature(o))})
-
-    def _control(self, m: Module, finishing: Value) -> tuple[Signal, Signal]:
-        """Returns ``idle``, during which the job is loaded on every clock, and ``busy``."""
-        idle = Signal(init=1)
-        busy = Signal()
-        done = Signal()
-        m.d.comb += [self.i.ready.eq(idle), self.o.valid.eq(done)]
-        with m.If(idle & self.i.valid):
-            m.d.sync += [idle.eq(0), busy.eq(1)]
-        with m.If(busy & finishing):
-            m.d.sync += [busy.eq(0), done.eq(1)]
-        with m.If(done & self.o.ready):
-            m.d.sync += [done.eq(0), idle.eq(1)]
-        return idle, busy
+from ...golden.fixed.arith.cordic import RotatingPlan, VectoringPlan
+from ..targets.delays import delayed
+from .adders import add, inverted
+from .complex import complex_layout
+from .iterative import IterativeUnit
 
 
-class _CordicSteps(_Iterative):
+class _CordicSteps(IterativeUnit):
     """A run of iterations, each of three clocks: coarse shift, fine shift, add."""
 
     CLOCKS = 3
 
-    def __init__(self, plan: CordicPlan, steps: range, tag: ShapeLike) -> None:
+    def __init__(self, plan: RotatingPlan, steps: range, tag: ShapeLike) -> None:
         self._plan, self._steps = plan, steps
         word = signed(plan.frac + 2)
         state = data.StructLayout({"x": word, "y": word, "z": word, "tag": tag})
@@ -86,24 +60,24 @@ class _CordicSteps(_Iterative):
         return m
 
 
-class Cordic(wiring.Component):
-    """Cosine and sine of an ``order`` in [−1, 1], at least once every ``interval`` clocks.
+class RotatingCordic(wiring.Component):
+    """Cosine and sine of an ``angle`` in quarter turns, at least once every ``interval`` clocks.
 
     The iterations are shared among as many units in series as that rate needs. The latency is
     three clocks an iteration and one a unit.
     """
 
-    def __init__(self, plan: CordicPlan, *, interval: int, tag: ShapeLike = 0) -> None:
+    def __init__(self, plan: RotatingPlan, *, interval: int, tag: ShapeLike = 0) -> None:
         self._plan = plan
         count = len(plan.angles)
-        units = -(-count // ((interval - _HANDOVER) // _CordicSteps.CLOCKS))
+        units = -(-count // ((interval - IterativeUnit.HANDOVER) // _CordicSteps.CLOCKS))
         self._units = [
             _CordicSteps(plan, range(count * k // units, count * (k + 1) // units), tag)
             for k in range(units)
         ]
         self.latency = sum(unit.latency for unit in self._units)
         word = signed(plan.frac + 2)
-        job = data.StructLayout({"order": signed(ORDER_BITS), "tag": tag})
+        job = data.StructLayout({"angle": signed(plan.angle_frac + 2), "tag": tag})
         result = data.StructLayout({"cos": word, "sin": word, "tag": tag})
         super().__init__({"i": In(stream.Signature(job)), "o": Out(stream.Signature(result))})
 
@@ -118,7 +92,7 @@ class Cordic(wiring.Component):
             first.valid.eq(self.i.valid),
             self.i.ready.eq(first.ready),
             first.p.x.eq(self._plan.start),
-            first.p.z.eq(self.i.p.order.shift_left(self._plan.frac - ORDER_FRAC)),
+            first.p.z.eq(self.i.p.angle.shift_left(self._plan.frac - self._plan.angle_frac)),
             first.p.tag.eq(self.i.p.tag),
             self.o.valid.eq(last.valid),
             last.ready.eq(self.o.ready),
@@ -129,32 +103,39 @@ class Cordic(wiring.Component):
         return m
 
 
-class Divider(_Iterative):
-    """The model's ``divide``, for signed operands of ``bits`` bits. The latency is ``frac`` + 2."""
+class VectoringCordic(wiring.Component):
+    """The ``magnitude`` and ``phase`` of ``i``, one each clock, ``latency`` clocks later."""
 
-    _SPARE_BITS = 4
-    """If the quotient is a few LSBs out of range, the remainder outgrows the denominator."""
-
-    def __init__(self, *, bits: int, frac: int, tag: ShapeLike = 0) -> None:
-        self._frac = frac
-        job = {"numerator": signed(bits), "denominator": signed(bits), "tag": tag}
-        result = {"quotient": signed(frac + 1), "tag": tag}
-        super().__init__(data.StructLayout(job), data.StructLayout(result), frac + 1)
+    def __init__(self, plan: VectoringPlan) -> None:
+        self._plan, self.latency = plan, 1 + plan.steps
+        super().__init__(
+            {
+                "i": In(complex_layout(plan.bits)),
+                "magnitude": Out(plan.magnitude_bits),
+                "phase": Out(plan.phase_bits),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        job = Signal(self.i.payload.shape(), reset_less=True)
-        remainder = Signal(signed(len(job.numerator) + self._SPARE_BITS), reset_less=True)
-        # The digits push a marker along, which ends the division when it reaches the top.
-        digits = Signal(self._frac + 1, reset_less=True)
-        idle, busy = self._control(m, digits[-1])
-        digit = ~remainder[-1]
-        with m.If(idle):
-            m.d.sync += [job.eq(self.i.payload), remainder.eq(self.i.p.numerator), digits.eq(1)]
-        with m.Elif(busy):
-            m.d.sync += [
-                remainder.eq(add(remainder.shift_left(1), inverted(job.denominator, digit), digit)),
-                digits.eq(Cat(digit, digits)),
-            ]
-        m.d.comb += [self.o.p.quotient.eq(Cat(digits[:-1], ~digits[-1])), self.o.p.tag.eq(job.tag)]
+        plan, left = self._plan, self.i.re[-1]
+
+        def register(value: Value, name: str) -> Signal:
+            word = Signal(signed(plan.magnitude_bits + 1), name=name, reset_less=True)
+            m.d.sync += word.eq(value)
+            return word
+
+        x = register(inverted(self.i.re.shift_left(plan.guard), left), "x0")
+        y = register(inverted(self.i.im.shift_left(plan.guard), left), "y0")
+        phase = delayed(m, left, name="left").shift_left(max(plan.phase_bits - 1, 0))
+        for step in range(plan.steps):
+            below = y[-1]
+            x, y = (
+                register(add(x, inverted(y.shift_right(step), below), below), f"x{step + 1}"),
+                register(add(y, inverted(x.shift_right(step), ~below), ~below), f"y{step + 1}"),
+            )
+            if plan.phase_bits:
+                turned = phase + Mux(below, -plan.angle(step), plan.angle(step))
+                phase = delayed(m, turned[: plan.phase_bits], name=f"phase{step + 1}")
+        m.d.comb += [self.magnitude.eq(x), self.phase.eq(phase)]
         return m

@@ -1,0 +1,1 @@
+"""The ``search`` core: its plan, and the transforms that it can sweep."""

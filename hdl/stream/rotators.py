@@ -1,0 +1,94 @@
+# amaranth: UnusedElaboratable=no
+"""The stage that applies a source of coefficients to the lanes of a flow."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from amaranth import Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden.fixed.arith.rotator import RotatorPlan
+from ..arith.complex import assign, complex_layout
+from ..arith.rotator import Rotator
+from ..arith.rounding import round_even
+from ..targets.delays import delayed
+from .flow import Block, Flow
+
+_FAR_LATENCY = 7
+"""A rotator of this latency has a register in the fabric on each side of its multipliers.
+
+A core of several lanes covers much of a chip, and a multiplier may lie far from its adders.
+"""
+
+
+class CoefficientSource(wiring.Component):
+    """Gives ``count`` coefficients in ``o``, ``latency`` clocks after each beat on ``valid``."""
+
+    def __init__(self, *, frac: int, count: int, latency: int, **ports: wiring.Member) -> None:
+        self.latency = latency
+        super().__init__({"valid": In(1), "o": Out(complex_layout(frac + 2)).array(count), **ports})
+
+
+@dataclass(frozen=True)
+class RotatorLane:
+    """An output lane: an input lane times one of the source's coefficients, or else times one."""
+
+    plan: RotatorPlan
+    input: int = 0
+    coefficient: int | None = 0
+
+
+class RotatorStage(Block):
+    """A complex rotator on each lane, fed by one source of coefficients.
+
+    The source's latency must be within ``valid_lead``.
+    """
+
+    def __init__(
+        self, source: CoefficientSource, lanes: Sequence[RotatorLane], *, valid_lead: int
+    ) -> None:
+        self._source, self._lanes, self._valid_lead = source, lanes, valid_lead
+        uses = Counter(lane.coefficient for lane in lanes)
+        self._rotators = {
+            k: Rotator(lane.plan, shared=uses[lane.coefficient] > 1)
+            for k, lane in enumerate(lanes)
+            if lane.coefficient is not None
+        }
+        least = _FAR_LATENCY if len(lanes) > 1 else 0
+        super().__init__(
+            Flow(max(lane.plan.word.bits for lane in lanes), 1 + max(lane.input for lane in lanes)),
+            Flow(max(lane.plan.output.bits for lane in lanes), len(lanes)),
+            latency=max(least, *(rotator.latency for rotator in self._rotators.values())),
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.source = source = self._source
+        m.d.comb += [
+            source.valid.eq(
+                delayed(m, self.i.valid, self._valid_lead - source.latency, reset=True)
+            ),
+            self.o.valid.eq(delayed(m, self.i.valid, self.latency, reset=True)),
+        ]
+        for k, (lane, result) in enumerate(zip(self._lanes, self.o.data, strict=True)):
+            x = self.i.data[lane.input]
+            if lane.coefficient is None:
+                parts = (round_even(part, lane.plan.drop) for part in (x.re, x.im))
+                m.d.comb += assign(result, *(delayed(m, part, self.latency) for part in parts))
+                continue
+            m.submodules[f"lane{k}"] = rotator = self._rotators[k]
+            rotator.latency = self.latency
+            m.d.comb += assign(rotator.x, x.re, x.im)
+            m.d.comb += rotator.coefficient.eq(source.o[lane.coefficient])
+            m.d.comb += assign(result, rotator.o.re, rotator.o.im)
+        return m
+
+
+def lane_rotators(
+    source: CoefficientSource, plans: Sequence[RotatorPlan], *, valid_lead: int
+) -> RotatorStage:
+    """A rotator for each of the source's coefficients. The lanes take ``plans`` in turn."""
+    lanes = [RotatorLane(plans[k % len(plans)], k, k) for k in range(len(source.o))]
+    return RotatorStage(source, lanes, valid_lead=valid_lead)

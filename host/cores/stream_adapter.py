@@ -1,0 +1,52 @@
+"""What the host must know of a core with no frames in order to run it."""
+
+from abc import ABC, abstractmethod
+from typing import Any, Generic, TypeVar
+
+from ...golden.fixed.plan import MAX_N
+from ...golden.fixed.stream.beats import Beats
+from ...golden.frames import Complex
+from ..framing import Span
+from ..run_options import RunOptions
+from ..run_result import RunResult
+from .base import CoreAdapter
+
+Piece = TypeVar("Piece")
+"""The results for a piece of the stream, with whatever else the core reports."""
+
+
+class StreamAdapter(CoreAdapter, ABC, Generic[Piece]):
+    """Takes one recording, in pieces. Results may come some pieces after their samples.
+
+    Attributes:
+        granule: Every piece but the last is a multiple of this many samples.
+        real_results: The results have no imaginary part.
+    """
+
+    longest_golden_frame = MAX_N
+    granule: int
+    real_results = False
+
+    @abstractmethod
+    def start(self, span: Span, how: RunOptions) -> RunResult:
+        """Look at the recording, and return the result that ``finish`` will complete."""
+
+    @abstractmethod
+    def golden(self, x: Complex, *, last: bool) -> Piece:
+        """The floating-point results that the next samples complete."""
+
+    @abstractmethod
+    def words(self, plan: Any) -> dict[str, int]:
+        """The settings, as the ``user`` fields of the core's input."""
+
+    @abstractmethod
+    def decode(self, plan: Any, beats: Beats, lsb: float) -> Piece:
+        """The core's results in the recording's units, in which an input LSB is ``lsb``."""
+
+    @abstractmethod
+    def add(self, x: Complex, piece: Piece, reference: Piece | None) -> Complex:
+        """Take the next samples, their results and golden's, and return the values to store."""
+
+    @abstractmethod
+    def finish(self, how: RunOptions) -> None:
+        """Complete the result, and save the plot if there is to be one."""

@@ -1,0 +1,66 @@
+"""A whole recording as one stream, with one scale."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...golden.fixed.continuous import Continuation
+from ...golden.fixed.stream.beats import Traffic
+from ...golden.frames import Complex
+from ..comparison import Comparison
+from ..cores.stream_adapter import StreamAdapter
+from ..framing import Samples, Span, quantise
+from ..run_options import RunOptions
+from .job import Block, Job
+
+_BLOCK = 1 << 16
+_SLOW_BLOCK = 1 << 11
+
+
+class StreamJob(Job):
+    """Its results have one axis, of the input's length."""
+
+    unit, _scaled = "sample", "the recording"
+
+    def __init__(self, adapter: StreamAdapter, samples: Samples, how: RunOptions) -> None:
+        self._adapter, self._how = adapter, how
+        self._span = Span(samples, adapter.n, offset=how.offset, frames=how.frames)
+        self.result = adapter.start(self._span, how)
+        self.total, self.real = self._span.length, adapter.real_results
+        self._traffic = Traffic
+        self._clocks = self._intervals = 0
+
+    def blocks(self, core: Comparison | None) -> Iterator[Block]:
+        adapter, done = self._adapter, 0
+        size = _SLOW_BLOCK if self._how.slow else _BLOCK
+        for x, last in self._span.blocks(-(-size // adapter.granule) * adapter.granule):
+            reference = adapter.golden(x, last=last)
+            if core is None:
+                values = adapter.add(x, reference, None)
+            else:
+                values = adapter.add(x, self._processed(core, x, last=last), reference)
+            yield Block(slice(done, done + len(values)), values, len(values))
+            done += len(values)
+
+    def finish(self, name: str) -> None:
+        super().finish(name)
+        self._adapter.finish(self._how)
+
+    def _processed(self, core: Comparison, x: Complex, *, last: bool) -> Any:
+        plan, full_scale = core.plan, self._how.full_scale
+        if full_scale is None:
+            top = 1 << plan.width - 1
+            full_scale = self._span.peak * (top / (top - 1))
+        words = quantise(x[None], plan.width, full_scale)
+        self.result.clipped += words.clipped
+        samples = {name: np.full(len(x), word) for name, word in self._adapter.words(plan).items()}
+        samples["re"], samples["im"] = words.samples[:, 0]
+        samples["last"] = (np.arange(len(x)) == len(x) - 1) * int(last)
+        traffic, self._traffic = self._traffic(samples), Continuation
+        beats = core.respond(traffic)
+        if len(clocks := getattr(core.backend, "output_clocks", np.zeros(0))) > 1:
+            self._clocks += int(clocks[-1] - clocks[0])
+            self._intervals += len(clocks) - 1
+            self.result.clocks_per_frame = plan.n * self._clocks / self._intervals
+        return self._adapter.decode(plan, beats, words.lsb[0])
