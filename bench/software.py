@@ -1,4 +1,4 @@
-"""Samples a second on one CPU core: the models, the Verilator harness and other programs."""
+"""Samples a second on one CPU core: FFTW, other programs, the models and the Verilator harness."""
 
 import platform
 import re
@@ -12,43 +12,52 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from frftgen.golden import frft, positions, sqnr_db
+from frftgen.golden import frft
 from frftgen.golden.fixed import FrftPlan, Traffic, pack_order
 from frftgen.golden.fixed.stream.beats import frame_beats
 from frftgen.sim.simulation import Simulation
 
-from .designs import Result, generation_seconds
+from .designs import BUILD, Result, generation_seconds
+from .fftw import Fftw
+from .workloads import ORDER, WORKLOADS, Workload
 
-_ORDER = 0.6875
 _BATCHES = (1 << 12, 1 << 14, 1 << 16)
 Transform = Callable[[NDArray], NDArray]
 
 
-def _baseline(n: int, mode: str) -> Transform:
-    """The steps of ``mode`` in ``scipy.fft``: complex64, with every chirp made beforehand."""
-    rate, phi = (2 if mode == "exact" else 1), _ORDER * np.pi / 2
-    size = rate * rate * n
-    chirp = np.exp(-1j * np.pi * np.tan(phi / 2) * (positions(rate * n) / rate) ** 2 / n)
-    kernel = np.exp(-1j * np.pi * np.sin(phi) * np.fft.fftfreq(size, rate / size) ** 2 / n) / rate
-    last, shift = np.exp(0.5j * phi) * chirp[::rate], np.exp(1j * np.pi * np.fft.fftfreq(n))
-    chirp, kernel, last, shift = (x.astype(np.complex64) for x in (chirp, kernel, last, shift))
-    fft, ifft = (partial(each, overwrite_x=True) for each in (scipy.fft.fft, scipy.fft.ifft))
+def scipy_transform(work: Workload) -> Transform:
+    """The steps of ``work`` in ``scipy.fft``."""
+    n, tables = work.n, work.tables
+    fft = partial(scipy.fft.fft, overwrite_x=True)
+    ifft = partial(scipy.fft.ifft, overwrite_x=True, norm="forward")
+
+    def affine(x: NDArray) -> NDArray:
+        return fft(x * tables["first"]) * tables["last"]
 
     def unitary(x: NDArray) -> NDArray:
-        z = fft(x * chirp)
-        z *= kernel
-        return ifft(z) * last
+        z = fft(x * tables["first"])
+        z *= tables["kernel"]
+        return ifft(z) * tables["last"]
 
     def exact(x: NDArray) -> NDArray:
-        z = np.zeros((len(x), size), np.complex64)
+        z, chirp = np.zeros((len(x), 4 * n), np.complex64), tables["first"]
         np.multiply(x, chirp[::2], out=z[:, : 2 * n : 2])
-        np.multiply(ifft(scipy.fft.fft(x) * shift), chirp[1::2], out=z[:, 1 : 2 * n : 2])
+        np.multiply(ifft(scipy.fft.fft(x) * tables["shift"]), chirp[1::2], out=z[:, 1 : 2 * n : 2])
         z = fft(z)
-        z *= kernel
+        z *= tables["kernel"]
         # Folding the spectrum leaves the whole positions, at half the cost of the inverse FFT.
-        return ifft(z[:, : 2 * n] + z[:, 2 * n :])[:, :n] * last
+        return ifft(z[:, : 2 * n] + z[:, 2 * n :])[:, :n] * tables["last"]
 
-    return exact if mode == "exact" else unitary
+    def peaks(frame: NDArray) -> NDArray:
+        magnitudes = np.abs(fft(frame * tables["first"]))
+        bins = magnitudes.argmax(axis=1)
+        return magnitudes[np.arange(len(bins)), bins] ** 2 + 1j * bins
+
+    def search(x: NDArray) -> NDArray:
+        return np.array([peaks(frame) for frame in x])
+
+    steps = {"affine": affine, "unitary": unitary, "exact": exact, "search": search}
+    return steps.get(work.kind, scipy.fft.fft)
 
 
 def _rate(job: Callable[[], object], samples: int) -> float:
@@ -61,12 +70,8 @@ def _rate(job: Callable[[], object], samples: int) -> float:
     return samples / best / 1e6
 
 
-def _noise(samples: int, n: int) -> NDArray:
-    return (np.random.default_rng(0).normal(size=(samples // n, n, 2)) @ [1, 1j]).astype("c8")
-
-
-def _best_rate(transform: Transform, n: int) -> float:
-    return max(_rate(partial(transform, _noise(size, n)), size) for size in _BATCHES)
+def _best_rate(transform: Transform, work: Workload) -> float:
+    return max(_rate(partial(transform, work.noise(size // work.n)), size) for size in _BATCHES)
 
 
 def _torch() -> Transform:
@@ -74,7 +79,7 @@ def _torch() -> Transform:
     from torch_frft.frft_module import frft as torch_frft
 
     torch.set_num_threads(1)
-    return lambda x: torch_frft(torch.from_numpy(x), _ORDER, dim=-1).numpy()
+    return lambda x: torch_frft(torch.from_numpy(x), ORDER, dim=-1).numpy()
 
 
 def _processor() -> str:
@@ -83,30 +88,54 @@ def _processor() -> str:
     return found[1] if found else platform.processor()
 
 
+def _frft_programs(work: Workload) -> dict[str, float]:
+    """The programs that take a new order on every call."""
+    n, mode = work.n, work.kind
+    row = {"golden": _best_rate(partial(frft, order=ORDER, mode=mode), work)}
+    if util.find_spec("torch_frft"):
+        row["torch"] = _best_rate(_torch(), work)
+    plan, rng, count = FrftPlan(n=n, mode=mode), np.random.default_rng(0), 1 << 17
+    orders = pack_order(rng.uniform(-2, 2, count // n))
+    traffic = Traffic(frame_beats(rng.integers(-8192, 8192, (2, count // n, n)), order=orders))
+    row["model"] = _rate(partial(plan.respond, traffic), count)
+    with Simulation(plan) as simulation:
+        row["verilator"] = _rate(partial(simulation.respond, traffic), count)
+    return row
+
+
+def best_of(stored: Result | None, new: Result) -> Result:
+    """``new``, with any faster figure that the same programs gave on the same processor before.
+
+    Whatever else runs on a machine only ever slows a program down.
+    """
+    if stored is None or stored["processor"] != new["processor"]:
+        return new
+    if not new["versions"].items() <= stored["versions"].items():
+        return new
+    rates = {name: dict(stored["rates"].get(name, {})) for name in new["rates"]}
+    for name, programs in new["rates"].items():
+        for program, rate in programs.items():
+            # Our own programs change between releases, so their figures are always the latest.
+            earlier = rates[name].get(program, 0) if program in ("fftw", "scipy", "torch") else 0
+            rates[name][program] = max(rate, earlier)
+    return {**new, "rates": rates, "versions": stored["versions"]}
+
+
 def measure() -> Result:
     rates: dict[str, dict[str, float]] = {}
+    fftw = Fftw(BUILD / "software")
+    for name, work in WORKLOADS.items():
+        transform, x = scipy_transform(work), work.noise(4)
+        work.check("scipy.fft", x, transform(x))
+        rates[name] = {"fftw": fftw.best_rate(work), "scipy": _best_rate(transform, work)}
+        if name in ("exact", "unitary"):
+            rates[name] |= _frft_programs(work)
     packages = ["numpy", "scipy", "verilator"]
-    for name, mode, n in (("exact", "exact", 256), ("unitary", "unitary", 1024)):
-        baseline, x = _baseline(n, mode), _noise(4096, n)
-        if sqnr_db(frft(x, _ORDER, mode=mode), baseline(x)) < 100:
-            raise RuntimeError(f"the scipy.fft baseline does not compute the {mode} transform")
-        row = rates[name] = {
-            "scipy": _best_rate(baseline, n),
-            "golden": _best_rate(partial(frft, order=_ORDER, mode=mode), n),
-        }
-        if util.find_spec("torch_frft"):
-            row["torch"] = _best_rate(_torch(), n)
-        plan, rng, count = FrftPlan(n=n, mode=mode), np.random.default_rng(0), 1 << 17
-        orders = pack_order(rng.uniform(-2, 2, count // n))
-        traffic = Traffic(frame_beats(rng.integers(-8192, 8192, (2, count // n, n)), order=orders))
-        row["model"] = _rate(partial(plan.respond, traffic), count)
-        with Simulation(plan) as simulation:
-            row["verilator"] = _rate(partial(simulation.respond, traffic), count)
-    rates["fft"] = {"scipy": _best_rate(scipy.fft.fft, 1024)}
     packages += ["torch", "torch-frft"] if "torch" in rates["exact"] else []
+    versions = {package: metadata.version(package) for package in packages}
     return {
         "rates": rates,
         "generation_seconds": generation_seconds(),
         "processor": _processor(),
-        "versions": {package: metadata.version(package) for package in packages},
+        "versions": {"FFTW": fftw.version, **versions},
     }

@@ -4,12 +4,23 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from .designs import DESIGNS, GROWTH, ROUTED, VARIANTS, XILINX, Design, Result
+from .workloads import SEARCH_RATES
 
 _NONE = "not measured"
 _STALE = "†"
 _STALE_NOTE = f"{_STALE} Stale: measured on an earlier version of this design's Verilog."
 _RESOURCES = ("lut4", "ff", "dsp", "bram")
 _RATE = "Million samples a second"
+_PROGRAMS = {
+    "fftw": "FFTW",
+    "scipy": "`scipy.fft`",
+    "golden": "Golden model",
+    "torch": "torch-frft",
+    "model": "Bit-exact model",
+    "verilator": "Verilator harness",
+}
+_HEADLINE = ("fft", "unitary", "exact", "search-affine")
+"""The README shows the fastest core that does the work of each of these rows."""
 
 
 def _table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -53,7 +64,7 @@ def _rate(results: Result, row: str, routed: Result) -> float:
 
 def _rate_cell(results: Result, row: str, routed: Result) -> str:
     rate = _rate(results, row, routed)
-    return format(rate, ",.0f" if rate >= 100 else ".3g") + _mark(routed) if rate else ""
+    return _figure(rate) + _mark(routed) if rate else ""
 
 
 def _fastest(results: Result, row: str) -> Result:
@@ -70,29 +81,61 @@ def _same_transform(a: Design, b: Design) -> bool:
     return first == second
 
 
+def _work_rate(results: Result, row: str) -> float:
+    """A row's best rate on the work that the CPU is given. A search sweeps each frame's rates."""
+    plan, routed = DESIGNS[row].plan, _fastest(results, row)
+    if plan.core == "search":
+        return (routed.get("fmax_mhz") or 0) * plan.samples_per_clock / SEARCH_RATES
+    return _rate(results, row, routed)
+
+
+def _best_row(results: Result, row: str) -> str:
+    """The fastest row with the transform and the size of ``row``."""
+    alike = [each for each in DESIGNS if _same_transform(DESIGNS[each], DESIGNS[row])]
+    return max(alike, key=lambda each: _work_rate(results, each))
+
+
+def _figure(rate: float) -> str:
+    return format(rate, ",.0f" if rate >= 100 else ".3g")
+
+
+def _against_cpu(results: Result, row: str) -> list[str]:
+    """A row's rate, that of the fastest program with its name, and their ratio."""
+    core, rates = _work_rate(results, row), results.get("software", {}).get("rates", {})
+    cells = [_figure(core) + _mark(_fastest(results, row)) if core else _NONE]
+    for name, programs in rates.items():
+        if _same_transform(DESIGNS[name], DESIGNS[row]):
+            best = max(programs, key=programs.get)
+            ratio = f"{core / programs[best]:.2f}" if core else ""
+            return [*cells, f"{_figure(programs[best])}, {_PROGRAMS[best]}", ratio]
+    return [*cells, _NONE, ""]
+
+
+def _conditions(results: Result, row: str) -> str:
+    """A row's whole command, so that its figure can be measured again."""
+    design = DESIGNS[row]
+    words = design.label[:-1] + f" --width {design.plan.width}" * ("width" not in design.options)
+    primitives = _fastest(results, row) is results.get(f"ecp5:{row}")
+    sweep = f", at {SEARCH_RATES} rates" * (design.core == "search")
+    return f"{words}{' --primitives ecp5' * primitives}`{sweep}"
+
+
 def _headline(results: Result) -> str:
-    """The cores that take a stream of samples with no queries, the fastest first."""
-    rates = results.get("software", {}).get("rates", {})
-    streaming = [row for row, design in DESIGNS.items() if design.plan.query is None]
     rows = []
-    for row in sorted(streaming, key=lambda row: -_rate(results, row, _fastest(results, row))):
-        design, best = DESIGNS[row], _fastest(results, row)
-        cpu = [rates[each]["scipy"] for each in rates if _same_transform(design, DESIGNS[each])]
-        unrouted = "does not fit" if results.get(f"route:{row}", {}).get("fits") is False else _NONE
+    for row in (_best_row(results, each) for each in _HEADLINE):
+        best = _fastest(results, row)
         rows.append(
             [
-                design.label,
-                _rate_cell(results, row, best) or unrouted,
-                f"{max(cpu):,.0f}" if cpu else "",
-                design.device,
-                _number(results.get(f"ecp5:{row}", {}), "fmax_mhz", ".1f"),
-                _number(results.get(f"route:{row}", {}), "fmax_mhz", ".1f"),
-                *_counts(best, ("lut4", "dsp", "bram")),
+                _conditions(results, row),
+                *_against_cpu(results, row),
+                _number(best, "fmax_mhz", ".1f"),
+                *_counts(best, ("lut4", "dsp")),
                 _number(results.get(f"run:{row}", {}), "sqnr_db", ".1f"),
             ]
         )
-    head = ["Design", _RATE, "One CPU core", "Device", "MHz, `--primitives ecp5`", "MHz, portable"]
-    return _table([*head, "LUT4", "DSP", "BRAM", "SQNR, dB"], rows)
+    return _table(
+        ["Design", _RATE, "One CPU core", "Ratio", "MHz", "LUT4", "DSP", "SQNR, dB"], rows
+    )
 
 
 def _cores(results: Result) -> str:
@@ -136,25 +179,6 @@ def _variants(results: Result) -> str:
     return _table(["Row", "Option", _RATE, "MHz", "LUT4", "FF", "DSP", "BRAM"], rows)
 
 
-def _paths(results: Result) -> str:
-    def short(end: str) -> str:
-        return f"`{re.sub(r'^(core[.])*(datapath[.])?(body[.])?', '', end)}`"
-
-    rows = [
-        [
-            _row(job) + _mark(results[job]),
-            _option(design),
-            short(path["start"]),
-            short(path["end"]),
-            path["logic_ns"],
-            path["routing_ns"],
-        ]
-        for job, design in ROUTED.items()
-        if (path := results.get(job, {}).get("critical_path"))
-    ]
-    return _table(["Row", "Option", "From", "To", "Logic, ns", "Routing, ns"], rows)
-
-
 def _growth(results: Result) -> str:
     def cells(result: Result) -> list[str]:
         return [*_counts(result), "yes" if result["fits"] else "no"]
@@ -182,24 +206,12 @@ def _software(results: Result) -> str:
     if "software" not in results:
         return "Not measured."
     software = results["software"]
-    programs = {
-        "scipy": "`scipy.fft`, tuned",
-        "golden": "Golden model",
-        "torch": "torch-frft",
-        "model": "Bit-exact model",
-        "verilator": "Verilator harness",
-    }
-    head, rows = ["Program"], [["The fastest core"], *([label] for label in programs.values())]
+    head, rows = ["Design", "The core", "Ratio to the fastest program", *_PROGRAMS.values()], []
     for name, rates in software["rates"].items():
-        head += [DESIGNS[name].label, "Core's ratio"]
-        alike = [row for row in DESIGNS if _same_transform(DESIGNS[row], DESIGNS[name])]
-        best = max(alike, key=lambda row: _rate(results, row, _fastest(results, row)))
-        routed = _fastest(results, best)
-        core = _rate(results, best, routed)
-        rows[0] += [_rate_cell(results, best, routed) or _NONE, ""]
-        for row, key in zip(rows[1:], programs, strict=True):
-            row.append(f"{rates[key]:.3g}" if key in rates else _NONE)
-            row.append(f"{core / rates[key]:,.1f}" if core and key in rates else "")
+        row = _best_row(results, name)
+        core, _, ratio = _against_cpu(results, row)
+        programs = (_figure(rates[key]) if key in rates else "" for key in _PROGRAMS)
+        rows.append([_conditions(results, row), core, ratio, *programs])
     versions = ", ".join(f"{name} {version}" for name, version in software["versions"].items())
     return (
         f"{_table(head, rows)}\n\nGenerating `exact` at N = 1024 takes "
@@ -227,28 +239,13 @@ def _scan(results: Result) -> str:
     return _table(["Recording", "Samples", "Chirps", _RATE, "Memory, MiB"], rows)
 
 
-def _dechirp(results: Result) -> str:
-    """The rate search in hardware beside the same search in software."""
-    row, rates = "search-affine", 256
-    routed, plan = _fastest(results, row), DESIGNS[row].plan
-    core = (routed.get("fmax_mhz") or 0) * plan.samples_per_clock / rates
-    cpu = _number(results.get("scan", {}), "scipy_dechirp_msps", ".3g", _NONE)
-    rows = [
-        [DESIGNS[row].label, f"{core:.3g}{_mark(routed)}" if core else _NONE],
-        ["A dechirp in `scipy.fft`, complex64", cpu],
-    ]
-    return _table([f"The peak at each of {rates} rates", _RATE], rows)
-
-
 TABLES: dict[str, Callable[[Result], str]] = {
     "headline": _headline,
     "cores": _cores,
     "variants": _variants,
-    "paths": _paths,
     "growth": _growth,
     "xilinx": _xilinx,
     "software": _software,
-    "dechirp": _dechirp,
     "scan": _scan,
 }
 

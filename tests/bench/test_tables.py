@@ -37,6 +37,7 @@ def page(tmp_path, monkeypatch):
     for module in (runner, tables):
         monkeypatch.setattr(module, "DESIGNS", ROWS)
         monkeypatch.setattr(module, "ROUTED", ROUTED)
+    monkeypatch.setattr(tables, "_HEADLINE", ("slow", "fast", "new"))
     settings = {"MEASURED": ROUTED, "BUILD": tmp_path, "RESULTS": tmp_path / "results.json"}
     settings |= {"JOBS": dict.fromkeys(ROUTED, lambda: routed(77)), "PAGES": [tmp_path / "page"]}
     for name, value in settings.items():
@@ -57,20 +58,20 @@ def page(tmp_path, monkeypatch):
     return run
 
 
-def test_the_fastest_row_leads_and_an_unmeasured_one_says_so(page):
+def test_the_fastest_build_meets_the_fastest_program_and_an_unmeasured_row_says_so(page):
     results = {
         "route:slow": routed(120),
         "route:fast": routed(100),
         "ecp5:fast": routed(150),
         "route:asked": routed(100),
         "run:asked": {"clocks_per_frame": 800},
-        "software": {"rates": {"fast": {"scipy": 42.0}}},
+        "software": {"rates": {"fast": {"scipy": 42.0, "fftw": 200.0}}},
     }
     headline, cores = page("--tables", results=results)
-    assert [row[:3] for row in headline] == [
-        [ROWS["fast"].label, "150", "42"],
-        [ROWS["slow"].label, "120", ""],
-        [ROWS["new"].label, "not measured", ""],
+    assert [row[:4] for row in headline] == [
+        ["`fft --n 16 --width 8`", "120", "not measured", ""],
+        ["`fft --n 32 --width 8 --primitives ecp5`", "150", "200, FFTW", "0.75"],
+        ["`weighted --n 16 --width 16`", "not measured", "not measured", ""],
     ]
     assert [(row[0], row[3], row[4]) for row in cores] == [
         ("slow", "120", "120.0"),
@@ -105,7 +106,7 @@ def test_a_stale_route_stands_only_for_the_same_netlist_and_method(
     packed = routed(None, "today") | task | change
     monkeypatch.setattr(designs, "synthesis", lambda job, design, route: packed)
     headline, _ = page("--recheck", results={"route:fast": routed(100) | task | {"stale": True}})
-    assert headline[0][1] == shown
+    assert headline[1][1] == shown
     stored = runner._stored()["route:fast"]
     sources = ("earlier", None) if change else ("today", "earlier")
     assert (stored["verilog"], stored.get("routed_on")) == sources
