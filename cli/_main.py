@@ -8,6 +8,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module, metadata
+from pathlib import Path
 from typing import Any, NoReturn
 
 from ..golden.errors import FrftgenError
@@ -52,9 +53,24 @@ def verb_parser(verb: str) -> argparse.ArgumentParser:
     return parser
 
 
+def _units_joined(words: Sequence[str]) -> list[str]:
+    """``--rate 400 MHz/s`` needs no quotes: a unit joins the number of the flag before it."""
+    from ..host.units import is_unit
+
+    joined: list[str] = []
+    for word in words:
+        value = re.fullmatch(r"--[\w-]+[= ][-+.\d](.*[\d.])?", " ".join(joined[-2:]))
+        value = value or re.fullmatch(r"--[\w-]+=[-+.\d](.*[\d.])?", "".join(joined[-1:]))
+        if value and is_unit(re.split("[,:]", word)[0]) and not Path(word).is_file():
+            joined[-1] += word
+        else:
+            joined.append(word)
+    return joined
+
+
 def _parse(words: Sequence[str]) -> argparse.Namespace:
     if words and words[0] in VERBS:
-        return verb_parser(words[0]).parse_args(words[1:])
+        return verb_parser(words[0]).parse_args(_units_joined(words[1:]))
     parser = _Parser(
         prog="frftgen", description="Generate FPGA cores for the fractional Fourier transform."
     )

@@ -7,9 +7,10 @@ from ..boards._build import build
 from ..boards._program import missing_programmer, program
 from ..boards.boards import BOARDS
 from ..golden.fixed.cores.registry import plan_arguments
-from .options import add_core_options, number, plan_from
+from .options import add_core_options, plan_from
 from .output import note, print_json, print_table
 from .tool_options import add_tool_options, report_rows, steps, tool_keywords
+from .unit_options import megahertz
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -21,7 +22,7 @@ def configure(parser: ArgumentParser) -> None:
         "-o", "--output", required=True, metavar="DIR", help="the folder for the bitstream"
     )
     parser.add_argument(
-        "--clock", type=number, metavar="MHZ", help="the core's clock (default: the board's)"
+        "--clock", type=megahertz, metavar="MHZ", help="the core's clock (default: the board's)"
     )
     parser.add_argument("--program", action="store_true", help="then load it into the board")
     add_tool_options(parser)

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from ..host.files import FORMATS, Recording, open_recording
 from ..host.files.recording import RADIXES
+from .unit_options import add_sample_rate_option
 
 
 def add_file_options(parser: ArgumentParser) -> None:
@@ -12,7 +13,7 @@ def add_file_options(parser: ArgumentParser) -> None:
     group.add_argument(
         "--format", metavar="TYPE", help=f"where the name does not tell: {', '.join(FORMATS)}"
     )
-    group.add_argument("--sample-rate", type=float, metavar="HZ", help="default: the file's own")
+    add_sample_rate_option(parser, "default: the file's own")
     group.add_argument("--channel", metavar="K", help="read one channel, counted from 0")
     group.add_argument(
         "--columns",

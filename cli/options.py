@@ -12,8 +12,8 @@ from ..golden.fixed.cores.registry import CORES, make_plan, plan_type
 from ..golden.fixed.options import Option, flag, options_of
 from ..golden.fixed.plan import CorePlan
 from ..golden.frames import Real
-
-MAX_RANGE = 1_000_000
+from ..host.units import MAX_RANGE, all_in_samples
+from .unit_options import add_sample_rate_option, or_with_unit
 
 
 def number(text: str) -> float:
@@ -71,7 +71,7 @@ def _add_option(group: Any, name: str, option: Option) -> argparse.Action:
     choices = option.choices if option.kind == "word" and option.choices else None
     return group.add_argument(
         flag(name),
-        type=_TYPES[option.kind],
+        type=or_with_unit(_TYPES[option.kind]) if option.quantity else _TYPES[option.kind],
         choices=choices,
         metavar=option.metavar,
         help=option.description,
@@ -131,10 +131,13 @@ def add_core_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.set_defaults(core_argument=core)
     add_options_of_cores(parser, "core options, fixed at generation", plan_options)
+    add_sample_rate_option(parser)
 
 
 def core_options(args: argparse.Namespace) -> dict[str, Any]:
-    return given(args, declared_names(plan_options))
+    """The core's options that were given, with their units converted by ``--sample-rate``."""
+    options = given(args, declared_names(plan_options))
+    return all_in_samples(plan_options(args.core), options, args.sample_rate)
 
 
 def plan_from(args: argparse.Namespace) -> CorePlan:
@@ -143,7 +146,11 @@ def plan_from(args: argparse.Namespace) -> CorePlan:
 
 def add_frame_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--offset", type=whole_number, default=0, metavar="SAMPLES", help="skip this many samples"
+        "--offset",
+        type=or_with_unit(whole_number),
+        default=0,
+        metavar="SAMPLES",
+        help="skip this many samples, or a time such as 1.5ms",
     )
     parser.add_argument(
         "--frames", type=whole_number, metavar="COUNT", help="stop after this many frames"

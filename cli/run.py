@@ -3,13 +3,14 @@
 import argparse
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from ..golden.fixed.cores.registry import command_words
 from ..host._run import run_samples
 from ..host.cores import core_settings
 from ..host.run_options import RunOptions
 from ..host.run_result import RunResult
+from ..host.units import all_in_samples, offset_samples
 from . import excise
 from .file_options import add_file_options, open_file
 from .options import (
@@ -18,10 +19,10 @@ from .options import (
     add_frame_options,
     add_json_option,
     add_options_of_cores,
-    core_options,
     declared_names,
     given,
     number,
+    plan_options,
 )
 from .output import note, print_json, print_table
 
@@ -52,7 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     how = RunOptions(
         on=args.on,
-        offset=args.offset,
+        offset=0,
         frames=args.frames,
         full_scale=args.full_scale,
         output=args.output,
@@ -61,11 +62,14 @@ def execute(args: argparse.Namespace) -> int:
         keep=False,
     )
     with open_file(args) as recording:
-        keywords = core_options(args) | given(args, declared_names(core_settings))
+        how = replace(how, offset=offset_samples(args.offset, recording.sample_rate))
+        keywords = given(args, declared_names(plan_options) + declared_names(core_settings))
         result = run_samples(args.core, recording, keywords, how)
     files = given(args, ("output", "plot", "waves"))
     name = "order" if args.rate is None else "rate"
-    rows = getattr(args, name)
+    rows = all_in_samples(core_settings(args.core), given(args, [name]), result.sample_rate).get(
+        name
+    )
     return report(result, args.core, args.on, rows, files, as_json=args.json, setting=name)
 
 

@@ -12,9 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from ..golden.errors import FrftgenError
 from ..golden.fixed.framed import TAG_WIDTH
 from ..host.files import Table, check_result_path, write_table
 from ..host.search.find import DEFAULT_COUNT, DEFAULT_FALSE_ALARM, Chirp, Search
+from ..host.units import has_unit, in_si, need_sample_rate, offset_samples
 from .file_options import add_file_options, open_file
 from .options import (
     add_backend_option,
@@ -40,11 +42,15 @@ _COLUMNS = {
 }
 
 
-def _rates(text: str) -> tuple[float, float]:
+def _rates(text: str, sample_rate: float | None) -> tuple[float, float]:
+    """The ends of ``--rates``, in Hz/s."""
     ends = text.split(":")
     if len(ends) != 2:
-        raise argparse.ArgumentTypeError(f"{text!r} is not LOW:HIGH in Hz/s, such as 0:5e6 or 0:")
-    return number(ends[0]) if ends[0] else -inf, number(ends[1]) if ends[1] else inf
+        raise FrftgenError(f"--rates {text!r} is not LOW:HIGH in Hz/s, such as 0:5e6 or 5MHz/s:")
+    low, high = (in_si("rates", end, "chirp rate") if end else None for end in ends)
+    if has_unit(text):
+        need_sample_rate("rates", text, sample_rate)
+    return -inf if low is None else low, inf if high is None else high
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +67,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the most chirps in a frame (default %(default)s)",
     )
     parser.add_argument(
-        "--rates", type=_rates, metavar="LOW:HIGH", help="in Hz/s; either end may be left out"
+        "--rates", metavar="LOW:HIGH", help="in Hz/s, or as 0:5MHz/s; either end may be left out"
     )
     parser.add_argument(
         "--false-alarm",
@@ -74,6 +80,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="OUT", help="the chirps, as .npy, .csv or .mat")
     parser.add_argument("--plot", metavar="PNG", help="draw the frame with the strongest chirp")
     add_json_option(parser)
+    parser.set_defaults(core="search")
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -88,10 +95,10 @@ def execute(args: argparse.Namespace) -> int:
             real=recording.real,
             sample_rate=recording.sample_rate or 1.0,
             count=args.count,
-            rates=args.rates,
+            rates=None if args.rates is None else _rates(args.rates, recording.sample_rate),
             false_alarm=args.false_alarm,
             on=args.on,
-            offset=args.offset,
+            offset=offset_samples(args.offset, recording.sample_rate),
             frames=args.frames,
             plot=args.plot,
         )

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..golden.errors import FrftgenError, shown
 from ..golden.fixed.cores.registry import make_plan, plan_type, with_defaults
-from ..golden.fixed.options import stated_options
+from ..golden.fixed.options import options_of, stated_options
 from ..golden.fixed.plan import CorePlan
 from ..golden.frames import Complex
 from ..support.atomic import PathLike
@@ -23,8 +23,10 @@ from .files import open_recording, open_result
 from .framing import ArraySamples, Samples
 from .jobs.frames import FrameJob
 from .jobs.stream import StreamJob
+from .rate_check import check_rates
 from .run_options import RunOptions
 from .run_result import RunResult
+from .units import all_in_samples, offset_samples
 
 
 def run(
@@ -32,7 +34,8 @@ def run(
     signal: ArrayLike | PathLike,
     *,
     on: str = "model",
-    offset: int = 0,
+    sample_rate: float | str | None = None,
+    offset: int | str = 0,
     frames: int | None = None,
     full_scale: float | None = None,
     output: PathLike | None = None,
@@ -47,7 +50,9 @@ def run(
             :class:`ExciseResult`, whose ``values`` have one axis, of the input's length.
         signal: Samples in one dimension, or the path of a recording.
         on: ``"golden"``, ``"model"``, ``"verilator"``, ``"icarus"`` or ``"serial:PORT"``.
-        offset: Samples to skip.
+        sample_rate: In Hz, or such as ``"48k"``; the default is the file's own. It converts
+            values with a unit: ``rate="400MHz/s"``.
+        offset: Samples to skip, or a time such as ``"1.5ms"``.
         frames: The most frames to run.
         full_scale: The value that maps to 2^(width−1). By default each frame's peak fills the word.
         output: A file for the results, which then stay out of memory. Its name gives the format.
@@ -69,12 +74,12 @@ def run(
     with ExitStack() as stack:
         samples: Samples
         if isinstance(signal, str | os.PathLike):
-            samples = stack.enter_context(open_recording(signal))
+            samples = stack.enter_context(open_recording(signal, sample_rate=sample_rate))
         else:
-            samples = ArraySamples(signal)
+            samples = ArraySamples(signal, sample_rate)
         how = RunOptions(
             on=on,
-            offset=offset,
+            offset=offset_samples(offset, getattr(samples, "sample_rate", None)),
             frames=frames,
             full_scale=full_scale,
             output=output,
@@ -91,6 +96,8 @@ def run_samples(
     """``run`` on an open signal."""
     options = {name: value for name, value in keywords.items() if name not in SETTINGS}
     settings = {name: value for name, value in keywords.items() if name in SETTINGS}
+    sample_rate = getattr(samples, "sample_rate", None)
+    options = all_in_samples(options_of(plan_type(core)), options, sample_rate)
     how.check(samples)
     with ExitStack() as stack:
         # A board decides the options. Elsewhere, every check comes before a simulator is built.
@@ -102,12 +109,15 @@ def run_samples(
             options = ADAPTERS[plan_type(core).core].golden_options(core, options)
         else:
             options = make_plan(core, **options).parameters
-        adapter = make_adapter(core, options, settings)
+        declared = ADAPTERS[core].settings
+        bare = all_in_samples(declared, settings, sample_rate, with_defaults(core, options))
+        wraps = check_rates(declared, settings, bare, sample_rate)
+        adapter = make_adapter(core, options, bare)
         job = (StreamJob if isinstance(adapter, StreamAdapter) else FrameJob)(adapter, samples, how)
         result = job.result
         result.parameters = stated_options(plan_type(core), adapter.options)
-        result.sample_rate = getattr(samples, "sample_rate", None)
-        result.notes[:0] = getattr(samples, "notes", ())
+        result.sample_rate = sample_rate
+        result.notes[:0] = [*getattr(samples, "notes", ()), *wraps]
         writer = None
         if how.output is not None:
             writer = stack.enter_context(

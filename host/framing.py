@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..golden.errors import FrftgenError, shown, whole_number
 from ..golden.fixed.arith.words import Ints
 from ..golden.frames import Complex, pad
+from .units import sample_rate_hz
 
 
 class Samples(Protocol):
@@ -26,7 +27,8 @@ class Samples(Protocol):
 class ArraySamples:
     """A signal in memory."""
 
-    def __init__(self, signal: ArrayLike) -> None:
+    def __init__(self, signal: ArrayLike, sample_rate: float | str | None = None) -> None:
+        self.sample_rate = None if sample_rate is None else sample_rate_hz(sample_rate)
         try:
             self._samples = np.asarray(signal).astype(
                 np.complex128, casting="same_kind", copy=False

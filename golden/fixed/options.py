@@ -15,6 +15,10 @@ from ..errors import FrftgenError, shown, switch, whole_number
 Kind = Literal["switch", "word", "whole", "number", "numbers"]
 """How the command line reads a value. ``numbers`` is one, a list or a range."""
 
+Quantity = Literal["time", "frequency", "chirp rate", "position"]
+"""What an option's numbers measure. Bare, they count samples, cycles a sample, cycles per sample
+squared, and output samples from the centre. ``host/units.py`` converts those that have a unit."""
+
 
 class Derived(int):
     """The value of an option that was not given, worked out from the other options.
@@ -47,6 +51,8 @@ class Option:
     choices: tuple[Any, ...] = ()
     limits: tuple[int, int] | None = None
     """The least and the most, of a whole number."""
+    quantity: Quantity | None = None
+    """With one, the numbers may have a unit, such as ``0.1ms`` or ``-110kHz:0.3MHz``."""
     always_stated: bool = False
     """Manifests and commands name it even at its default. A new option leaves this off, so that
     the files and the boards of those who do not use it stay as they are."""

@@ -1,6 +1,7 @@
 """Running the ``affine`` core."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
@@ -20,8 +21,9 @@ from .adapter import ORDER, Adapter, repeated_frames
 
 RATE = Option(
     "numbers",
-    "the chirp rate, in cycles per sample squared: a number, a list or a range",
+    "the chirp rate, in cycles per sample squared or as 400MHz/s: a number, a list or a range",
     metavar="R",
+    quantity="chirp rate",
 )
 
 
@@ -39,8 +41,8 @@ class AffineAdapter(Adapter):
     settings = MappingProxyType(
         {
             "rate": RATE,
-            "output_rate": Option(
-                "numbers", "the chirp rate to put on the output (default 0)", metavar="S"
+            "output_rate": replace(
+                RATE, help="the chirp rate to put on the output (default 0)", metavar="S"
             ),
             "order": ORDER,
         }

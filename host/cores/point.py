@@ -28,7 +28,10 @@ class PointAdapter(QueryAdapter):
         {
             "order": ORDER,
             "at": Option(
-                "numbers", "the positions, in output samples from the centre", metavar="M1,M2,..."
+                "numbers",
+                "the positions, in output samples from the centre",
+                metavar="M1,M2,...",
+                quantity="position",
             ),
         }
     )

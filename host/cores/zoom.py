@@ -28,6 +28,7 @@ class ZoomAdapter(QueryAdapter):
                 "number",
                 "the middle of the span, in output samples from the centre (default 0)",
                 metavar="M",
+                quantity="position",
             ),
             "zoom": Option("number", "points a sample, 1 to 1024 (default 1)", metavar="P"),
             "points": Option("whole", "1 to N (default N)", metavar="COUNT"),

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from importlib import import_module
-from math import inf, isclose
-from numbers import Real
+from math import isclose
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
 from ...golden.errors import FrftgenError, check_path, shown, switch
+from ..units import sample_rate_hz
 from .formats import READERS, find_format
 from .recording import Recording, Request, WordOptions
 from .settings import take_name
@@ -22,7 +22,7 @@ def open_recording(
     channel: int | str | None = None,
     variable: str | None = None,
     columns: str | Sequence[int | str] | None = None,
-    sample_rate: float | None = None,
+    sample_rate: float | str | None = None,
     radix: str | None = None,
     word_bits: int | None = None,
     unsigned: bool = False,
@@ -36,7 +36,7 @@ def open_recording(
         variable: The variable to read from a .mat or .npz file, or two as in ``"I,Q"``.
         columns: One column, or those of I and Q, by name or by number from 0. In text,
             ``"tdata[15:0],tdata[31:16]"`` takes bits out of a word.
-        sample_rate: In Hz. It replaces the file's own.
+        sample_rate: In Hz, or such as ``"48k"``. It replaces the file's own.
         radix: Of the numbers in text: ``"hex"``, ``"binary"``, ``"octal"`` or ``"decimal"``.
             The default is told from the file.
         word_bits: The width of two's complement words in text. The default is that of the probe,
@@ -48,10 +48,7 @@ def open_recording(
     """
     check_path("the recording", path)
     path = Path(path)
-    if sample_rate is not None and not (isinstance(sample_rate, Real) and 0 < sample_rate < inf):
-        raise FrftgenError(
-            f"the sample rate must be a positive number of Hz, not {shown(sample_rate)}"
-        )
+    sample_rate = None if sample_rate is None else sample_rate_hz(sample_rate)
     for name, text in (("format", format), ("variable", variable)):
         if not isinstance(text, str | None):
             raise FrftgenError(f"the {name} must be a string, not {shown(text)}")
@@ -77,7 +74,7 @@ def open_recording(
             recording.notes.append(
                 f"{sample_rate:.9g} Hz replaces the file's rate of {recording.sample_rate:.9g} Hz"
             )
-        recording.sample_rate = float(sample_rate)
+        recording.sample_rate = sample_rate
     return recording
 
 
