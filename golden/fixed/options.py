@@ -91,7 +91,12 @@ def switch_option(help: str, *, always_stated: bool = False) -> Option:
 
 def options_of(kind: Any) -> dict[str, Option]:
     """The options of a plan or of its class, by name."""
-    return {field.name: field.metadata["option"] for field in dataclasses.fields(kind)}
+    return {field.name: _option_of(field) for field in dataclasses.fields(kind)}
+
+
+def _option_of(field: dataclasses.Field) -> Option:
+    """A subclass of a plan may add a plain field, which takes any value."""
+    return field.metadata.get("option") or Option("word", "", always_stated=True)
 
 
 def stated_options(kind: Any, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,10 +8,12 @@ from signals import EDGE_ORDERS, extremes, noise
 from frftgen.golden import FrftgenError, point_frft, sqnr_db, zoom_frft
 from frftgen.golden.fixed import PointPlan, Traffic
 from frftgen.golden.fixed.arith.words import noise_power
-from frftgen.golden.fixed.cores.zoom import ENGINES, ZoomPlan
+from frftgen.golden.fixed.cores.zoom import ZoomPlan
 
 POINT_OPTIONS = [{}, {"chirp": "recursive"}, {"chirp": "rom", "fixed_order": -1.3}]
 SIZES = [(64, 8), (128, 20), (256, 12), (1024, 16), (2048, 17), (4096, 20)]
+
+ENGINES = ("pipelined", "iterative")
 
 
 def below_input(wanted, got):

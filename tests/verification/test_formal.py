@@ -4,6 +4,7 @@
 import os
 import subprocess
 import sysconfig
+from contextlib import contextmanager
 from unittest import mock
 
 import pytest
@@ -19,6 +20,7 @@ from frftgen.boards.yowasp import run_tool
 from frftgen.golden.fixed import AffinePlan, FftPlan, WeightedPlan
 from frftgen.golden.fixed.arith.words import Word
 from frftgen.golden.fixed.fft.stages import ButterflyPlan
+from frftgen.golden.fixed.plan import WIDTH
 from frftgen.hdl.cores.registry import build_core
 from frftgen.hdl.cores.weighted.buffers import BUFFER_VALID_LEAD, FrameBuffer
 from frftgen.hdl.fft.butterfly import SdfButterfly
@@ -78,7 +80,16 @@ class AnyUnit(wiring.Component):
         return m
 
 
-any_size = mock.patch.multiple("frftgen.golden.fixed.plan", MIN_N=4, MIN_BEATS=4, MIN_WIDTH=1)
+@contextmanager
+def _unchecked_sizes():
+    with (
+        mock.patch.multiple("frftgen.golden.fixed.plan", MIN_N=4, MIN_BEATS=4),
+        mock.patch.dict(vars(WIDTH), limits=(1, 24)),
+    ):
+        yield
+
+
+any_size = _unchecked_sizes()
 
 
 @any_size
