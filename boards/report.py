@@ -1,4 +1,4 @@
-"""The result of a synthesis."""
+"""The result of a synthesis, and of an estimate."""
 
 from dataclasses import dataclass
 
@@ -11,6 +11,43 @@ class Resources:
     ff: int
     dsp: int
     bram: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Usage(Resources):
+    """Those four, and the single-port RAMs of an iCE40 UP5K."""
+
+    spram: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate(Usage):
+    """What a design would use of a device, counted without synthesis.
+
+    Attributes:
+        lut4, ff, dsp, bram: As in a :class:`SynthesisReport`.
+        spram: Single-port RAMs of 256 kbit, which only the iCE40 UP5K has.
+        device: The device's name.
+        capacity: What the device has.
+        fits: Whether every count is within that.
+        problem: If not, one line that says which is not and what would help.
+        guessed_mhz: A clock that the benchmarks reach on such a device. It is no figure of this
+            design: only routing gives that.
+        primitives: The family whose primitives were counted, or None for portable Verilog.
+    """
+
+    device: str
+    capacity: Usage
+    fits: bool
+    problem: str | None
+    guessed_mhz: float
+    primitives: str | None = None
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """The part of each of the device's resources that the design takes."""
+        totals = vars(self.capacity).items()
+        return {name: getattr(self, name) / total for name, total in totals if total}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,9 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
+from ..boards._estimate import estimate
 from ..boards.devices import DEVICES
+from ..boards.report import Estimate, SynthesisReport
 from ..boards.synth import synthesize
 from ..golden import FrftgenError
 from ..golden.fixed.cores.registry import plan_arguments
@@ -17,7 +19,11 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--device", required=True, choices=DEVICES, metavar="DEVICE", help=", ".join(DEVICES)
     )
-    parser.add_argument(
+    effort = parser.add_mutually_exclusive_group()
+    effort.add_argument(
+        "--estimate", action="store_true", help="estimate the resources in seconds, without Yosys"
+    )
+    effort.add_argument(
         "--no-route", action="store_true", help="count resources only, which is much quicker"
     )
     add_tool_options(parser)
@@ -25,19 +31,40 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(args: Namespace) -> None:
     plan = plan_from(args)
+    report: Estimate | SynthesisReport
     with steps() as progress:
-        report = synthesize(
-            plan,
-            device=args.device,
-            route=not args.no_route,
-            progress=progress,
-            **tool_keywords(args),
-        )
+        if args.estimate:
+            if args.keep is not None:
+                raise FrftgenError(
+                    "--estimate runs no tool, so has nothing to --keep: use --no-route"
+                )
+            progress("counting")
+            report = estimate(plan, device=args.device, primitives=args.primitives)
+            rows, keys = _estimate_rows(report), {"fmax_mhz": None, "critical_path": None}
+        else:
+            keywords = {"route": not args.no_route, **tool_keywords(args)}
+            report = synthesize(plan, device=args.device, progress=progress, **keywords)
+            rows, keys = report_rows(report), {}
     if args.json:
-        print_json({"core": plan.core, "parameters": plan.parameters, **asdict(report)})
+        design = {"core": plan.core, "parameters": plan.parameters, "estimated": args.estimate}
+        print_json({**design, **asdict(report), **keys})
         if report.problem:
             note(report.problem)
         return
-    print_table([("core", " ".join(plan_arguments(plan))), *report_rows(report)])
+    print_table([("core", " ".join(plan_arguments(plan))), *rows])
     if report.problem:
         raise FrftgenError(report.problem)
+
+
+def _estimate_rows(report: Estimate) -> list[tuple[str, object]]:
+    rows: list[tuple[str, object]] = [("device", report.device)]
+    if report.primitives:
+        rows.append(("primitives", report.primitives))
+    for name, share in report.shares.items():
+        used, total = getattr(report, name), getattr(report.capacity, name)
+        rows.append((name.upper(), f"{used:,} of {total:,} ({share:.0%})"))
+    return [
+        *rows,
+        ("clock", f"{report.guessed_mhz:.0f} MHz, a guess from the benchmarks of other designs"),
+        ("method", "estimated without Yosys; --no-route gives the true counts"),
+    ]
