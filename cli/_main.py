@@ -18,6 +18,7 @@ VERBS = {
     "generate": "write a core as Verilog, with a manifest, a testbench and a FuseSoC file",
     "run": "transform a recording on the model, a simulator or a board",
     "synth": "measure a core's area and clock on an FPGA",
+    "choose": "list the designs that serve a sample rate, a device and an accuracy",
     "noise": "predict a core's accuracy, or the width that a target needs",
     "scan": "list the chirps in a recording, and the frame and order that suit them",
     "search": "find the chirps in each frame of a recording, on the cores",

@@ -1,25 +1,27 @@
+# ruff: noqa: F405
 """Recordings through the cores: files, scaling, chirp search and word lengths."""
 
-from ._run import run
-from .excise.summary import ExciseResult
-from .files import Recording, open_recording
-from .noise import measure_sqnr_db, smallest_width
-from .noise_plot import plot_noise
-from .run_result import Peak, RunResult
-from .scan import Focus, ScanResult, Train, WholeChirp, scan_recording
-from .search import Chirp, chirp_to_peak, find_chirps, peak_to_chirp
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._public import *  # noqa: F403
 
 __all__ = [
     "Chirp",
+    "Choice",
     "ExciseResult",
     "Focus",
     "Peak",
     "Recording",
     "RunResult",
     "ScanResult",
+    "Shortlist",
     "Train",
     "WholeChirp",
     "chirp_to_peak",
+    "choose_core",
+    "choose_for_chirp",
     "find_chirps",
     "measure_sqnr_db",
     "open_recording",
@@ -29,3 +31,14 @@ __all__ = [
     "scan_recording",
     "smallest_width",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # SciPy takes a second to import, which a verb that needs only `units` should not wait for.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module("._public", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -55,7 +55,8 @@ def pack(circuit: Circuit, device: Device) -> Usage:
 
 def _blocks(circuit: Circuit, readers: list[int]) -> tuple[list[Block], set[int]]:
     """The live blocks, and those of their outputs whose registers move inside."""
-    blocks, absorbed = [], set()
+    blocks: list[Block] = []
+    absorbed: set[int] = set()
     for node, block in circuit.blocks.items():
         pins = range(node + 1, node + 1 + block.outputs)
         used = [pin for pin in pins if readers[pin]]

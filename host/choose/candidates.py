@@ -1,0 +1,86 @@
+"""The ways to build one transform, from the options that its plan declares."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+from ...boards.capacity import guessed_mhz
+from ...boards.devices import Device
+from ...golden.errors import FrftgenError
+from ...golden.fixed.cores.registry import make_plan, plan_type, with_defaults
+from ...golden.fixed.options import options_of
+from ...golden.fixed.plan import CorePlan
+from ...hdl.targets.ecp5 import PRIMITIVES
+from ..noise import at_each_width
+from .need import Need
+from .pace import clocks_per_sample
+
+OPEN_OPTIONS = ("engine", "clocks_per_butterfly", "samples_per_clock", "chirp")
+"""These change how a core is built, but not what it computes. Each that is not given is tried."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A design, and the samples a second that it would take on some device."""
+
+    plan: CorePlan
+    primitives: str | None
+    samples_per_second: float
+
+
+def variants(core: str, options: Mapping[str, Any]) -> list[CorePlan]:
+    """Every plan that ``core`` accepts with ``options``, the defaults first.
+
+    Raises:
+        FrftgenError: There is none. The message is that for the options as they were given.
+    """
+    declared = options_of(plan_type(core))
+    defaults = with_defaults(core, options)
+    names = [name for name in OPEN_OPTIONS if name in declared and name not in options]
+    values = (dict.fromkeys([defaults[name], *declared[name].choices]) for name in names)
+    plans, errors = [], []
+    for chosen in product(*values):
+        try:
+            plans.append(make_plan(core, **options, **dict(zip(names, chosen, strict=True))))
+        except FrftgenError as error:
+            errors.append(error)
+    if not plans:
+        raise errors[0]
+    return list(dict.fromkeys(plans))
+
+
+def accurate(plan: CorePlan, need: Need, *, width_is_given: bool) -> CorePlan | None:
+    """``plan`` at the least width that gives the accuracy, if there is one."""
+    if need.sqnr_db is None:
+        return plan
+    plans = [plan] if width_is_given else at_each_width(plan)
+    return next((each for each in plans if each.predicted_sqnr_db >= need.sqnr_db), None)
+
+
+def on_device(plans: list[CorePlan], need: Need, device: Device) -> Iterator[Candidate]:
+    """Each plan as portable Verilog, and with the device's primitives if that is too slow."""
+    family = device.family.name if device.family.name in PRIMITIVES else None
+    for plan in plans:
+        clocks = clocks_per_sample(plan, need.queries)
+        portable = Candidate(plan, None, need.mhz(device, None) * 1e6 / clocks)
+        if need.clock_mhz is not None:
+            is_fast = need.clock_mhz > guessed_mhz(device, None)
+            yield replace(portable, primitives=family if is_fast else None)
+            continue
+        yield portable
+        if family and portable.samples_per_second < need.sample_rate:
+            yield Candidate(plan, family, need.mhz(device, family) * 1e6 / clocks)
+
+
+def worth_counting(candidates: list[Candidate], need: Need) -> list[Candidate]:
+    """Those that keep up on no more lanes than they need, the slowest and so the smallest first."""
+    fewest: dict[object, Candidate] = {}
+    for each in sorted(candidates, key=lambda each: each.samples_per_second):
+        if each.samples_per_second >= need.sample_rate:
+            build = (getattr(each.plan, name, None) for name in _BESIDE_LANES)
+            fewest.setdefault((each.primitives, *build), each)
+    return list(fewest.values())
+
+
+_BESIDE_LANES = tuple(name for name in OPEN_OPTIONS if name != "samples_per_clock")

@@ -1,0 +1,58 @@
+"""What ``choose`` answers."""
+
+import shlex
+from dataclasses import dataclass
+
+from ...boards.report import Estimate
+from ...golden.fixed.cores.registry import plan_arguments
+from ...golden.fixed.plan import CorePlan
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice:
+    """A design that serves.
+
+    Attributes:
+        plan: The core.
+        estimate: What it takes of the device, and the primitives that it needs for its rate.
+        clock_mhz: The clock that was given, or else the estimate's guess.
+        samples_per_second: The input that it keeps up with at that clock.
+    """
+
+    plan: CorePlan
+    estimate: Estimate
+    clock_mhz: float
+    samples_per_second: float
+
+    @property
+    def options(self) -> str:
+        """The options that give this design, as ``generate`` and ``synth`` take them."""
+        primitives = ["--primitives", self.estimate.primitives] if self.estimate.primitives else []
+        return shlex.join([*plan_arguments(self.plan)[1:], *primitives])
+
+    @property
+    def command(self) -> str:
+        """The command that writes its Verilog."""
+        return f"frftgen generate {self.plan.core} {self.options} -o {self.plan.core}"
+
+    @property
+    def share(self) -> float:
+        """The part that it takes of the resource which it fills most. This is its cost."""
+        return max(self.estimate.shares.values())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shortlist:
+    """The designs that serve a job, or the reason why none does.
+
+    Attributes:
+        choices: The designs, cheapest first.
+        device: The device that was given, or else the smallest that serves, or else None.
+        problem: If there are no choices, one line that says what is short and what would help.
+        notes: What to know before relying on the choices.
+    """
+
+    choices: tuple[Choice, ...]
+    device: str | None
+    problem: str | None = None
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,159 @@
+"""``frftgen choose``, and the choices behind ``scan --device``."""
+
+import json
+import shlex
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from frftgen.boards import estimate
+from frftgen.boards.devices import DEVICES
+from frftgen.cli import main
+from frftgen.golden import FrftgenError
+from frftgen.golden.fixed.cores.registry import make_plan
+from frftgen.host import WholeChirp, choose_core, choose_for_chirp, run
+from frftgen.host.choose.pace import clocks_per_sample
+
+
+def said(capsys, *words):
+    assert main([*words, "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def test_the_options_give_the_design_that_was_counted(capsys, tmp_path):
+    job = ["fft", "--n", "64", "--sample-rate", "250M", "--device", "ecp5-25f", "--sqnr", "50"]
+    choices = said(capsys, "choose", *job)["choices"]
+    assert [each["share"] for each in choices] == sorted(each["share"] for each in choices)
+    assert "--samples-per-clock 2 --primitives ecp5" in choices[0]["options"]
+    assert "--samples-per-clock 4" in choices[1]["options"]
+    for each in choices:
+        assert each["samples_per_second"] >= 250e6 and 50 <= each["predicted_db"] < 57
+        words = [each["core"], *shlex.split(each["options"]), "--device", "ecp5-25f"]
+        assert said(capsys, "synth", *words, "--estimate")["lut4"] == each["lut4"]
+    assert main([*shlex.split(choices[0]["command"])[1:-1], tmp_path]) == 0
+    assert (tmp_path / "fft.v").exists()
+
+
+def test_the_width_is_the_least_that_serves():
+    for choice in choose_core("fft", n=32, sample_rate="1M", sqnr_db=61).choices:
+        narrower = replace(choice.plan, width=choice.plan.width - 1)
+        assert narrower.predicted_sqnr_db < 61 <= choice.plan.predicted_sqnr_db
+
+
+def test_given_options_are_kept():
+    found = choose_core("fft", n=64, width=9, samples_per_clock=2, inverse=True, sample_rate=1e3)
+    (choice,) = found.choices
+    assert choice.plan == make_plan("fft", n=64, width=9, samples_per_clock=2, inverse=True)
+
+
+def test_with_no_device_the_smallest_is_named():
+    found = choose_core("affine", n=64, width=12, sample_rate=30e6, samples_per_clock=1)
+    plan, size = found.choices[0].plan, found.choices[0].estimate.capacity.lut4
+    assert found.device.startswith("ecp5")
+    for device in DEVICES:
+        guess = estimate(plan, device=device)
+        assert guess.capacity.lut4 >= size or not guess.fits
+
+
+def test_a_given_clock_sets_the_lanes_and_the_primitives():
+    job = {"n": 64, "width": 8, "sample_rate": 40e6, "device": "ecp5-25f"}
+    slow = choose_core("fft", clock_mhz=25, **job).choices[0]
+    assert (slow.plan.samples_per_clock, slow.samples_per_second) == (2, 50e6)
+    fast = choose_core("fft", clock_mhz=180, **job)
+    assert fast.choices[0].estimate.primitives == "ecp5" and "180" in fast.notes[0]
+
+
+def test_more_queries_need_a_faster_search():
+    job = {"mode": "affine", "n": 32, "width": 8, "sample_rate": 10e6, "device": "ecp5-45f"}
+    best = choose_core("search", queries=15, **job).choices[0]
+    assert best.plan.samples_per_clock == 2
+
+
+@pytest.mark.parametrize(
+    ("job", "words"),
+    [
+        ({"sqnr_db": 200}, "no design reaches 200 dB: the best, at 24 bits"),
+        ({"sqnr_db": 70, "width": 8}, "leave out --width"),
+        ({"sample_rate": "5G", "n": 16}, "would need 5,000 MHz; it would serve at 135 MS/s"),
+        ({"sample_rate": "30M", "device": "ice40-up5k"}, "multipliers (DSP) of 8"),
+        ({"sample_rate": "30M", "device": "ice40-up5k"}, "it would serve on ecp5-"),
+        ({"sample_rate": "190M", "samples_per_clock": 1}, "without --samples-per-clock"),
+    ],
+)
+def test_what_is_short_and_what_would_help(job, words):
+    found = choose_core("fft", **{"n": 64, "sample_rate": 1e6, **job})
+    assert not found.choices and words in found.problem
+
+
+def test_nothing_serves_with_status_zero(capsys):
+    job = ["choose", "fft", "--sample-rate", "1M", "--sqnr", "200"]
+    assert said(capsys, *job)["choices"] == []
+    assert main(job) == 0
+    assert capsys.readouterr().out.startswith("No design reaches")
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        {"sample_rate": 0},
+        {"sample_rate": "48 kg"},
+        {"device": "xc7"},
+        {"sqnr_db": float("nan")},
+        {"clock_mhz": -1},
+        {"queries": 0},
+        {"queries": 2},
+        {"n": 100},
+        {"mode": "exact"},
+        {"n": 16, "samples_per_clock": 4},
+    ],
+)
+def test_mistakes(job):
+    with pytest.raises(FrftgenError):
+        choose_core("fft", **{"sample_rate": 1e6, **job})
+
+
+PACES = [
+    ("search", {"mode": "affine", "n": 32}, {"rate": [0.001, 0.002, 0.003]}, 3),
+    ("search", {"mode": "unitary", "n": 16}, {"order": [0.5]}, 1),
+    ("point", {"n": 64}, {"order": 0.7, "at": [0.5, 1.5, 2.5]}, 3),
+    ("point", {"n": 64, "chirp": "recursive"}, {"order": 0.7, "at": [0.5]}, 1),
+    ("zoom", {"n": 64}, {"order": 0.7}, 1),
+    ("zoom", {"n": 16, "engine": "iterative"}, {"order": 0.7}, 1),
+    ("zoom", {"n": 256, "engine": "iterative"}, {"order": 0.7}, 1),
+]
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(("core", "options", "settings", "queries"), PACES)
+def test_the_pace_of_queries_is_a_close_upper_bound(core, options, settings, queries):
+    plan = make_plan(core, **options)
+    signal = np.random.default_rng(0).normal(size=(4 * plan.n, 2)) @ [1, 1j]
+    clocks = run(core, signal, on="verilator", **options, **settings).clocks_per_frame
+    assert clocks <= clocks_per_sample(plan, queries) * plan.n <= 1.4 * clocks
+
+
+def chirp(samples, rate):
+    errors = dict.fromkeys(("time_error_s", "frequency_error_hz", "rate_error_hz_per_s"), 1e-6)
+    return WholeChirp(
+        start_s=0,
+        duration_s=samples / rate,
+        start_hz=0.05 * rate,
+        end_hz=0.4 * rate,
+        rate_hz_per_s=0.35 * rate**2 / samples,
+        snr_db=10,
+        curved=False,
+        **errors,
+    )
+
+
+def test_the_cores_for_a_chirp_fit_and_keep_up():
+    found = choose_for_chirp(chirp(64, 20e6), n=64, sample_rate=20e6, device="ecp5-25f")
+    assert {"affine", "frft"} <= {choice.plan.core for choice in found.choices}
+    for choice in found.choices:
+        assert choice.estimate.fits and choice.samples_per_second >= 20e6
+
+
+def test_no_core_for_a_chirp_that_is_too_fast():
+    found = choose_for_chirp(chirp(32, 1e9), n=32, sample_rate=1e9, device="ice40-up5k")
+    assert not found.choices and "1 GS/s" in found.problem
