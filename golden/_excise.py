@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import FrftgenError, shown, switch, whole_number
-from .excise_trackers import STEP_DB, STEPS_PER_OCTAVE, NoiseTracker, RateTracker, levels
+from .excise_noise import NoiseTracker
+from .excise_trackers import STEP_DB, STEPS_PER_OCTAVE, RateTracker, levels
 from .frames import Complex, Real, as_frames, centred_fft, positions
 
 DEFAULT_N, MAX_N = 32, 16384
@@ -44,7 +45,7 @@ class Excised:
     rate: Real
     """The sweep rate that was used, in cycles per sample squared."""
     noise: Real
-    """The RMS magnitude of the noise, in the samples' units."""
+    """The RMS magnitude of white noise that is as dense as the noise, in the samples' units."""
     share: Real
     """The share of the bins that were over the threshold."""
     blanked: NDArray[np.bool_]
@@ -95,18 +96,17 @@ class Exciser:
         granule: Every piece but the last must be a multiple of this many samples.
     """
 
-    def __init__(self, n: int) -> None:
-        self.n, self.granule = n, lcm(n, RateTracker.BLOCK)
+    def __init__(self, n: int, *, keep_steady: bool = False) -> None:
+        self.n, self.keep_steady, self.granule = n, keep_steady, lcm(n, RateTracker.BLOCK)
         self.rate_tracker, self.noise_tracker = self.trackers()
         self._inputs = self._overlap = np.zeros(n // 2, np.complex128)
         self._earlier_cost, self._lead_in = 0.0, n // 2
         self._window_in, self._windows_out = windows(n)
         self._gain = np.sqrt(np.mean(self._window_in**2))
-        # Bit-reversed order, which is also defined where N is no power of two.
-        self._order = np.lexsort(np.arange(n) >> np.arange(n.bit_length())[::-1, None] & 1)
+        self._order = NoiseTracker.order(n)
 
     def trackers(self) -> tuple[RateTracker, NoiseTracker]:
-        return RateTracker(self.n), NoiseTracker()
+        return RateTracker(self.n), NoiseTracker(self.n, keep_steady=self.keep_steady)
 
     def chirps(self, rates: Real) -> NDArray:
         return np.exp(-1j * np.pi * rates[:, None] * positions(self.n) ** 2)
@@ -141,8 +141,7 @@ class Exciser:
         n, hop, count = self.n, self.n // 2, len(x)
         if last:
             # Zeros fill the last frame, and one more frame lets lane 1 finish.
-            length, whole = (-(-count // n) + 1) * n, lcm(n, NoiseTracker.GROUP)
-            x = np.pad(x, (0, length + -length % whole - count))
+            x = np.pad(x, (0, -count % n + n))
         elif count % self.granule or not count:
             raise FrftgenError(
                 f"a stream with no last beat yet needs a multiple of {self.granule} samples, "
@@ -160,13 +159,11 @@ class Exciser:
         chirps = self.chirps(rates)
         bins = self.analyse(np.array([x, late]).reshape(2, frames, n), chirps)
 
-        level, group = self.bin_levels(bins), NoiseTracker.GROUP
-        padded = np.repeat(np.arange(1, frames + 1) * n > count, n)[::group]
-        estimates = self.noise_tracker.follow(level.reshape(2, -1, group), padded)
-        estimates = np.repeat(estimates, group).reshape(frames, n)
-        threshold = estimates + each_frame(settings.threshold)[:, None]
-        bin_excess = level - threshold
-        sample_excess = self.sample_levels(late).reshape(frames, n) - threshold
+        level, padded = self.bin_levels(bins), np.arange(1, frames + 1) * n > count
+        estimates, references = self.noise_tracker.follow(level, padded)
+        threshold = each_frame(settings.threshold)[:, None]
+        bin_excess = level - references - threshold
+        sample_excess = self.sample_levels(late).reshape(frames, n) - estimates - threshold
 
         newer, older = self.synthesise(bins * (bin_excess >= 0), chirps).reshape(2, -1)
         newer, self._overlap = np.split(np.append(self._overlap, newer), [len(x)])
@@ -199,6 +196,7 @@ def excise(
     rate: float | None = None,
     bypass: bool = False,
     blanking: bool = True,
+    keep_steady: bool = False,
 ) -> Excised:
     """Remove a swept jammer from the stream ``x``. Output sample k is input sample k.
 
@@ -209,10 +207,12 @@ def excise(
         rate: The sweep rate in cycles per sample squared. By default it is tracked.
         bypass: Measure the jammer, but leave the samples as they are.
         blanking: Zero strong samples in time, in the frames where that loses less.
+        keep_steady: Spare what stays in its bins, such as a carrier or a narrow channel.
     """
     n = whole_number("n", n, 2, MAX_N)
     samples = as_frames(x, -1)
     if samples.ndim != 1:
         raise FrftgenError(f"a stream has one dimension, not the shape {samples.shape}")
     settings = checked_settings(threshold, rate, bypass, blanking)
-    return Exciser(n).process(samples, settings, last=True)
+    exciser = Exciser(n, keep_steady=switch("keep_steady", keep_steady))
+    return exciser.process(samples, settings, last=True)

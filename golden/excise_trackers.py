@@ -1,10 +1,9 @@
-"""The two estimators of ``excise``: the jammer's sweep rate, and the noise level.
+"""The levels that ``excise`` works on, and its estimator of the jammer's sweep rate.
 
-Both work on levels. A level is 16·log₂ of a magnitude, so one step of it is 0.376 dB. The hardware
-takes its constants from here, and its bit-exact model replaces the arithmetic alone.
+A level is 16·log₂ of a magnitude, so one step of it is 0.376 dB. The hardware takes its constants
+from here, and its bit-exact model replaces the arithmetic alone.
 """
 
-from bisect import bisect_left
 from math import log10
 
 import numpy as np
@@ -117,82 +116,3 @@ class RateTracker:
         self._sums[k] = sums
         read = np.array(starts).T + blocks[..., :reading].sum(axis=-1)
         return read[0] + 1j * read[1], read[2]
-
-
-class NoiseTracker:
-    """Follows the level that 3/8 of the bins lie below, which a jammer in the others hardly moves.
-
-    It counts the bins below its estimate in each group of 16 from each of the two lanes, and
-    steps toward the target count. Bins come in bit-reversed order, so a group spans the band at
-    any N. The step is small, so that a pulse that fills whole frames does not drag the level up.
-    It is eight times larger at the start, when the estimate is far too high, and when it has been
-    too low for longer than a pulse lasts.
-    """
-
-    GROUP = 16
-    TARGET = 12
-    """Of a group's 32 bins."""
-    QUANTILE_DB = 10 * log10(-np.log(1 - TARGET / (2 * GROUP)))
-    """The tracked level over the noise's mean power: −3.3 dB."""
-    FRACTION_BITS, FAST_SHIFT = 5, 3
-    """One bin moves the estimate by 1/32 of a step, or by 8/32."""
-    FAR_TOO_HIGH = 19
-    """This many bins below the estimate make it fall fast."""
-    FAST_GROUPS, LONGEST_PULSE = 32, 128
-    """In groups."""
-    START_MARGIN = 56
-    """The estimate starts this far above a group's lowest bin: about 10 dB too high, to be safe."""
-
-    def __init__(self, *, silence: float = SILENCE, floor: float = SILENCE) -> None:
-        self._silence, self._floor = silence, floor
-        self._level, self._step, self._age, self._too_low = silence, 0, 0, 0
-        self._lost = True
-        self._unit = 1 << self.FRACTION_BITS
-
-    def follow(self, bins: NDArray, padded: NDArray[np.bool_]) -> Real:
-        """Return the estimate that holds for each group.
-
-        Args:
-            bins: Levels, of shape (2 lanes, groups, 16).
-            padded: The groups of frames that were filled with zeros, which are not counted.
-        """
-        silent = bins.max(axis=-1) <= self._silence
-        groups = zip(
-            np.sort(np.hstack(tuple(bins))).tolist(),
-            bins[0].min(axis=-1).tolist(),
-            silent[0].tolist(),
-            silent.any(axis=0).tolist(),
-            padded.tolist(),
-            strict=True,
-        )
-        estimates = []
-        for group, lowest, newer_silent, either_silent, ignored in groups:
-            if self._lost and not newer_silent:
-                self._level = lowest + self.START_MARGIN
-            # After silence the signal may come back at any level, so the estimate starts again.
-            self._lost = either_silent
-            estimate = self.whole(self._level)
-            estimates.append(estimate)
-            # A step takes effect one group late, which gives the hardware time to count.
-            self._level += self._step / self._unit
-            self._step = 0
-            if either_silent:
-                self._age = self._too_low = 0
-            elif not ignored:
-                self._count(bisect_left(group, estimate) if estimate > self._floor else 0)
-        return np.array(estimates, np.float64)
-
-    def whole(self, level: float) -> float:
-        """The estimate as bins are compared with it."""
-        return level
-
-    def _count(self, below: int) -> None:
-        too_low = below < self.TARGET
-        fast = (
-            self._age < self.FAST_GROUPS
-            or below >= self.FAR_TOO_HIGH
-            or self._too_low >= self.LONGEST_PULSE
-        )
-        self._step = self.TARGET - below << self.FAST_SHIFT * fast
-        self._age += 1
-        self._too_low = self._too_low + 1 if too_low else 0

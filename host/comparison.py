@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..golden.fixed.arith.words import noise_power
+from ..golden.fixed.cores.excise.plan import ExcisePlan
 from ..golden.fixed.cores.search.plan import SearchPlan
 from ..golden.fixed.plan import CorePlan
 from ..golden.fixed.stream.beats import Beats, Traffic, beat_samples
@@ -22,6 +23,11 @@ An input at full scale has 6 times that error, and both versions have one.
 _OTHER_ARITHMETIC = (
     "the bitstream is from a version of frftgen that rounds differently, so its results cannot be "
     "compared bit for bit; build it again to have that check"
+)
+_OTHER_DECISIONS = (
+    "the bitstream is from a version of frftgen that tracks the noise differently, so its results "
+    "cannot be compared bit for bit; one with a single level for all bins erases a signal that "
+    "leaves part of the band empty, so build it again"
 )
 
 
@@ -54,6 +60,8 @@ class Comparison:
     def _check(self, expected: Beats, beats: Beats) -> None:
         if (difference := first_difference(expected, beats)) is None:
             self.bit_exact = None if self.notes else True
+        elif self._other_arithmetic and _decides_differently(self.plan, expected, beats):
+            self.bit_exact, self.notes = None, [_OTHER_DECISIONS]
         elif self._other_arithmetic and _within_rounding(self.plan, expected, beats):
             self.bit_exact, self.notes = None, [_OTHER_ARITHMETIC]
         else:
@@ -67,6 +75,13 @@ class Comparison:
 
         board = self.backend
         return isinstance(board, Link) and board.arithmetic != arithmetic_checksum(board.plan)
+
+
+def _decides_differently(plan: CorePlan, expected: Beats, received: Beats) -> bool:
+    """Whether ``excise`` differs only in what follows from its noise level."""
+    return isinstance(plan, ExcisePlan) and all(
+        np.array_equal(expected[name], received[name]) for name in ("rate", "last")
+    )
 
 
 def _within_rounding(plan: CorePlan, expected: Beats, received: Beats) -> bool:

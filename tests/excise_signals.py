@@ -1,6 +1,7 @@
 """Jammed streams, and the ways to put them through ``excise``."""
 
 import numpy as np
+import scipy.signal
 
 from frftgen.golden._excise import checked_settings
 from frftgen.golden.fixed import Traffic
@@ -10,6 +11,12 @@ from frftgen.golden.fixed.cores.excise.plan import decode, encode
 def noise(length, seed=0):
     """White noise of power 1."""
     return np.random.default_rng(seed).standard_normal((length, 2)) @ [1, 1j] / np.sqrt(2)
+
+
+def filtered_noise(length, share):
+    """Noise in this share of the band, as dense as ``noise``. The rest is 50 dB weaker."""
+    taps = scipy.signal.firwin(129, share, window=("kaiser", 8))
+    return np.convolve(noise(length + 128), taps, "valid") + 0.003 * noise(length, 1)
 
 
 def sawtooth(length, rate, period):

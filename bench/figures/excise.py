@@ -1,6 +1,6 @@
 """The figures of docs/cores/excise.md.
 
-python bench/figures/excise.py [picture] [comparison] [tracking]
+python bench/figures/excise.py [picture] [comparison] [bands] [tracking]
 """
 
 import sys
@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
+from scipy.signal import firwin, resample_poly
 
 from frftgen.cli import main
 from frftgen.golden import excise
@@ -111,6 +112,29 @@ def comparison() -> None:
         print(f"| {name} | {' | '.join(cells)} |")
 
 
+def bands() -> None:
+    """The SNR lost by wanted signals that are not white, with no jammer and under a sawtooth."""
+    rng, k = np.random.default_rng(0), np.arange(LENGTH)
+    floor, signals = noise(rng), {}
+    for share in (0.7, 0.5, 0.3):
+        taps = firwin(129, share, window=("kaiser", 8)) / np.sqrt(share)
+        wanted = np.convolve(noise(rng, LENGTH + 128), taps, "valid") + 0.003 * floor
+        signals[f"Noise in {share:.0%} of the band"] = wanted, 31.6 * sweep(401.3, 0.8 * share)
+    qpsk = resample_poly(1j ** rng.integers(4, size=LENGTH // 8), 8, 1)
+    for name, wanted in (
+        ("A carrier, 20 dB over the noise", 10 * np.exp(1.1j * k)),
+        ("QPSK in an eighth of the band, 10 dB", 3.16 * qpsk),
+    ):
+        signals[name] = wanted + floor, 100 * sweep(401.3, 0.8)
+    for name, (wanted, jammer) in signals.items():
+        losses = (
+            loss_db(wanted, excised(x, keep_steady=keep_steady))
+            for keep_steady in (False, True)
+            for x in (wanted, wanted + jammer)
+        )
+        print(f"| {name} | {' | '.join(f'{abs(loss):.1f}' for loss in losses)} |")
+
+
 def tracking(change: int = 10_000, length: int = 40_000) -> None:
     """The samples that the trackers take to settle after a change, and the weakest chirp found."""
     k, wanted = np.arange(length), noise(np.random.default_rng(0), length)
@@ -148,6 +172,6 @@ def picture() -> None:
 
 
 if __name__ == "__main__":
-    jobs = {job.__name__: job for job in (picture, comparison, tracking)}
+    jobs = {job.__name__: job for job in (picture, comparison, bands, tracking)}
     for name in sys.argv[1:] or jobs:
         jobs[name]()

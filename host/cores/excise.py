@@ -14,6 +14,7 @@ from ...golden.fixed.cores.excise.plan import ExcisePlan, decode, encode
 from ...golden.fixed.options import Option, switch_option
 from ...golden.fixed.stream.beats import Beats
 from ...golden.frames import Complex, real_numbers
+from ..excise.losses import Losses
 from ..excise.plot import BeforeAndAfter
 from ..excise.summary import ExciseResult, Summary
 from ..framing import Span
@@ -57,7 +58,8 @@ class ExciseAdapter(StreamAdapter[Excised]):
             one_rate = rates.item()
         blanking = not switch("no_blanking", no_blanking)
         self._settings = checked_settings(threshold, one_rate, bypass, blanking)
-        self._golden, self._waiting = Exciser(self.n), np.zeros(0, np.complex128)
+        self._golden = Exciser(self.n, keep_steady=options.get("keep_steady", False))
+        self._waiting = np.zeros(0, np.complex128)
         self.granule = self._golden.granule
 
     def start(self, span: Span, how: RunOptions) -> ExciseResult:
@@ -72,6 +74,7 @@ class ExciseAdapter(StreamAdapter[Excised]):
         # A tracked rate that moves the jammer by a twentieth of a bin in a frame is no sweep.
         least_rate = 0 if self._settings.fix_rate else 0.05 / self.n**2
         self._summary = Summary(span.peak, least_rate=least_rate)
+        self._losses, self._real = Losses(self.n, span.peak), span.real
         self._picture = None if how.plot is None else BeforeAndAfter(span.length, self.n, span.peak)
         return self._result
 
@@ -90,11 +93,19 @@ class ExciseAdapter(StreamAdapter[Excised]):
             piece = replace(piece, samples=piece.samples.real.astype(np.complex128))
         before, self._waiting = np.split(np.append(self._waiting, x), [len(piece.samples)])
         self._summary.add(before, piece, None if reference is None else reference.samples)
+        if not self._settings.bypass:
+            self._losses.add(before, piece)
         if self._picture is not None:
             self._picture.add(before, piece)
         return piece.samples
 
     def finish(self, how: RunOptions) -> None:
         self._summary.fill(self._result)
+        self._result.notes += self._losses.notes(
+            self._result.sample_rate,
+            offset=how.offset,
+            real=self._real,
+            keep_steady=self._golden.keep_steady,
+        )
         if self._picture is not None and how.plot is not None:
             self._picture.save(how.plot, self._result, offset=how.offset, on=how.on)

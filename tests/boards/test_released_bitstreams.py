@@ -3,6 +3,7 @@
 released_traffic.json holds every byte that passed between that release's host and its board top
 levels, in Verilator: for each core, the `line` is pairs of a request and its reply, in hexadecimal.
 `results` are what that host returned, in LSBs: real and imaginary parts, or the peaks' magnitudes.
+released_excise_traffic.json holds the same for an `excise` that had one noise level for all bins.
 """
 
 import json
@@ -25,6 +26,7 @@ from frftgen.host import run
 
 RECORDED = json.loads(Path(__file__).with_name("released_traffic.json").read_text())
 SIGNAL = [1, 1j] @ np.array(RECORDED["samples"])
+EXCISE = json.loads(Path(__file__).with_name("released_excise_traffic.json").read_text())
 
 
 @contextmanager
@@ -117,6 +119,40 @@ def test_only_the_last_bits_of_another_release_may_differ(
     said = json.loads(capsys.readouterr().out)
     assert (said["bit_exact"], status) == (bit_exact, int(bit_exact is False))
     assert ("rounds differently" if bit_exact is None else "not the model's") in said["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("arithmetic", "wrong_rate", "bit_exact"),
+    [("its own", 0, None), ("not stated", 0, None), ("today's", 0, False), ("its own", 1, False)],
+)
+def test_a_released_excise_decides_differently_and_still_gives_its_results(
+    arithmetic, wrong_rate, bit_exact, tmp_path, capsys
+):
+    plan = make_plan("excise", **EXCISE["parameters"])
+    records = Records(plan)
+
+    def alter(reply):
+        body, status = reply.body[:-1], reply.body[-1:]
+        if reply.kind == Kind.DESCRIPTION and arithmetic != "its own":
+            stated = arithmetic_checksum(plan) if arithmetic == "today's" else None
+            body = replace(Description.decode(body), arithmetic=stated).encode()
+        elif reply.kind == Kind.RESULTS and wrong_rate and len(body) >= records.result.bytes:
+            # A reply may begin within a beat, so this changes one bit in each of a beat's bytes.
+            size = records.result.bytes
+            body = bytes(byte ^ 1 for byte in body[:size]) + body[size:]
+        return replace(reply, body=body + status)
+
+    x, gave = ([1, 1j] @ np.array(EXCISE[key]) for key in ("samples", "results"))
+    np.save(path := tmp_path / "in.npy", x)
+    with replayed(EXCISE, alter) as on:
+        words = ["--full-scale", 2**11, "--on", on, "-o", tmp_path / "out.npy", "--json"]
+        status = main(["run", "excise", path, *words])
+    said = json.loads(capsys.readouterr().out)
+    assert (said["bit_exact"], status) == (bit_exact, int(bit_exact is False))
+    assert ("noise differently" if bit_exact is None else "not the model's") in said["notes"][0]
+    if not wrong_rate:
+        np.testing.assert_array_equal(np.load(tmp_path / "out.npy"), gave)
+        assert not np.array_equal(run(plan, x, full_scale=2**11).values, gave)
 
 
 def test_the_checksum_follows_the_arithmetic(monkeypatch):

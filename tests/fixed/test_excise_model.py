@@ -2,7 +2,16 @@
 
 import numpy as np
 import pytest
-from excise_signals import chirp, loss_db, modelled, noise, ordeal, sawtooth, traffic
+from excise_signals import (
+    chirp,
+    filtered_noise,
+    loss_db,
+    modelled,
+    noise,
+    ordeal,
+    sawtooth,
+    traffic,
+)
 
 from frftgen.golden import FrftgenError
 from frftgen.golden._excise import excise
@@ -91,9 +100,20 @@ def test_the_model_cleans_as_well_as_golden(width):
     wanted = noise(12_000) * 2 ** (width - 9)
     x = wanted + sawtooth(12_000, 0.009, 90) * 100 * 2 ** (width - 9)
     model, golden = modelled(ExcisePlan(width=width), x), excise(x)
-    assert abs(loss_db(wanted, model.samples) - loss_db(wanted, golden.samples)) < 0.15
+    # Each starts from the lowest bin of its first frame, which rounding moves by several dB.
+    for span, most in ((slice(1000, None), 0.1), (slice(None), 0.3)):
+        losses = [loss_db(wanted[span], result.samples[span]) for result in (model, golden)]
+        assert abs(losses[0] - losses[1]) < most
     assert abs(model.share.mean() - golden.share.mean()) < 0.01
     np.testing.assert_allclose(model.rate[1000:], golden.rate[1000:], atol=2e-4)
+
+
+@pytest.mark.parametrize("n", [16, 32, 256])
+@pytest.mark.parametrize("keep_steady", [False, True])
+def test_the_model_spares_what_golden_spares(n, keep_steady):
+    x = 100 * (filtered_noise(12_000, 0.5) + 10 * keep_steady * np.exp(0.5j * np.arange(12_000)))
+    y = modelled(ExcisePlan(n=n, keep_steady=keep_steady), x).samples
+    assert loss_db(x[3000:-n], y[3000:-n]) < 0.2
 
 
 def test_a_jammer_60_db_over_noise_of_two_lsbs_is_removed():

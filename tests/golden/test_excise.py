@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from excise_signals import chirp, loss_db, noise, sawtooth
+import scipy.signal
+from excise_signals import chirp, filtered_noise, loss_db, noise, sawtooth
 
 from frftgen.golden import FrftgenError
 from frftgen.golden._excise import Exciser, Settings, checked_settings, excise
@@ -57,6 +58,57 @@ def test_jammers_are_removed(jammer, most):
     assert loss_db(WANTED[SETTLED], excise(WANTED + jammer).samples[SETTLED]) < most
 
 
+@pytest.mark.parametrize("n", [16, 32, 100, 1024])
+@pytest.mark.parametrize(("share", "most"), [(0.7, 0.1), (0.5, 0.15), (0.35, 0.3)])
+def test_a_band_that_is_partly_empty_passes_and_its_density_is_found(n, share, most):
+    x, settled = filtered_noise(LENGTH, share), slice(max(1500, 2 * n), -n)
+    result = excise(x, n=n)
+    assert loss_db(x[settled], result.samples[settled]) < most
+    # In a long frame, the least tracked rate spreads the noise over the whole band.
+    least = -2 if n <= 100 else 10 * np.log10(share) - 0.5
+    assert least < 20 * np.log10(result.noise[settled].mean()) < 0.3
+
+
+def test_a_jammer_is_removed_from_half_a_band():
+    x = filtered_noise(LENGTH, 0.5)
+    cleaned = excise(x + 20 * sawtooth(LENGTH, 0.001, 400)).samples
+    assert loss_db(x[SETTLED], cleaned[SETTLED]) < 3.2
+
+
+def test_a_jammer_that_is_in_each_bin_most_of_the_time_is_not_taken_for_noise():
+    result = excise(WANTED + 30 * sawtooth(LENGTH, 0.8 / 48, 48))
+    assert loss_db(WANTED[SETTLED], result.samples[SETTLED]) < 6.5
+
+
+STEADY = {
+    "carrier": 10 * np.exp(1.1j * K),
+    "QPSK": 3
+    * scipy.signal.resample_poly(
+        1j ** np.random.default_rng(1).integers(4, size=LENGTH // 8), 8, 1
+    ),
+}
+
+
+@pytest.mark.parametrize("n", [32, 100, 512])
+@pytest.mark.parametrize("lead_in", [0, 700])
+def test_a_carrier_is_kept_from_its_start_only_if_that_is_asked(n, lead_in):
+    x = np.pad(WANTED + STEADY["carrier"], (lead_in, 0))
+    assert loss_db(x, excise(x, n=n, keep_steady=True).samples) < 0.1
+    assert loss_db(x, excise(x, n=n).samples) > 10
+
+
+@pytest.mark.parametrize(("name", "most"), [("carrier", 1.3), ("QPSK", 2.2)])
+def test_a_steady_signal_is_kept_and_a_sweep_over_it_is_removed(name, most):
+    x = WANTED + STEADY[name]
+    cleaned = excise(x + 100 * sawtooth(LENGTH, 0.002, 400), keep_steady=True).samples
+    assert loss_db(x[SETTLED], cleaned[SETTLED]) < most
+
+
+def test_a_carrier_that_comes_later_is_kept_once_it_has_lasted():
+    x = WANTED + STEADY["carrier"] * (K > 4000)
+    assert loss_db(x[7000:], excise(x, keep_steady=True).samples[7000:]) < 0.1
+
+
 def test_a_jammer_is_removed_from_the_first_sample_to_the_last():
     cleaned = excise(WANTED[:1000] + 100 * chirp(1000, 0.009)).samples
     assert np.abs(cleaned).max() < 10
@@ -88,12 +140,15 @@ def test_a_fixed_rate_is_used():
     assert loss_db(WANTED, result.samples) < 0.1
 
 
-def test_pieces_give_what_the_whole_gives():
-    x, stream = WANTED + 30 * sawtooth(LENGTH, 0.03, 90), Exciser(32)
+@pytest.mark.parametrize("keep_steady", [False, True])
+def test_pieces_give_what_the_whole_gives(keep_steady):
+    x, stream = WANTED + 30 * sawtooth(LENGTH, 0.03, 90), Exciser(32, keep_steady=keep_steady)
     settings = checked_settings(None, None, False, True)
     pieces = np.split(x, [128, 1280, 11_904])
     got = [stream.process(piece, settings, last=piece is pieces[-1]).samples for piece in pieces]
-    np.testing.assert_allclose(np.concatenate(got), excise(x).samples, atol=1e-9)
+    np.testing.assert_allclose(
+        np.concatenate(got), excise(x, keep_steady=keep_steady).samples, atol=1e-9
+    )
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1e90])

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from excise_signals import noise, ordeal, sawtooth, traffic
+from excise_signals import filtered_noise, noise, ordeal, sawtooth, traffic
 from verification.cases import joined
 from verification.checks import jammed
 
@@ -41,7 +41,8 @@ def test_streams_of_every_length_drain(simulation):
 def test_long_streams_take_the_trackers_through_every_state(simulation):
     rng = np.random.default_rng(1)
     steps = noise(18_000) * np.repeat([1, 600, 1, 0, 0.3, 30], 3000)
-    for beats in (traffic(PLAN, steps), PLAN.random_traffic(rng, 300)):
+    narrow = 300 * filtered_noise(3000, 0.4)
+    for beats in (traffic(PLAN, steps), traffic(PLAN, narrow), PLAN.random_traffic(rng, 300)):
         compare(simulation, beats)
         compare(simulation, beats, stalls=rng)
 
@@ -68,8 +69,20 @@ def test_a_reset_on_any_clock_leaves_nothing_behind(simulation):
         expect_beats(wanted, simulation.respond(beats), f"after a reset on clock {clock}")
 
 
-def test_no_output_is_x():
-    check_core(ExcisePlan(n=16, width=8), "icarus", frames=3, resets=1)
+def test_keep_steady_equals_its_model():
+    plan, rng = ExcisePlan(n=64, width=8, keep_steady=True), np.random.default_rng(2)
+    carrier = 40 * np.exp(1j * np.arange(9000)) * np.repeat([1, 0, 1], 3000)
+    x = np.pad(3 * noise(9000) + carrier + 80 * sawtooth(9000, 0.002, 400), (150, 0))
+    with Simulation(plan) as simulation:
+        compare(simulation, traffic(plan, x))
+        assert simulation.latency_clocks == Excise(plan).latency
+        simulation.interrupt(traffic(plan, x), 500)
+        compare(simulation, plan.random_traffic(rng, 100), stalls=rng)
+
+
+@pytest.mark.parametrize("keep_steady", [False, pytest.param(True, marks=pytest.mark.exhaustive)])
+def test_no_output_is_x(keep_steady):
+    check_core(ExcisePlan(n=16, width=8, keep_steady=keep_steady), "icarus", frames=3, resets=1)
 
 
 @pytest.mark.exhaustive
@@ -82,8 +95,9 @@ WIDTHS = [24, 8, 17, 9, 18, 16, 23, 11, 19, 14, 24]
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize(("n", "width"), [(16 << k, width) for k, width in enumerate(WIDTHS)])
-def test_every_size_equals_its_model(n, width):
-    plan, rng = ExcisePlan(n=n, width=width), np.random.default_rng(n)
+@pytest.mark.parametrize("keep_steady", [False, True])
+def test_every_size_equals_its_model(n, width, keep_steady):
+    plan, rng = ExcisePlan(n=n, width=width, keep_steady=keep_steady), np.random.default_rng(n)
     with Simulation(plan) as simulation:
         extreme, random = traffic(plan, ordeal(plan)), plan.random_traffic(rng, max(6, 8192 // n))
         compare(simulation, extreme)

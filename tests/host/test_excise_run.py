@@ -1,12 +1,13 @@
 """``run excise``, from a file to a file that a receiver can read."""
 
 import json
+import re
 
 import numpy as np
 import pytest
 import sigmf
 import soundfile
-from excise_signals import loss_db, noise, sawtooth
+from excise_signals import filtered_noise, loss_db, noise, sawtooth
 
 from frftgen.cli import main
 from frftgen.golden import FrftgenError
@@ -94,6 +95,54 @@ def test_a_real_recording_stays_real(tmp_path):
 
 def test_a_tone_has_no_sweep_rate():
     assert run("excise", WANTED + np.exp(0.7j * np.arange(LENGTH))).rate == 0
+
+
+@pytest.mark.parametrize("length", [300, LENGTH])
+@pytest.mark.parametrize("n", [16, 64])
+def test_a_note_says_that_a_steady_signal_was_removed(n, length):
+    x = (WANTED + 0.2 * np.exp(-0.5j * np.pi * np.arange(LENGTH)))[:length]
+    (note,) = run("excise", x, n=n, sample_rate=8e6).notes
+    assert "near -2e+06 Hz" in note and "--keep-steady" in note
+    assert not run("excise", x, n=n, bypass=True).notes
+    for on in ("golden", "model"):
+        kept = run("excise", x, n=n, on=on, keep_steady=True)
+        assert not kept.notes and kept.parameters["keep_steady"]
+        assert loss_db(x, kept.values) < 0.4
+
+
+@pytest.mark.parametrize(
+    "wanted",
+    [
+        pytest.param(0.1 * filtered_noise(LENGTH, 0.1), id="a narrow channel"),
+        pytest.param(JAMMED - WANTED + 0.1, id="a carrier under a sweep"),
+    ],
+)
+def test_other_steady_signals_get_that_note(wanted):
+    (note,) = run("excise", WANTED + wanted).notes
+    assert "--keep-steady" in note
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        pytest.param(WANTED, id="noise"),
+        pytest.param(filtered_noise(LENGTH, 0.5), id="half a band"),
+        pytest.param(JAMMED, id="slow sweep"),
+        pytest.param(WANTED + sawtooth(LENGTH, 0.009, 90), id="fast sweep"),
+        pytest.param(WANTED + noise(LENGTH, 1) * (np.arange(LENGTH) % 400 > 200), id="bursts"),
+    ],
+)
+def test_noise_and_jammers_get_no_note(x):
+    assert not run("excise", x).notes
+
+
+def test_a_note_says_where_a_sudden_rise_was_erased(monkeypatch):
+    monkeypatch.setattr(stream, "_BLOCK", 1000)
+    x = WANTED * np.where(np.arange(LENGTH) < 1500, 1, 100)
+    (note,) = run("excise", x, offset=100).notes
+    length, start = map(int, re.match(r"(\d+) samples from sample (\d+) were", note).groups())
+    assert 2000 < length < 2700 and abs(start - 1500) <= 32
+    assert not run("excise", x, offset=start + 32).notes
 
 
 def test_clipping_is_reported():

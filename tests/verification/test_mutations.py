@@ -168,9 +168,9 @@ FAULTS = {
             "self.plan.n",
         ),
         "noise level never moves": (
-            "cores.excise.noise:NoiseTracker.elaborate",
-            "tracked + step",
-            "tracked",
+            "cores.excise.quantiles:QuantileTracker.elaborate",
+            " + move",
+            "",
         ),
         "rate outlives its stream": (
             "cores.excise.rate:RateTracker.elaborate",

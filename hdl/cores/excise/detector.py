@@ -27,7 +27,7 @@ DETECTOR_SETTINGS = data.StructLayout(
 )
 
 _BASE = 1
-"""Clocks from the noise tracker's output to the base of the cost tables."""
+"""Clocks from the noise tracker's reference to the base of the cost tables."""
 _HEIGHT = 1
 """From there to each level's height over that base."""
 _COST = 1
@@ -74,6 +74,7 @@ class Detector(wiring.Component):
         self._meters = [LevelMeter(words.bin_cordic) for _ in range(2)]
         self._queue = FrameQueue(DETECTOR_SETTINGS, n=words.n, frames=frames)
         self.latency = self.latency_for(words)
+        self._lag = NoiseTracker.reference_lag(words.keep_steady)
         bins = data.ArrayLayout(complex_layout(words.fft.output.bits), 2)
         super().__init__(
             {
@@ -89,14 +90,19 @@ class Detector(wiring.Component):
 
     @staticmethod
     def latency_for(words: ExciseWords) -> int:
-        decision = _BASE + _HEIGHT + _COST + _SELECT
+        decision = NoiseTracker.reference_lag(words.keep_steady) + _BASE + _HEIGHT + _COST + _SELECT
         return LevelMeter(words.bin_cordic).latency + NoiseTracker.latency + decision
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         words = self._words
         m.submodules.queue = queue = self._queue
-        m.submodules.noise = noise = NoiseTracker(level_bits(words.bin_cordic), words.noise_floor)
+        m.submodules.noise = noise = NoiseTracker(
+            words.n,
+            level_bits(words.bin_cordic),
+            floor=words.noise_floor,
+            keep_steady=words.keep_steady,
+        )
         m.submodules.sample_meter = sample_meter = LevelMeter(words.sample_cordic)
         for lane, meter in enumerate(self._meters):
             m.submodules[f"meter{lane}"] = meter
@@ -114,13 +120,15 @@ class Detector(wiring.Component):
         # `base` is the level at which the cost tables begin.
         reach = COST_LIMIT + COST_RANGE
         offset = delayed(m, queue.current.threshold + (DEFAULT_THRESHOLD - reach), name="offset")
-        base = delayed(m, noise.estimate + offset, name="base")
+        base = bin_base = delayed(m, noise.estimate + offset, self._lag + _BASE, name="base")
+        if self._lag:
+            bin_base = delayed(m, noise.reference + delayed(m, offset, self._lag), name="bin_base")
         wait = measured + noise.latency - sample_meter.latency
         sample_level = clock_delay(m, sample_meter.level, wait, name="sample_levels")
         levels = [*noise.o, sample_level + words.sample_offset]
         heights = [
-            delayed(m, delayed(m, level, _BASE, name="level") - base, name="height")
-            for level in levels
+            delayed(m, delayed(m, level, self._lag + _BASE, name="level") - start, name="height")
+            for level, start in zip(levels, (bin_base, bin_base, base), strict=True)
         ]
         over = [delayed(m, height >= reach, name="over") for height in heights[:2]]
         costs = [
@@ -145,7 +153,7 @@ class Detector(wiring.Component):
         saving = delayed(m, newer - in_time, name="saving") + (delayed(m, older) << 1)
         saving, newer = delayed(m, saving, name="saving"), delayed(m, newer, _SAVING)
         pair = delayed(m, over[0] + over[1], _SAVING, name="pair")
-        summing = _QUEUE_LEAD + _TO_SAVING
+        summing = _QUEUE_LEAD + self._lag + _TO_SAVING
         valid = delayed(m, queue.valid, summing, reset=True)
         place = position(m, n, valid)
         opening = delayed(m, queue.current.opening, summing - _CURRENT)
@@ -162,7 +170,8 @@ class Detector(wiring.Component):
             ]
 
         current, report = queue.current, Signal.like(self.report.p, name="report", reset_less=True)
-        reporting, modes = _TO_SAVING + _REPORT - 1, Cat(current.bypass, current.no_blanking)
+        reporting = self._lag + _TO_SAVING + _REPORT - 1
+        modes = Cat(current.bypass, current.no_blanking)
         bypass, no_blanking = delayed(m, modes, _OFFSET + reporting, name="modes")
         m.d.sync += [
             report.noise.eq(

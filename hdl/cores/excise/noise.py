@@ -1,46 +1,63 @@
-"""The noise level tracker. :class:`frftgen.golden.excise_trackers.NoiseTracker` explains it."""
+# amaranth: UnusedElaboratable=no
+"""The noise tracker, on chip. ``frftgen.golden.excise_noise`` says what it does."""
 
-from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ....golden.excise_trackers import NoiseTracker as Spec
+from ....golden.excise_noise import NoiseTracker as Spec
 from ...stream.counters import position
 from ...targets.delays import delayed
 from .delay_lines import clock_delay
+from .quantiles import QuantileTracker, kth_largest
+
+_SURVEY = Spec.GROUP + 1
+"""Clocks from a round's first beat until its first group has been looked through."""
+_RANKING = 2
+"""From a band's stored estimate, through the floor, to its place among the largest."""
 
 
 class NoiseTracker(wiring.Component):
-    """Follows the noise level in the bins of two lanes, which come in groups of 16 with no gaps.
+    """Follows the noise level in the bins of two lanes, whose frames come with no gaps.
 
-    A group is looked through once before it is counted, so that even the first has an estimate.
-    Counted from its first beat:
+    A frame is one or more rounds, each with one bin from each of B bands. A round's first 16 bins
+    are looked through before any is counted, so that even the first round has an estimate. Counted
+    from its first beat:
 
-    ======  ======================================================================
-    Clock   What happens
-    ======  ======================================================================
-    0–15    Its lowest level is found, and whether either lane is silent
-    17      ``estimate`` is set: from that lowest level after silence, else as tracked
-    18–33   Its levels come out, and those below ``estimate`` are counted
-    26      The step from the group before is added to the tracked level
-    37      Its own step is known
-    ======  ======================================================================
+    =========  ===================================================================
+    Clock      What happens
+    =========  ===================================================================
+    0–15       The lowest level is found, and whether either lane is silent
+    15–B+14    The bands' estimates are read, and ranked for the next round
+    17         ``estimate`` is set: from that lowest level after silence, else as ranked
+    18–B+17    The levels come out, and move their bands' estimates
+    =========  ===================================================================
 
     Args:
+        n: Bins in a frame.
         bits: In a level.
-        floor: The estimate is pushed up while it is no higher than this.
+        floor: The least ``estimate``.
+        keep_steady: Follow each bin too.
 
     Ports:
         valid, i: The levels of each lane's bins.
-        opening, padded: Read ``latency`` − 1 clocks after a group's first beat. The group is a
+        opening, padded: Read ``latency`` − 1 clocks after a round's first beat. The round is a
             stream's first, or its frame was filled with zeros.
-        o, estimate: The same levels and their group's estimate, ``latency`` clocks later.
+        o, estimate: The same levels and their round's noise level, ``latency`` clocks later.
+        reference: What the bin is held against, ``reference_lag`` clocks after ``estimate``. With
+            ``keep_steady`` it is the larger of that and the bin's own level.
     """
 
-    latency = Spec.GROUP + 2
+    latency = _SURVEY + 1
 
-    def __init__(self, bits: int, floor: int) -> None:
-        self._floor = floor
+    @staticmethod
+    def reference_lag(keep_steady: bool) -> int:
+        """A clock for the bin's own estimate, and one to take the larger."""
+        return 2 * keep_steady
+
+    def __init__(self, n: int, bits: int, *, floor: int, keep_steady: bool) -> None:
+        self._n, self._bits, self._floor, self._keep_steady = n, bits, floor, keep_steady
+        self._bands = n // Spec.rounds(n)
         super().__init__(
             {
                 "valid": In(1),
@@ -49,29 +66,56 @@ class NoiseTracker(wiring.Component):
                 "padded": In(1),
                 "o": Out(bits).array(2),
                 "estimate": Out(bits + 1),
+                "reference": Out(bits + 1),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.d.comb += Cat(self.o).eq(clock_delay(m, Cat(self.i), self.latency, name="levels"))
-        first = position(m, Spec.GROUP, self.valid).first
+        first = position(m, self._bands, self.valid).first
         start_level, heard = self._survey(m, first)
+        counts = heard.all() & ~self.padded
 
-        start = delayed(m, self.valid & first, self.latency - 1, reset=True, name="start")
-        tracked = Signal(len(self.estimate) + Spec.FRACTION_BITS)
-        lost = Signal(init=1)
-        counted = Signal()
-        step = self._step(m, delayed(m, start, 2, reset=True), lost, counted)
-        stepping = delayed(m, start, Spec.GROUP // 2 + 1, reset=True, name="stepping")
+        # The next round's `estimate` is set two clocks after this round's last band is ranked.
+        lead = QuantileTracker.READ_LATENCY + _RANKING + 1
+        m.submodules.bands = bands = QuantileTracker(
+            self._bits, bins=self._bands, longest_pulse=Spec.LONGEST_PULSE // self._bands, lead=lead
+        )
+        reading = delayed(m, self.valid, self.latency - lead, reset=True, name="reading")
+        begins = delayed(m, self.valid & first, _SURVEY - 1, reset=True, name="begins")
+        floored = Signal.like(self.estimate, name="floored", reset_less=True)
+        m.d.sync += floored.eq(Mux(bands.stored < self._floor, self._floor, bands.stored))
+        ranking = delayed(m, reading, QuantileTracker.READ_LATENCY + 1, reset=True, name="ranking")
+        ranked = delayed(
+            m, kth_largest(m, self._bands // 4, floored, ranking, begins), name="ranked"
+        )
+
+        start = delayed(m, begins, reset=True, name="start")
+        lost, restarted, counted = Signal(name="lost"), Signal(name="restarted"), Signal()
+        restart = self.opening | lost & heard[0]
         with m.If(start):
-            m.d.sync += [lost.eq(~heard.all()), counted.eq(heard.all() & ~self.padded)]
-            m.d.sync += self.estimate.eq(tracked[Spec.FRACTION_BITS :])
-            with m.If(lost & heard[0] | self.opening):
+            m.d.sync += [lost.eq(~heard.all()), restarted.eq(restart), counted.eq(counts)]
+            with m.If(restart):
                 m.d.sync += self.estimate.eq(start_level)
-                m.d.sync += tracked.eq(start_level << Spec.FRACTION_BITS)
-        with m.Elif(stepping):
-            m.d.sync += tracked.eq(tracked + step)
+            with m.Elif(~restarted):
+                m.d.sync += self.estimate.eq(ranked)
+        m.d.comb += [
+            bands.valid.eq(reading),
+            Cat(bands.levels).eq(Cat(self.o)),
+            bands.restart.eq(restarted),
+            bands.start_level.eq(self.estimate),
+            bands.counted.eq(counted),
+        ]
+
+        if self._keep_steady:
+            own, noise = (
+                self._follow_bins(m, reading, lead, start, counts),
+                delayed(m, self.estimate),
+            )
+            m.d.comb += self.reference.eq(delayed(m, Mux(own > noise, own, noise), name="larger"))
+        else:
+            m.d.comb += self.reference.eq(self.estimate)
         return m
 
     def _survey(self, m: Module, first: Value) -> tuple[Value, Value]:
@@ -82,35 +126,35 @@ class NoiseTracker(wiring.Component):
             lowest.eq(Mux(first | (self.i[0] < lowest), self.i[0], lowest)),
             heard.eq(Mux(first, 0, heard) | Cat(level.any() for level in self.i)),
         ]
-        start_level = Mux(heard[0], lowest + Spec.START_MARGIN, 0)
+        start_level = lowest + Spec.START_MARGIN
+        if self._floor > Spec.START_MARGIN:
+            start_level = Mux(lowest < self._floor - Spec.START_MARGIN, self._floor, start_level)
         return delayed(m, start_level, name="start_level"), delayed(m, heard)
 
-    def _step(self, m: Module, first: Value, lost: Value, counted: Value) -> Signal:
-        """Count a group's bins. ``first`` is high one clock after its first is on ``o``."""
-        above_floor = delayed(m, self.estimate > self._floor, name="above_floor")
-        newer, older = (delayed(m, level < self.estimate, name="is_below") for level in self.o)
-        below = Signal(range(2 * Spec.GROUP + 1), reset_less=True)
-        pair = delayed(m, Mux(above_floor, Cat(newer ^ older, newer & older), 0), name="pair")
-        first = delayed(m, first, reset=True)
-        m.d.sync += below.eq(Mux(first, 0, below) + pair)
+    def _follow_bins(
+        self, m: Module, reading: Value, lead: int, start: Value, counts: Value
+    ) -> Value:
+        """Each bin's own estimate, one clock after its levels are on ``o``.
 
-        shortfall = delayed(m, Spec.TARGET - below, name="shortfall")
-        too_low = delayed(m, below < Spec.TARGET, name="too_low")
-        too_high = delayed(m, below >= Spec.FAR_TOO_HIGH, name="too_high")
-        # Both counts stop when their top bit is set.
-        age = Signal(range(Spec.FAST_GROUPS + 1))
-        low_for = Signal(range(Spec.LONGEST_PULSE + 1))
-        step = Signal(signed(len(below) + Spec.FAST_SHIFT))
-        lost, counted = (delayed(m, flag, 4) for flag in (lost, counted))
-        with m.If(delayed(m, first, Spec.GROUP + 1, reset=True, name="done")):
-            m.d.sync += step.eq(0)
-            with m.If(lost):
-                m.d.sync += [age.eq(0), low_for.eq(0)]
-            with m.Elif(counted):
-                fast = ~age[-1] | too_high | low_for[-1]
-                m.d.sync += [
-                    step.eq(Mux(fast, shortfall << Spec.FAST_SHIFT, shortfall)),
-                    age.eq(age + ~age[-1]),
-                    low_for.eq(Mux(too_low, low_for + ~low_for[-1], 0)),
-                ]
-        return step
+        ``reading`` precedes those levels by ``lead`` clocks. ``counts`` is read on each round's
+        ``start``, and a frame's first round decides for the frame.
+        """
+        n = self._n
+        m.submodules.bins = bins = QuantileTracker(
+            self._bits,
+            bins=n,
+            longest_pulse=Spec.steady_frames(n),
+            lead=QuantileTracker.READ_LATENCY,
+        )
+        first_round = position(m, Spec.rounds(n), start).first if n > self._bands else 1
+        unknown, counted = Signal(name="unknown"), Signal(name="frame_counted")
+        with m.If(start & first_round):
+            m.d.sync += [unknown.eq(self.opening | unknown & ~counted), counted.eq(counts)]
+        m.d.comb += [
+            bins.valid.eq(delayed(m, reading, lead - QuantileTracker.READ_LATENCY, reset=True)),
+            Cat(bins.levels).eq(Cat(self.o)),
+            bins.restart.eq(unknown),
+            bins.start_level.eq(self.o[0]),
+            bins.counted.eq(counted),
+        ]
+        return bins.estimate

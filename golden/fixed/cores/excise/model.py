@@ -1,12 +1,11 @@
 """The bit-exact model of ``excise``: the golden model's steps, in the hardware's arithmetic."""
 
-from math import floor
-
 import numpy as np
 from numpy.typing import NDArray
 
 from ...._excise import Exciser
-from ....excise_trackers import STEPS_PER_OCTAVE, NoiseTracker, RateTracker
+from ....excise_noise import NoiseTracker, QuantileTracker
+from ....excise_trackers import STEPS_PER_OCTAVE, RateTracker
 from ....frames import Complex, Real
 from ...arith.words import Ints, round_even
 from ...chirp.rates import RATE_FRAC
@@ -64,8 +63,14 @@ class _FixedRateTracker(RateTracker):
 
 
 class _FixedNoiseTracker(NoiseTracker):
-    def whole(self, level: float) -> float:
-        return floor(level)
+    silence = 0
+
+    def whole(self, estimates: Real) -> Real:
+        return np.floor(estimates)
+
+    def compared(self, levels: Real) -> Real:
+        # The hardware compares with an estimate's whole part, which comes to the same.
+        return levels + (1 - 2.0**-QuantileTracker.FRACTION_BITS)
 
 
 class FixedExciser(Exciser):
@@ -73,10 +78,12 @@ class FixedExciser(Exciser):
 
     def __init__(self, words: ExciseWords) -> None:
         self._words = words
-        super().__init__(words.n)
+        super().__init__(words.n, keep_steady=words.keep_steady)
 
     def trackers(self) -> tuple[RateTracker, NoiseTracker]:
-        noise = _FixedNoiseTracker(silence=0, floor=self._words.noise_floor)
+        noise = _FixedNoiseTracker(
+            self.n, keep_steady=self.keep_steady, floor=self._words.noise_floor
+        )
         return _FixedRateTracker(self._words), noise
 
     def chirps(self, rates: Real) -> NDArray:

@@ -11,6 +11,7 @@ from ....excise_trackers import STEPS_PER_OCTAVE
 from ...arith.words import Ints, NoiseSource
 from ...chirp.rates import RATE_BITS, RATE_FRAC, pack_rate, unpack_rate
 from ...continuous import Continuation, ContinuousPlan
+from ...options import switch_option
 from ...plan import N, check_random, checked_traffic, internal_property
 from ...stream.beats import Beats, Field, Stream, Traffic, complex_fields
 from .model import FixedExciser, rate_words
@@ -38,15 +39,19 @@ class ExcisePlan(ContinuousPlan):
     Args:
         n: Samples in each of the overlapping frames: a power of two from 16 to 16384.
         width: Bits of each of I and Q, from 8 to 24.
+        keep_steady: Spare what stays in its bins, such as a carrier or a narrow channel.
     """
 
     core: ClassVar[str] = "excise"
 
     n: int = replace(N, default=DEFAULT_N).field()
+    keep_steady: bool = switch_option(
+        "spare what stays in its bins: a carrier, a narrow channel, a radar's target"
+    ).field()
 
     @internal_property
     def words(self) -> ExciseWords:
-        return ExciseWords(n=self.n, width=self.width)
+        return ExciseWords(n=self.n, width=self.width, keep_steady=self.keep_steady)
 
     @property
     def output_width(self) -> int:

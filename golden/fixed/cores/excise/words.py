@@ -7,7 +7,8 @@ from math import erfc, log2, sqrt
 import numpy as np
 
 from ...._excise import DEFAULT_THRESHOLD_DB, windows
-from ....excise_trackers import STEP_DB, STEPS_PER_OCTAVE, NoiseTracker, lags
+from ....excise_noise import NoiseTracker
+from ....excise_trackers import STEP_DB, STEPS_PER_OCTAVE, lags
 from ...arith.cordic import VectoringPlan
 from ...arith.rotator import RotatorPlan, coefficient_frac
 from ...arith.words import Ints, NoiseSource, Word, noise_power
@@ -44,6 +45,7 @@ class ExciseWords:
 
     n: int
     width: int
+    keep_steady: bool = False
 
     @cached_property
     def chirps(self) -> RateChirpPlan:
