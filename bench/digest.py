@@ -6,8 +6,8 @@ import re
 
 
 def verilog_digest(verilog: str) -> str:
-    """Comments do not count, so rewording a docstring makes no figure stale."""
-    code = re.sub(r"^ *//.*\n", "", verilog, flags=re.MULTILINE)
+    """Comments and Vivado's port attributes do not count, so rewording makes no figure stale."""
+    code = re.sub(r"^ *(//|\(\* X_INTERFACE_).*\n", "", verilog, flags=re.MULTILINE)
     return _digest(code)
 
 

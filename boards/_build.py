@@ -89,6 +89,8 @@ def build(
     """
     check_plan(plan)
     check_path("folder", folder)
+    if plan.bus:
+        raise FrftgenError("a board takes its settings from the serial link: leave out --bus")
     board = find_board(board)
     method = Method(placer, router, seed)
     platform = board.platform()

@@ -73,9 +73,10 @@ def current_job() -> Any:
 def bench_core(
     plan: CorePlan, simulator: str, *, frames: int = 4, seed: int = 0, verilog: str | None = None
 ) -> None:
-    """Run the AXI4-Stream bench on a core's Verilog. It raises ``AssertionError`` on a mismatch."""
+    """Run the cocotbext-axi bench on a core's Verilog. A mismatch raises ``AssertionError``."""
     verilog = cached_verilog(plan) if verilog is None else verilog
-    run_bench(f"{__package__}.core_bench", verilog, plan.core, simulator, (plan, frames, seed))
+    module = "bus_bench" if plan.bus else "core_bench"
+    run_bench(f"{__package__}.{module}", verilog, plan.core, simulator, (plan, frames, seed))
 
 
 @dataclass(frozen=True)

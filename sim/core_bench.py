@@ -13,6 +13,7 @@ from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStream
 
 from ..golden.fixed.stream.beats import Beats, Traffic
 from ..golden.fixed.stream.packing import Layout
+from ..hdl.stream.axi import axi_streams
 from ..hdl.verilog.instance import timeout_clocks
 from .benches import current_job
 from .checks import expect_beats
@@ -27,6 +28,7 @@ class CoreBench:
     def __init__(self, dut: Any) -> None:
         self.plan, self.frames, seed = current_job()
         self.dut, self.rng = dut, np.random.default_rng(seed)
+        self.layouts = axi_streams(self.plan)
         Clock(dut.aclk, _PERIOD_NS, "ns").start(start_high=False)
         self.samples = self._attach(AxiStreamSource, "s_axis")
         self.sink = self._attach(AxiStreamSink, "m_axis")
@@ -61,16 +63,19 @@ class CoreBench:
             for pause in random_pauses(rng, 16 * self.plan.n, self.plan.n):
                 yield from [True] * pause + [False]
 
+    def queue(self, traffic: Traffic) -> None:
+        _queue(self.samples, self.layouts["s_axis"], traffic.samples)
+        if traffic.queries is not None:
+            _queue(self.queries, self.layouts["s_axis_query"], traffic.queries)
+
     def send(self, frames: int) -> Beats:
         """Queue random traffic, and return the model's response."""
         traffic: Traffic = self.plan.random_traffic(self.rng, frames)
-        _queue(self.samples, Layout(self.plan.input), traffic.samples)
-        if traffic.queries is not None:
-            _queue(self.queries, Layout(self.plan.query), traffic.queries)
+        self.queue(traffic)
         return self.plan.respond(traffic)
 
     def beats(self, packets: list[AxiStreamFrame]) -> Beats:
-        layout = Layout(self.plan.output)
+        layout = self.layouts["m_axis"]
         words, ports = [], _ports(layout)
         for packet in packets:
             for beat in range(len(packet)):
@@ -78,15 +83,22 @@ class CoreBench:
             words[-1] |= 1 << layout.bits - 1
         return layout.from_words(words)
 
+    def patience_ns(self, beats: Beats) -> int:
+        """A time in which a core that has not hung passes these beats."""
+        return (timeout_clocks(self.plan) + 10 * len(beats["last"])) * _PERIOD_NS
+
+    async def receive(self, expected: Beats) -> Beats:
+        """Wait for as many packets as ``expected`` has."""
+        packets = [
+            await with_timeout(self.sink.recv(compact=False), self.patience_ns(expected), "ns")
+            for _ in range(expected["last"].sum())
+        ]
+        return self.beats(packets)
+
     async def compare(self, frames: int, situation: str) -> int:
         """Run ``frames`` against the model, and return the clocks that it took."""
         start, expected = get_sim_time("ns"), self.send(frames)
-        limit = (timeout_clocks(self.plan) + 10 * len(expected["last"])) * _PERIOD_NS
-        packets = [
-            await with_timeout(self.sink.recv(compact=False), limit, "ns")
-            for _ in range(expected["last"].sum())
-        ]
-        expect_beats(expected, self.beats(packets), situation)
+        expect_beats(expected, await self.receive(expected), situation)
         return int(get_sim_time("ns") - start) // _PERIOD_NS
 
     async def expect_silence(self, clocks: int) -> None:

@@ -18,6 +18,7 @@ from ..golden.fixed.plan import CorePlan, check_plan, check_random, checked_traf
 from ..golden.fixed.stream.beats import Beats, Stream, Traffic
 from ..golden.fixed.stream.framer import frame_lengths
 from ..golden.fixed.stream.packing import Layout
+from ..hdl.stream.axi import beat_layouts
 from ..hdl.verilog.instance import instance, timeout_clocks
 from ..support.atomic import PathLike, atomic_path, check_writable
 from .cache import cached_verilog
@@ -66,6 +67,7 @@ class Simulation:
 
     Use it in a ``with`` block. The core is reset at the start and keeps its state from one call to
     the next. A core that hangs, changes a stalled beat or drives X raises ``FrftgenError``.
+    With a bus, a beat whose settings are not those in force waits while they are written.
 
     Args:
         plan: The core.
@@ -203,7 +205,7 @@ class Simulation:
         (self._folder / "stalls.bin").write_bytes(stalls.astype(">i4").tobytes())
 
         outcome = self._request(inputs, queries, expected, listen, timeout_clocks(plan), cut)
-        layout = Layout(plan.output)
+        layout = beat_layouts(plan)["m_axis"]
         record = np.dtype([("clock", "<i8"), ("beat", np.uint8, (-(-layout.bits // 32) * 4,))])
         records = np.fromfile(self._folder / "output.bin", record)
         if outcome != "done":

@@ -66,6 +66,12 @@ def fftw_installed(request):
     """Run a test where FFTW is. Its planning tool comes with its headers."""
 
 
+@pytest.fixture(params=[pytest.param("ghdl", marks=needs("ghdl"))])
+def ghdl(request):
+    """Run a test where GHDL is."""
+    return request.param
+
+
 @pytest.fixture(params=["g++", pytest.param("clang++", marks=needs("clang++"))])
 def cxx(request, monkeypatch):
     """Run a test with each C++ compiler."""

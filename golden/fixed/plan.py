@@ -44,6 +44,11 @@ SAMPLES_PER_CLOCK = Option(
     metavar="P",
     choices=(1, 2, 4, 8),
 )
+BUS = Option(
+    "word",
+    "take the settings from registers, in place of s_axis_tuser, and give results as C integers",
+    choices=("axi-lite",),
+)
 
 
 class internal_property(cached_property[_T]):
@@ -76,6 +81,8 @@ class CorePlan(ABC):
     Args:
         n: Samples in a frame: a power of two from 16 to 16384.
         width: Input bits of each of I and Q, from 8 to 24.
+        bus: ``"axi-lite"`` gives the generated Verilog registers for its settings. The model and
+            the Amaranth component still take them with the samples.
     """
 
     core: ClassVar[str]
@@ -84,6 +91,7 @@ class CorePlan(ABC):
 
     n: int = N.field()
     width: int = WIDTH.field()
+    bus: str | None = BUS.field()
 
     def __post_init__(self) -> None:
         for name, option in options_of(self).items():

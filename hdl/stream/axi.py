@@ -1,22 +1,44 @@
-"""The AXI4-Stream wrapper, the only place where a core has AXI names."""
+"""The wrapper that gives a core its AXI4-Stream ports and, with ``--bus``, its AXI4-Lite port."""
 
+from dataclasses import replace
 from typing import Any
 
-from amaranth import Cat, ClockDomain, Fragment, Module, Signal
+from amaranth import Cat, ClockDomain, Fragment, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.fixed.plan import CorePlan
+from ...golden.fixed.stream.beats import sample_names
 from ...golden.fixed.stream.packing import Layout
 from ..core import Core
 from ..targets.delays import own_copy
+from .axi_lite import AXI_LITE, AxiLiteRegisters
+from .registers import RegisterMap
 from .reset import add_reset_tree, needs_reset_tree
 
 
+def beat_layouts(plan: CorePlan) -> dict[str, Layout]:
+    """The layout of each of a core's streams, with all its fields, by the prefix of its ports."""
+    layouts = {"s_axis": Layout(plan.input)}
+    if plan.query is not None:
+        layouts["s_axis_query"] = Layout(plan.query)
+    return layouts | {"m_axis": Layout(plan.output, data_span=_result_span(plan))}
+
+
+def _result_span(plan: CorePlan) -> int:
+    """With a bus, the bits of the C integer that holds each part of a complex result; else 0."""
+    parts = plan.output.data
+    if not plan.bus or [part.name for part in parts] != sample_names(plan.samples_per_clock):
+        return 0
+    return next(bits for bits in (16, 32, 64) if bits >= parts[0].bits)
+
+
 def axi_streams(plan: CorePlan) -> dict[str, Layout]:
-    """The layout of each of a core's streams, by the prefix of its ports."""
-    streams = {"s_axis": plan.input, "s_axis_query": plan.query, "m_axis": plan.output}
-    return {prefix: Layout(stream) for prefix, stream in streams.items() if stream is not None}
+    """The layouts at the ports: those of ``beat_layouts``, less the settings that a bus carries."""
+    layouts = beat_layouts(plan)
+    if plan.bus:
+        layouts["s_axis"] = Layout(replace(plan.input, user=()))
+    return layouts
 
 
 def beat_ports(prefix: str, layout: Layout) -> dict[str, int]:
@@ -31,6 +53,8 @@ def axi_ports(plan: CorePlan) -> dict[str, wiring.Member]:
         forward, backward = (Out, In) if prefix == "m_axis" else (In, Out)
         ports |= {f"{prefix}_tvalid": forward(1), f"{prefix}_tready": backward(1)}
         ports |= {name: forward(bits) for name, bits in beat_ports(prefix, layout).items()}
+    if plan.bus:
+        ports |= {f"s_axil_{name}": member for name, member in AXI_LITE.items()}
     return ports
 
 
@@ -73,4 +97,21 @@ class AxiCore(wiring.Component):
                 sink = core.i if prefix == "s_axis" else core.q
                 m.d.comb += [sink.valid.eq(valid), ready.eq(sink.ready & ~in_reset)]
                 m.d.comb += [sink.payload[name].eq(slot) for name, slot in slots.items()]
+        if core.plan.bus:
+            self._add_registers(m, self.m_axis_tvalid & self.m_axis_tready)
         return m
+
+    def _add_registers(self, m: Module, result_leaves: Value) -> None:
+        """The core reads the settings in force as it would ``tuser``: on a frame's first beat."""
+        core, register_map = self.core, RegisterMap(self.core.plan)
+        m.submodules.registers = registers = AxiLiteRegisters(register_map)
+        for name, member in AXI_LITE.items():
+            port, inner = getattr(self, f"s_axil_{name}"), getattr(registers, name)
+            m.d.comb += inner.eq(port) if member.flow == In else port.eq(inner)
+        for setting in register_map.settings:
+            m.d.comb += core.i.payload[setting.name].eq(registers.settings[setting.name])
+        flags = Cat(result_leaves & core.o.payload[name] for name in register_map.flag_names)
+        m.d.comb += [
+            registers.frame_done.eq(result_leaves & core.o.payload.last),
+            registers.raised.eq(flags),
+        ]

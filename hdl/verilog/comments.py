@@ -12,7 +12,8 @@ from ...golden.fixed.stream.beats import Field
 from ...golden.fixed.stream.packing import Layout
 from ..core import Core
 from ..stream.axi import axi_streams
-from .meanings import meaning
+from ..stream.registers import RegisterMap
+from .meanings import meaning, register_meaning
 
 _STREAMS = {"s_axis": "samples in", "s_axis_query": "queries in", "m_axis": "results out"}
 _SYMBOLS = str.maketrans(
@@ -56,7 +57,11 @@ def data_sheet(core: Core) -> str:
         "Clock:     aclk, on its rising edge. aresetn is synchronous and active low.",
         "Streams:   AXI4-Stream. A beat passes on each clock with tvalid and tready both high.",
     ]
-    if plan.input.user:
+    if plan.input.user and plan.bus:
+        first = plan.input.user[0].name
+        lines.append(f"Settings:  A write to the register {first} puts them all in force.")
+        lines.append("           A frame takes those in force at its first beat.")
+    elif plan.input.user:
         lines.append("Settings:  s_axis_tuser is read on a frame's first beat only.")
     if plan.input.tag:
         lines.append(
@@ -68,6 +73,12 @@ def data_sheet(core: Core) -> str:
         lines.append("Samples:   The first of a beat is in the lowest bits.")
     for prefix, layout in axi_streams(plan).items():
         lines += ["", f"{prefix}: {_STREAMS[prefix]}", *_bit_layout(plan, prefix, layout)]
+    if plan.bus:
+        lines += ["", "s_axil: AXI4-Lite registers, of 32 bits"]
+        lines += [
+            f"    0x{each.offset:02x} {each.name:<12} {each.access}: {register_meaning(plan, each)}"
+            for each in RegisterMap(plan).all
+        ]
     return "".join(f"// {line}".rstrip() + "\n" for line in ["", *lines])
 
 

@@ -8,8 +8,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from amaranth.lib.wiring import In
-
 from ...golden.errors import FrftgenError
 from ...golden.fixed.plan import CorePlan
 from ...support.progress import activity
@@ -22,6 +20,7 @@ from ..targets.names import check_name
 from .comments import data_sheet, describe_modules, header
 from .condense import check_count, condense
 from .netlist import to_rtlil
+from .ports import verilog_opening
 from .rtlil import tidy
 
 # Amaranth's own script keeps processes, as `always @*` blocks that stay X in Icarus until an input
@@ -89,16 +88,9 @@ def to_verilog(
 
 def wrapped_verilog(core: Core, name: str, primitives: str | None = None) -> str:
     """Return the Verilog of ``core`` behind its AXI4-Stream ports."""
-    ports = axi_ports(core.plan)
-    check_name(name, ports)
-    # Users read this list, so it goes stream by stream.
-    declarations = []
-    for port, member in ports.items():
-        direction = "input " if member.flow == In else "output"
-        vector = f"[{member.shape - 1}:0] " if port.endswith(("tdata", "tuser", "tid")) else ""
-        declarations.append(f"  {direction} wire {vector}{port}")
+    check_name(name, axi_ports(core.plan))
     top = re.compile(rf"^module {name} \([^;]*;\n", re.M)
-    opening = f"module {name} (\n" + ",\n".join(declarations) + "\n);\n"
+    opening = verilog_opening(core.plan, name)
     verilog, found = top.subn(opening, to_verilog(AxiCore(core), name, primitives=primitives))
     check_count("top modules", found, 1)
     return f"{header(core.plan, name, primitives)}{data_sheet(core)}\n{verilog}"

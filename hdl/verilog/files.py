@@ -13,10 +13,13 @@ from ...golden.fixed.stream.packing import Layout
 from ...support.atomic import PathLike, check_folder, write_files
 from ..cores.registry import build_core
 from ..stream.axi import axi_ports, axi_streams
+from ..stream.registers import Register, RegisterMap
 from ..targets.ecp5 import checked_primitives
 from ..targets.names import check_name
+from .c_header import c_header
 from .comments import generate_command, header, output_shift, port_fields
 from .emit import wrapped_verilog
+from .ports import vhdl_package
 from .testbench import self_checking_bench
 from .waivers import verilator_waivers
 
@@ -26,10 +29,11 @@ MANIFEST_VERSION = 1
 def generate(
     plan: CorePlan, folder: PathLike, *, name: str | None = None, primitives: str | None = None
 ) -> list[Path]:
-    """Write a core's Verilog, manifest, testbench, FuseSoC file and lint waivers.
+    """Write a core's Verilog, manifest, testbench, FuseSoC file, lint waivers and VHDL component.
 
-    The files are ``NAME.v``, ``NAME.json``, ``NAME_tb.v``, ``NAME.core`` and ``NAME.vlt``, and
-    their paths are returned. All are written or none, and the same plan gives the same bytes.
+    The files are ``NAME.v``, ``NAME.json``, ``NAME_tb.v``, ``NAME.core``, ``NAME.vlt``,
+    ``NAME_pkg.vhd`` and, for a core with a bus, the C header ``NAME.h``. Their paths are returned.
+    All are written or none, and the same plan gives the same bytes.
 
     Args:
         plan: The core, such as ``FrftPlan(n=1024, mode="unitary")``.
@@ -57,7 +61,10 @@ def generate(
         f"{name}_tb.v": self_checking_bench(plan, name, primitives),
         f"{name}.core": _fusesoc_core(plan, name, primitives),
         f"{name}.vlt": verilator_waivers(plan, name, primitives),
+        f"{name}_pkg.vhd": vhdl_package(plan, name, primitives),
     }
+    if plan.bus:
+        files[f"{name}.h"] = c_header(plan, name, primitives)
     return write_files(folder, files)
 
 
@@ -80,7 +87,19 @@ def _manifest(
             for port, member in axi_ports(plan).items()
         },
         "fields": {prefix: _fields(prefix, layout) for prefix, layout in axi_streams(plan).items()},
+        **({"registers": _registers(RegisterMap(plan))} if plan.bus else {}),
     }
+
+
+def _registers(registers: RegisterMap) -> dict[str, Any]:
+    def described(each: Register) -> dict[str, Any]:
+        form = {"width": each.field.bits, "signed": each.field.signed}
+        return {"offset": each.offset, "access": each.access, **form, "reset": each.reset}
+
+    listed = {each.name: described(each) for each in registers.all}
+    for each in (registers.flags, registers.clear_flags):
+        listed[each.name]["bits"] = {name: bit for bit, name in enumerate(registers.flag_names)}
+    return listed
 
 
 def _fields(prefix: str, layout: Layout) -> dict[str, Any]:

@@ -1,7 +1,30 @@
 """What every Verilog bench needs to know about a generated core."""
 
+from importlib import resources
+from string import Template
+
 from ...golden.fixed.plan import CorePlan
-from ..stream.axi import axi_streams, beat_ports
+from ...golden.fixed.stream.packing import Layout
+from ..stream.axi import axi_ports, beat_layouts, beat_ports
+from ..stream.axi_lite import AXI_LITE
+from ..stream.registers import RegisterMap
+
+_IDLE_BUS = {
+    **dict.fromkeys(AXI_LITE, ""),
+    **{"awaddr": "8'd0", "awvalid": "1'b0", "wdata": "32'd0", "wstrb": "4'hf", "wvalid": "1'b0"},
+    **{"bready": "1'b1", "araddr": "8'd0", "arvalid": "1'b0", "rready": "1'b1"},
+}
+# The signals of register_writer.v.
+_WRITER = {
+    "s_axis_tvalid": "s_axis_tvalid && settled",
+    "s_axis_tready": "core_tready",
+    "s_axil_awaddr": "awaddr",
+    "s_axil_awvalid": "asking",
+    "s_axil_awready": "awready",
+    "s_axil_wdata": "words[index]",
+    "s_axil_wvalid": "asking",
+    "s_axil_bvalid": "bvalid",
+}
 
 
 def timeout_clocks(plan: CorePlan) -> int:
@@ -12,12 +35,13 @@ def timeout_clocks(plan: CorePlan) -> int:
 def instance(plan: CorePlan, name: str) -> str:
     """Declare each stream's ``PREFIX_BITS`` and ``prefix_beat``, and the core ``name`` as ``dut``.
 
-    A beat is ``{tlast, tid, tuser, tdata}``, without the ports that the core lacks. The bench
+    A beat is ``{tlast, tid, tuser, tdata}``, without the fields that the core lacks. The bench
     declares ``clk``, ``aresetn`` and each ``prefix_tvalid`` and ``prefix_tready``, and may drive
-    queries whether the core has them or not.
+    queries whether the core has them or not. If the core has a bus, the settings in a beat's
+    ``tuser`` are written to its registers before that beat goes in.
     """
-    streams = axi_streams(plan)
-    lines, ports = [], [".aclk(clk)", ".aresetn(aresetn)"]
+    streams = beat_layouts(plan)
+    lines, signals, writer = [], {"aclk": "clk", "aresetn": "aresetn"}, ""
     for prefix in ("s_axis", "s_axis_query", "m_axis"):
         layout = streams.get(prefix)
         lines.append(f"localparam {prefix.upper()}_BITS = {layout.bits if layout else 1};")
@@ -25,10 +49,31 @@ def instance(plan: CorePlan, name: str) -> str:
         if layout is None:
             lines.append(f"assign {prefix}_tready = 0;")
             continue
-        ports += [f".{prefix}_{signal}({prefix}_{signal})" for signal in ("tvalid", "tready")]
+        signals |= {port: port for port in (f"{prefix}_tvalid", f"{prefix}_tready")}
         low = 0
         for port, bits in beat_ports(prefix, layout).items():
-            ports.append(f".{port}({prefix}_beat[{low + bits - 1}:{low}])")
+            signals[port] = f"{prefix}_beat[{low + bits - 1}:{low}]"
             low += bits
-    connections = ",\n".join(f"      {port}" for port in ports)
-    return "".join(f"  {line}\n" for line in lines) + f"  {name} dut (\n{connections}\n  );\n"
+    if plan.bus:
+        signals |= {f"s_axil_{port}": signal for port, signal in _IDLE_BUS.items()}
+        if plan.input.user:
+            writer = _register_writer(plan, streams["s_axis"], signals["s_axis_tuser"])
+            signals |= _WRITER
+    connections = ",\n".join(f"      .{port}({signals[port]})" for port in axi_ports(plan))
+    declarations = "".join(f"  {line}\n" for line in lines)
+    return f"{declarations}{writer}  {name} dut (\n{connections}\n  );\n"
+
+
+def _register_writer(plan: CorePlan, layout: Layout, tuser: str) -> str:
+    settings, words = RegisterMap(plan).settings, ""
+    for index, each in enumerate(settings):
+        low = layout.offsets[each.name] - layout.data_bits
+        words += f"  assign words[{index}] = settings[{low + each.field.bits - 1}:{low}];\n"
+    template = Template((resources.files(__package__) / "register_writer.v").read_text())
+    return template.substitute(
+        top=layout.user_bits - 1,
+        settings=tuser,
+        last=len(settings) - 1,
+        words=words,
+        offset=f"8'd{settings[0].offset}",
+    )

@@ -1,8 +1,9 @@
-"""A few words on each field of each stream, for the header of a generated file."""
+"""A few words on each field of each stream and on each register, for the generated files."""
 
 from ...golden.fixed.continuous import ContinuousPlan
 from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.beats import Field
+from ..stream.registers import Register, RegisterMap
 
 _ORDER, _RATE = "in units of 2^-30", "in 2^-31 cycles per sample squared"
 _POSITION = "position/N, in units of 2^-{fraction}"
@@ -56,6 +57,19 @@ def meaning(plan: CorePlan, prefix: str, field: Field) -> str:
         return _last(plan, prefix)
     words = _FIELDS | _OWN_FIELDS.get(plan.core, {})
     return words.get(field.name.rstrip("0123456789"), "").format(fraction=field.bits - 1)
+
+
+def register_meaning(plan: CorePlan, register: Register) -> str:
+    """What ``register`` holds."""
+    registers = RegisterMap(plan)
+    flags = ", ".join(f"bit {bit} is {name}" for bit, name in enumerate(registers.flag_names))
+    fixed = {
+        "identity": f"0x{register.reset:08x}, a checksum of the core's name and options",
+        "frames": "the beats that have left with m_axis_tlast, modulo 2^32",
+        "flags": f"the flags that any result has had: {flags or 'this core has none'}",
+        "clear_flags": "each 1 clears that bit of flags",
+    }
+    return fixed.get(register.name) or meaning(plan, "s_axis", register.field)
 
 
 def _last(plan: CorePlan, prefix: str) -> str:

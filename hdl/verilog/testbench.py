@@ -7,7 +7,7 @@ import numpy as np
 
 from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.beats import Beats
-from ..stream.axi import axi_streams
+from ..stream.axi import beat_layouts
 from .comments import header
 from .instance import instance, timeout_clocks
 
@@ -22,7 +22,7 @@ def self_checking_bench(plan: CorePlan, name: str, primitives: str | None = None
     }
     lines = [
         f"    {prefix}_beats[{index}] = {layout.bits}'h{word:x};\n"
-        for prefix, layout in axi_streams(plan).items()
+        for prefix, layout in beat_layouts(plan).items()
         for index, word in enumerate(layout.to_words(beats[prefix]))
     ]
     inputs, queries, outputs = (len(each["last"]) for each in beats.values())

@@ -11,7 +11,7 @@ module ${name}_tb;
   wire s_axis_tready, s_axis_query_tready, m_axis_tvalid;
   integer clock = 0, sent = 0, asked = 0, received = 0, silent = 0;
 
-  // Each beat is {tlast, tid, tuser, tdata}, without the ports that the core lacks.
+  // Each beat is {tlast, tid, tuser, tdata}, without the fields that the core lacks.
 $instance
   reg [S_AXIS_BITS-1:0] s_axis_beats[0:INPUTS-1];
   reg [S_AXIS_QUERY_BITS-1:0] s_axis_query_beats[0:QUERY_SLOTS-1];

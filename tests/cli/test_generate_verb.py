@@ -16,7 +16,7 @@ from frftgen.hdl.verilog.testbench import self_checking_bench
 from frftgen.sim.verilator import run_verilator
 
 OPTIONS = ["frft", "--n", "16", "--width", "9", "--mode", "unitary", "--name", "mine"]
-FILES = ["mine.core", "mine.json", "mine.v", "mine.vlt", "mine_tb.v"]
+FILES = ["mine.core", "mine.json", "mine.v", "mine.vlt", "mine_pkg.vhd", "mine_tb.v"]
 
 
 @pytest.fixture(scope="module")

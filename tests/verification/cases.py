@@ -72,6 +72,9 @@ OPTIONS = {
         {"output_width": 8, "output_shift": 0, "tag_width": 12},
     ],
 }
+# Every core takes the bus. Its set comes last, so that the others keep their widths.
+for choices in OPTIONS.values():
+    choices.append({"bus": "axi-lite"})
 SIZES = [1 << bits for bits in range(MIN_N.bit_length() - 1, MAX_N.bit_length())]
 FIXED_ORDERS = [0.5, -1.25, 1, 0.25, 2, -0.6376, 1.5, -1, 0.01, 0, 1.75]
 INNER_WIDTHS = [17, 9, 18, 23, 16, 11, 19, 14, 21]

@@ -19,6 +19,7 @@ class Layout:
         stream: The fields.
         aligned: Extend each data field to whole bytes, as AXI4-Stream has it. Without this, the
             word is the payload of the core's Amaranth stream.
+        data_span: The bits to extend each data field to, in place of whole bytes.
 
     Attributes:
         offsets: The lowest bit of each field in the word.
@@ -26,12 +27,12 @@ class Layout:
         ports: The fields of each AXI4-Stream port that has any, from the word's lowest bits up.
     """
 
-    def __init__(self, stream: Stream, *, aligned: bool = True) -> None:
+    def __init__(self, stream: Stream, *, aligned: bool = True, data_span: int = 0) -> None:
         self.stream = stream
         self.fields = (*stream.fields, LAST)
         self.spans = {field.name: field.bits for field in self.fields}
         if aligned:
-            self.spans |= {field.name: -(-field.bits // 8) * 8 for field in stream.data}
+            self.spans |= {each.name: data_span or -(-each.bits // 8) * 8 for each in stream.data}
         self.offsets: dict[str, int] = {}
         self.bits = 0
         for name, span in self.spans.items():

@@ -1,0 +1,60 @@
+"""The C header of a core with a bus: its registers, its samples' types and its settings' words."""
+
+from importlib import resources
+from string import Template
+from textwrap import fill
+
+from ...golden.fixed.chirp.order import ORDER_FRAC
+from ...golden.fixed.chirp.rates import RATE_FRAC
+from ...golden.fixed.plan import CorePlan
+from ...golden.fixed.stream.packing import Layout
+from ..stream.axi import axi_streams
+from ..stream.registers import RegisterMap
+from .comments import header, output_shift
+from .meanings import meaning, register_meaning
+
+
+def c_header(plan: CorePlan, name: str, primitives: str | None) -> str:
+    """Return ``NAME.h``, which is C99 and C++, and needs no library."""
+    registers, macro, streams = RegisterMap(plan), name.upper(), axi_streams(plan)
+    offsets = "".join(
+        _comment(f"{each.access.capitalize()}: {register_meaning(plan, each)}.")
+        + f"#define {macro}_{each.name.upper()}_OFFSET 0x{each.offset:02x}\n"
+        for each in registers.all
+    )
+    fields = {field.name: field for field in plan.output.user}
+    flags = "".join(
+        _comment(f"{flag}: {meaning(plan, 'm_axis', fields[flag])}.")
+        + f"#define {macro}_FLAG_{flag.upper()} 0x{1 << bit:x}u\n"
+        for bit, flag in enumerate(registers.flag_names)
+    )
+    types = _sample_type(plan, streams["s_axis"], f"{name}_sample", "An input sample")
+    types += _sample_type(plan, streams["m_axis"], f"{name}_result", "A result")
+    template = Template((resources.files(__package__) / "c_header.h").read_text())
+    return header(plan, name, primitives) + template.substitute(
+        name=name,
+        NAME=macro,
+        n=plan.n,
+        output_shift=output_shift(plan),
+        identity=f"0x{registers.identity.reset:08x}u",
+        offsets=offsets,
+        flags=flags,
+        types=types,
+        order_frac=ORDER_FRAC,
+        rate_frac=RATE_FRAC,
+    )
+
+
+def _comment(text: str) -> str:
+    return fill(text, 100, initial_indent="// ", subsequent_indent="// ") + "\n"
+
+
+def _sample_type(plan: CorePlan, layout: Layout, name: str, what: str) -> str:
+    """A struct for one sample of a stream, if it carries samples and each part is a C integer."""
+    fields = layout.stream.data
+    first = fields[: len(fields) // plan.samples_per_clock]
+    parts, bits = [field.name.rstrip("0123456789") for field in first], layout.spans[first[0].name]
+    if parts not in (["re"], ["re", "im"]) or bits not in (8, 16, 32, 64):
+        return ""
+    said = f"{what} in a little-endian memory, with {first[0].bits} bits in each part."
+    return f"\n{_comment(said)}typedef struct {{ int{bits}_t {', '.join(parts)}; }} {name};\n"
