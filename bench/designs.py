@@ -52,7 +52,7 @@ DESIGNS = {
     "fft": Design("fft", _FFT, settings={}),
     **{
         f"fft-x{lanes}": Design("fft", {**_FFT, "samples_per_clock": lanes}, settings={})
-        for lanes in (2, 4, 8)
+        for lanes in (2, 4, 8, 16)
     },
     "exact": Design("frft", {"n": 256}),
     "exact-1024": Design("frft", {"n": 1024}),

@@ -42,7 +42,7 @@ SAMPLES_PER_CLOCK = Option(
     f"samples in a beat, with N/P at least {MIN_BEATS}",
     default=1,
     metavar="P",
-    choices=(1, 2, 4, 8),
+    choices=(1, 2, 4, 8, 16),
 )
 BUS = Option(
     "word",

@@ -7,6 +7,7 @@ from ..arith.complex import assign, complex_layout
 from ..stream.counters import late_counter
 from ..stream.flow import Block, Flow
 from ..targets.cells import LARGEST_LOGIC_RAM
+from ..targets.delay_lines import LUT_RAM_DEPTH
 from ..targets.delays import delayed, own_copy
 from ..targets.memories import ram, ram_latency
 from .feedback import half_blocks
@@ -28,6 +29,8 @@ class Commutator(Block):
         delay: A power of two.
         turn: If ±1, D leaves multiplied by ±j, which takes no further logic here. The negated part
             is only inverted: the butterfly that follows adds the missing 1.
+        lut_ram: Let the upper lanes wait one clock longer in their LUT RAM, if it has the room.
+            Its read register is then the output register, which saves a quarter of the flip-flops.
     """
 
     def __init__(
@@ -38,7 +41,9 @@ class Commutator(Block):
         delay: int,
         valid_lead: int,
         turn: int = 0,
+        lut_ram: bool = False,
     ) -> None:
+        self._reads_late = lut_ram and 1 < delay < LUT_RAM_DEPTH
         self._pairs, self._valid_lead, self._turn = pairs, valid_lead, turn
         super().__init__(flow, flow, latency=delay + 1, storage=delay)
 
@@ -63,6 +68,11 @@ class Commutator(Block):
             m, control.given[:level], control.read, lead - 1 - latency, name="read_address"
         )
 
+        if self._reads_late:
+            late_address = late_counter(
+                m, control.given[: level + 1], control.read, lead - 1, name="late_address"
+            )
+
         def copy(value: Value, name: str) -> Value:
             return own_copy(m, value, name=name)
 
@@ -73,6 +83,22 @@ class Commutator(Block):
                 held = Signal(kept.shape(), name=f"held{k}", reset_less=True)
                 with m.If(copy(write, f"write{k}")):
                     m.d.sync += held.eq(kept)
+            elif self._reads_late:
+                # Twice the depth keeps a word for a clock after the next block has come.
+                enable, to = copy(write, f"write{k}"), copy(write_address, f"write_address{k}")
+                addresses = (Cat(to, second), late_address), (to, read_address)
+                held = [
+                    ram(
+                        m,
+                        value=kept[side],
+                        write=enable,
+                        write_address=written,
+                        read_address=copy(read, f"read_address{k}_{side}"),
+                        latency=1,
+                        name=f"held{k}_{side}",
+                    )
+                    for side, (written, read) in enumerate(addresses)
+                ]
             else:
                 padding = Const(0, int(depth > delay))
                 held = ram(
@@ -84,11 +110,11 @@ class Commutator(Block):
                     latency=latency,
                     name=f"held{k}",
                 )
-            x = self.i.data[upper]
+            x, wait = self.i.data[upper], int(not self._reads_late)
             m.d.comb += [
                 kept[0].eq(Mux(second, held[1], x)),
                 kept[1].eq(self.i.data[lower]),
-                self.o.data[upper].eq(delayed(m, held[0], name=f"out{upper}")),
+                self.o.data[upper].eq(delayed(m, held[0], wait, name=f"out{upper}")),
             ]
             parts = zip((x.re, x.im), self._turned(held[1]), ("re", "im"), strict=True)
             m.d.comb += assign(

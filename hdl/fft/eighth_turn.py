@@ -8,6 +8,7 @@ from ..arith.products import Term, pipelined_sum, sum_latency
 from ..stream.counters import counter
 from ..stream.flow import Block, Flow
 from ..stream.placement import Placement
+from ..targets.delay_lines import delay_line
 from ..targets.delays import delayed, own_copy
 
 
@@ -15,10 +16,14 @@ class EighthTurn(Block):
     """Rotates a quarter of the samples by ±45°, with adders and no multiplier.
 
     The other samples take the same adders with one operand cleared, which needs no multiplexer.
-    Lanes that are never rotated are only delayed. The latency is five or six clocks.
+    Lanes that are never rotated are only delayed, in LUT RAM if ``lut_ram``. The latency is five or
+    six clocks.
     """
 
-    def __init__(self, plan: EighthTurnPlan, placement: Placement, *, valid_lead: int) -> None:
+    def __init__(
+        self, plan: EighthTurnPlan, placement: Placement, *, valid_lead: int, lut_ram: bool = False
+    ) -> None:
+        self._lut_ram = lut_ram
         self._plan, self._placement, self._valid_lead = plan, placement, valid_lead
         self._tail_latency = sum_latency(len(plan.tail))
         lanes = placement.lane_count
@@ -42,7 +47,7 @@ class EighthTurn(Block):
         lane_bits = [bit for bit in plan.bits if bit in placement.lanes]
         for lane, (x, y) in enumerate(zip(self.i.data, self.o.data, strict=True)):
             if not all(placement.lane_has(lane, bit) for bit in lane_bits):
-                late = delayed(m, x, self.latency, name=f"passed{lane}")
+                late = delay_line(m, x, self.latency, lut_ram=self._lut_ram, name=f"passed{lane}")
                 m.d.comb += [y[part].eq(late[part].shift_left(plan.shift)) for part in ("re", "im")]
                 continue
             clear = own_copy(m, passing, name=f"clear{lane}") if places else passing

@@ -9,12 +9,14 @@ adder and every multiplier then works on every clock.
 from itertools import cycle
 
 from ...golden.fixed.fft.eighth_turn import EighthTurnPlan
+from ...golden.fixed.fft.sixteenth_turn import SixteenthTurnPlan
 from ...golden.fixed.fft.stages import ButterflyPlan, FftStages, TwiddlePlan
-from ..stream.flow import Block, Chain, Flow
+from ..stream.flow import WIDE_LANES, Block, Chain, Flow
 from ..stream.placement import Placement
 from .commutator import COMMUTATOR_VALID_LEAD, Commutator
 from .eighth_turn import EighthTurn
 from .parallel_butterfly import ParallelButterflies
+from .sixteenth_turn import SixteenthTurn
 from .twiddles import parallel_twiddle_stage, twiddle_latency
 
 
@@ -61,7 +63,13 @@ def mdc_valid_lead(plan: FftStages, natural: Placement) -> int:
 
 
 def commutators(
-    bits: int, source: Placement, target: Placement, *, valid_lead: int, turn: int = 0
+    bits: int,
+    source: Placement,
+    target: Placement,
+    *,
+    valid_lead: int,
+    turn: int = 0,
+    lut_ram: bool = False,
 ) -> list[Commutator]:
     """The commutators that give ``source`` the lane bits of ``target``, which its beats have."""
     flow = Flow(bits, source.lane_count)
@@ -72,6 +80,7 @@ def commutators(
             delay=1 << source.beats.index(wanted),
             valid_lead=valid_lead,
             turn=turn,
+            lut_ram=lut_ram or flow.lanes >= WIDE_LANES,
         )
         for place, wanted in enumerate(target.lanes)
         if wanted != source.lanes[place]
@@ -86,16 +95,22 @@ class MdcFft(Chain):
         natural: The placement at the natural-order end: the input for decimation in frequency, and
             the output for decimation in time. The other end has that of ``butterfly_placements``
             at level 0, whose lanes are the lowest bits of the index.
+        lut_ram: Keep short delays in LUT RAM, as an FFT of ``WIDE_LANES`` does in any case.
     """
 
-    def __init__(self, plan: FftStages, natural: Placement, *, valid_lead: int) -> None:
+    def __init__(
+        self, plan: FftStages, natural: Placement, *, valid_lead: int, lut_ram: bool = False
+    ) -> None:
+        lut_ram = lut_ram or natural.lane_count >= WIDE_LANES
         blocks: dict[str, Block] = {}
         placements = _stage_placements(plan, natural)
         in_time = plan.decimation == "time"
         current, bits = placements[0] if in_time else natural, plan.word.bits
 
         def move_to(target: Placement, before: str, turn: int = 0) -> None:
-            for block in commutators(bits, current, target, valid_lead=valid_lead, turn=turn):
+            for block in commutators(
+                bits, current, target, valid_lead=valid_lead, turn=turn, lut_ram=lut_ram
+            ):
                 blocks[f"commutator{block.storage}_to_{before}"] = block
 
         for stage, placement in zip(plan.stages, placements, strict=True):
@@ -106,9 +121,13 @@ class MdcFft(Chain):
                 block = ParallelButterflies(stage, placement, valid_lead=valid_lead)
             elif isinstance(stage, TwiddlePlan):
                 move_to(placement, stage.name)
-                block = parallel_twiddle_stage(stage, placement, valid_lead=valid_lead)
+                block = parallel_twiddle_stage(
+                    stage, placement, valid_lead=valid_lead, lut_ram=lut_ram
+                )
+            elif isinstance(stage, SixteenthTurnPlan):
+                block = SixteenthTurn(stage, placement)
             else:
-                block = EighthTurn(stage, placement, valid_lead=valid_lead)
+                block = EighthTurn(stage, placement, valid_lead=valid_lead, lut_ram=lut_ram)
             blocks[stage.name] = block
             current, bits = placement, stage.output.bits
         if in_time:

@@ -2,7 +2,7 @@
 """The single-path delay-feedback (SDF) FFT, at one sample per clock."""
 
 from ...golden.fixed.fft.eighth_turn import EighthTurnPlan
-from ...golden.fixed.fft.stages import FftStages, TwiddlePlan
+from ...golden.fixed.fft.stages import ButterflyPlan, FftStages, TwiddlePlan
 from ..stream.flow import Block, Chain
 from ..stream.placement import Placement
 from .butterfly import BUTTERFLY_VALID_LEAD, SdfButterfly
@@ -31,7 +31,9 @@ class SdfFft(Chain):
                 block: Block = twiddle_stage(stage, valid_lead=valid_lead, lanes=lanes)
             elif isinstance(stage, EighthTurnPlan):
                 block = EighthTurn(stage, Placement.natural(plan.word.n), valid_lead=valid_lead)
-            else:
+            elif isinstance(stage, ButterflyPlan):
                 block = SdfButterfly(stage, valid_lead=valid_lead, lanes=lanes)
+            else:
+                raise ValueError("radix 2⁴ needs 16 samples per clock")
             blocks[stage.name] = block
         super().__init__(blocks)

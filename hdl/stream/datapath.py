@@ -11,9 +11,10 @@ from amaranth.lib.wiring import In, Out
 from ...golden.fixed.plan import CorePlan
 from ..arith.complex import assign
 from ..core import lane_parts
+from ..targets.delay_lines import delay_line
 from ..targets.delays import delayed
 from .fifo import InputFifo
-from .flow import Block, Flow, link
+from .flow import WIDE_LANES, Block, Flow, link
 from .framer import FrameStream
 
 Distribute = Callable[[Module, Value, Value], None]
@@ -74,7 +75,8 @@ class Datapath(wiring.Component):
             self.i.can_start.eq(1),
             flow.valid.eq(delayed(m, self.i.valid, reset=True, name="valid")),
         ]
-        self._unpack(m, delayed(m, beat, 1 + self.valid_lead, name="beat"), flow)
+        wide = len(flow.data) >= WIDE_LANES
+        self._unpack(m, delay_line(m, beat, 1 + self.valid_lead, lut_ram=wide, name="beat"), flow)
         if self._distribute is not None:
             self._distribute(m, self.i.valid & beat.first, beat)
 

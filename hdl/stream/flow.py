@@ -21,6 +21,9 @@ from amaranth.lib.wiring import In, Out
 from ..arith.complex import assign, complex_layout
 from ..targets.delays import delayed
 
+WIDE_LANES = 16
+"""A flow of this many lanes would run out of flip-flops, so its short delays are in LUT RAM."""
+
 
 class Flow(wiring.Signature):
     """``lanes`` complex samples in step, with ``bits`` in each part."""

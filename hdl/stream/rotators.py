@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from amaranth import Module
+from amaranth import Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -13,6 +13,7 @@ from ...golden.fixed.arith.rotator import RotatorPlan
 from ..arith.complex import assign, complex_layout
 from ..arith.rotator import Rotator
 from ..arith.rounding import round_even
+from ..targets.delay_lines import delay_line
 from ..targets.delays import delayed
 from .flow import Block, Flow
 
@@ -43,12 +44,19 @@ class RotatorLane:
 class RotatorStage(Block):
     """A complex rotator on each lane, fed by one source of coefficients.
 
-    The source's latency must be within ``valid_lead``.
+    The source's latency must be within ``valid_lead``. With ``lut_ram``, the lanes that have no
+    rotator wait in LUT RAM.
     """
 
     def __init__(
-        self, source: CoefficientSource, lanes: Sequence[RotatorLane], *, valid_lead: int
+        self,
+        source: CoefficientSource,
+        lanes: Sequence[RotatorLane],
+        *,
+        valid_lead: int,
+        lut_ram: bool = False,
     ) -> None:
+        self._lut_ram = lut_ram
         self._source, self._lanes, self._valid_lead = source, lanes, valid_lead
         uses = Counter(lane.coefficient for lane in lanes)
         self._rotators = {
@@ -76,7 +84,13 @@ class RotatorStage(Block):
             x = self.i.data[lane.input]
             if lane.coefficient is None:
                 parts = (round_even(part, lane.plan.drop) for part in (x.re, x.im))
-                m.d.comb += assign(result, *(delayed(m, part, self.latency) for part in parts))
+                if self._lut_ram:
+                    rounded = Signal(result.shape(), name=f"rounded{k}", reset_less=True)
+                    m.d.sync += assign(rounded, *parts)
+                    late = delay_line(m, rounded, self.latency - 1, lut_ram=True, name=f"lane{k}")
+                    m.d.comb += result.eq(late)
+                else:
+                    m.d.comb += assign(result, *(delayed(m, part, self.latency) for part in parts))
                 continue
             m.submodules[f"lane{k}"] = rotator = self._rotators[k]
             rotator.latency = self.latency

@@ -15,6 +15,7 @@ from ..arith.product import MULTIPLIER_BITS
 from ..arith.rotator import RotatorPlan
 from ..arith.words import Ints, NoiseSource, Word
 from .eighth_turn import EighthTurnPlan
+from .sixteenth_turn import SixteenthTurnPlan
 from .twiddles import StageTwiddles, Twiddles
 
 
@@ -107,25 +108,26 @@ def guarded_rotator(
     return RotatorPlan(word=word, frac=frac, drop=drop, gain=gain, multiplier_bits=multiplier_bits)
 
 
-Stage = ButterflyPlan | EighthTurnPlan | TwiddlePlan
+Stage = ButterflyPlan | EighthTurnPlan | SixteenthTurnPlan | TwiddlePlan
 
 
 def radix_groups(n: int, most: int) -> tuple[int, ...]:
-    """The levels between the twiddle stages of a radix-2² FFT, or, with ``most`` = 3, radix-2³."""
+    """The levels between the twiddle stages of an FFT of radix 2**``most``: 2², 2³ or 2⁴."""
     whole, rest = divmod(n.bit_length() - 1, most)
     if most == 2:
         return (2,) * whole + (1,) * rest
     # A short first group has the narrowest words, and leaves half of its twiddles at 1.
-    return (rest,) * bool(rest) + (3,) * whole
+    return (rest,) * bool(rest) + (most,) * whole
 
 
 def cheapest_groups(n: int, lanes: int) -> tuple[int, ...]:
     """The groups for an FFT at ``lanes`` samples per clock.
 
     Radix 2³ takes the fewest multipliers at two and at eight lanes. At four, radix 2² takes nearly
-    as few, since one lane in four needs none, and it takes less logic.
+    as few, since one lane in four needs none, and it takes less logic. At sixteen, the
+    twiddles inside a group of radix 2⁴ are constants.
     """
-    return radix_groups(n, 3 if lanes in (2, 8) else 2)
+    return radix_groups(n, {2: 3, 8: 3, 16: 4}.get(lanes, 2))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -176,9 +178,14 @@ class FftStages:
             if in_time and group[-1]:
                 stages.append(self._twiddles(word(), group))
             order = group[::-1] if in_time else group
-            for previous, level in zip((None, *order), order, strict=False):
+            for place, level in enumerate(order):
+                previous = order[place - 1] if place else None
+                if len(group) == 4 and place == 2:
+                    # Radix 2⁴ is radix 2² twice, with constant twiddles between.
+                    stages.append(self._sixteenth_turn(word(), group[-1]))
+                    previous = None
                 stages.append(self._butterfly(word(), level, previous))
-                if len(group) == 3 and previous is None:
+                if len(group) == 3 and place == 0:
                     stages.append(self._eighth_turn(word(), (level, order[-1])))
             if not in_time and group[-1]:
                 stages.append(self._twiddles(word(), group))
@@ -203,6 +210,10 @@ class FftStages:
         shift = max(0, -_spare_bits(word.scale, self.guard - 1))
         return EighthTurnPlan(word=word, frac=self.frac, sign=self.sign, bits=bits, shift=shift)
 
+    def _sixteenth_turn(self, word: Word, level: int) -> SixteenthTurnPlan:
+        rotator = guarded_rotator(word, frac=self.frac, guard=self.guard)
+        return SixteenthTurnPlan(rotator=rotator, sign=self.sign, level=level)
+
     def _twiddles(self, word: Word, group: tuple[int, ...]) -> TwiddlePlan:
         """The stage between ``group`` and the levels below it."""
         odd = self.normalised and self.word.n.bit_length() % 2 == 0
@@ -226,8 +237,10 @@ class FftStages:
             for stage in self.stages
             if isinstance(stage, TwiddlePlan)
         ]
-        turns = [each.variance(power) for each in self.stages if isinstance(each, EighthTurnPlan)]
-        return sources + [NoiseSource(f"{name}, 45° rotations", weight * sum(turns))] * bool(turns)
+        for angle, kind in (("45°", EighthTurnPlan), ("22.5°", SixteenthTurnPlan)):
+            if turns := [each.variance(power) for each in self.stages if isinstance(each, kind)]:
+                sources.append(NoiseSource(f"{name}, {angle} rotations", weight * sum(turns)))
+        return sources
 
     def apply(self, x: Ints) -> Ints:
         for stage in self.stages:
