@@ -58,6 +58,11 @@ DESIGNS = {
     "exact-1024": Design("frft", {"n": 1024}),
     "unitary": Design("frft", _UNITARY),
     "unitary-x4": Design("frft", {**_UNITARY, "samples_per_clock": 4}),
+    "unitary-x8": Design(
+        "frft", {"mode": "unitary", "n": 512, "width": 12, "samples_per_clock": 8}
+    ),
+    "exact-x2-12": Design("frft", {"n": 256, "width": 12, "samples_per_clock": 2}),
+    "unitary-cordic": Design("frft", {**_UNITARY, "chirp": "cordic"}, "ecp5-25f"),
     "affine": Design("affine", {"n": 1024}, "ecp5-25f", _RATES),
     "affine-x4": Design("affine", {"n": 1024, "samples_per_clock": 4}, settings=_RATES),
     "excise": Design("excise", {"n": 32, "width": 12}, "ecp5-45f", {}),
@@ -69,16 +74,29 @@ DESIGNS = {
     "search-affine": Design(
         "search", {"mode": "affine", "n": 256, "samples_per_clock": 8}, settings={"rate": [0.0003]}
     ),
+    "search-affine-x16": Design(
+        "search",
+        {"mode": "affine", "n": 256, "width": 12, "samples_per_clock": 16},
+        settings={"rate": [0.0003]},
+    ),
 }
 
 VARIANTS = {
     f"ecp5:{row}": replace(design, primitives="ecp5")
     for row, design in DESIGNS.items()
-    if design.core in ("fft", "frft", "affine", "excise") or row == "search-affine"
+    if design.core in ("fft", "frft", "affine", "excise") or row.startswith("search-affine")
 }
 """The rows that are routed once more, with ``--primitives ecp5``."""
 
-ROUTED = {f"route:{row}": design for row, design in DESIGNS.items()} | VARIANTS
+_ONLY_WITH_PRIMITIVES = (
+    *("fft-x16", "exact-1024", "exact-x2-12", "unitary-x8", "unitary-cordic"),
+    *("affine-x4", "search-affine", "search-affine-x16"),
+)
+"""These are built for their clock, so nobody would put their portable Verilog on an ECP5."""
+
+ROUTED = {
+    f"route:{row}": design for row, design in DESIGNS.items() if row not in _ONLY_WITH_PRIMITIVES
+} | VARIANTS
 
 _ROUTED_SIZES = {
     ("exact", 256): "ecp5:exact",

@@ -145,10 +145,11 @@ def _cores(results: Result) -> str:
     ):
         design = DESIGNS[row]
         routed, run = (results.get(f"{kind}:{row}", {}) for kind in ("route", "run"))
+        clock = _clock(routed) if f"route:{row}" in ROUTED else "see below"
         rows.append(
             [
                 *(row, design.label, design.device),
-                *(_rate_cell(results, row, routed), _clock(routed), *_counts(routed)),
+                *(_rate_cell(results, row, routed), clock, *_counts(routed)),
                 _number(run, "clocks_per_frame", missing=_NONE),
                 _number(run, "latency_clocks"),
                 _number(run, "sqnr_db", ".1f"),

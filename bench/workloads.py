@@ -72,6 +72,7 @@ WORKLOADS = {
     "fft": Workload("fft", 1024),
     "affine": Workload("affine", 1024),
     "unitary": Workload("unitary", 1024),
+    "unitary-x8": Workload("unitary", 512),
     "exact": Workload("exact", 256),
     "search-affine": Workload("search", 256),
 }

@@ -6,7 +6,6 @@ from amaranth import Const, Module, Signal, Value, signed
 from amaranth.lib import data
 
 from ...golden.fixed.arith.constant import ConstantRotatorPlan, ShiftAddPlan
-from ...golden.fixed.arith.rotator import ROUNDING_BITS
 from ...golden.fixed.arith.words import signed_bits
 from ..targets.delays import delayed
 from .products import sum_latency
@@ -25,7 +24,8 @@ def shift_add(m: Module, plan: ShiftAddPlan, operands: Sequence[Value], *, name:
 
     Neighbours in size are added first, which keeps most adders of the tree short.
     """
-    addends: list[_Addend] = [(1, Const(plan.offset, signed(ROUNDING_BITS + 2)), plan.offset)]
+    offset = Const(plan.offset, signed(plan.guard + 3))
+    addends: list[_Addend] = [(1, offset, abs(plan.offset))]
     for operand, sign, shift in plan.terms:
         value = operands[operand].shift_right(shift)
         addends.append((sign, value, 1 << len(value) - 1))
@@ -38,8 +38,8 @@ def shift_add(m: Module, plan: ShiftAddPlan, operands: Sequence[Value], *, name:
         ]
         pairs = zip(addends[odd::2], addends[odd + 1 :: 2], strict=True)
         addends = waiting + [_added(m, a, b, name) for a, b in pairs]
-    # The offset is positive, and so is the sign of every sum that holds it.
-    return addends[0][1].shift_right(ROUNDING_BITS)
+    # The offset has the sign +, and so has every sum that holds it.
+    return addends[0][1].shift_right(plan.guard)
 
 
 def _added(m: Module, a: _Addend, b: _Addend, name: str) -> _Addend:

@@ -127,16 +127,25 @@ class Product(wiring.Component):
     """``o`` is the plan's product of ``x`` and ``c``, plus ``offset``, in ``bits`` bits.
 
     ``latency`` is at least 3. A parent may raise it, which gives the placer more freedom.
-    ``shared`` is as for ``multiply``.
+    ``shared`` is as for ``multiply``. With ``late``, ``c`` is due a clock after ``x``, which saves
+    a register on it, and the latency is at least 4.
     """
 
-    def __init__(self, plan: ProductPlan, bits: int, offset: int = 0, shared: bool = False) -> None:
-        self._plan, self._offset, self._shared = plan, offset, shared
+    def __init__(
+        self,
+        plan: ProductPlan,
+        bits: int,
+        offset: int = 0,
+        shared: bool = False,
+        *,
+        late: bool = False,
+    ) -> None:
+        self._plan, self._offset, self._shared, self._late = plan, offset, shared, int(late)
         x, c = signed(signed_bits(plan.bound)), signed(plan.frac + 2)
         high = signed(plan.multiplier_bits) if plan.low_bits else x
         self._high_latency = multiply_latency(high, c, plan.multiplier_bits)
         self._low_latency = logic_latency(plan.low_bits)
-        self.latency = 1 + max(self._high_latency, self._low_latency)
+        self.latency = 1 + self._late + max(self._high_latency, self._low_latency)
         super().__init__({"x": In(x), "c": In(c), "o": Out(signed(bits))})
 
     def elaborate(self, platform: object) -> Module:
@@ -149,7 +158,8 @@ class Product(wiring.Component):
             ].as_signed()
         spare = self.latency - 1 - self._high_latency
         before, after = spare - spare // 2, spare // 2
-        high, c = delayed(m, high, before, name="high"), delayed(m, self.c, before, name="c")
+        high = delayed(m, high, before, name="high")
+        c = delayed(m, self.c, before - self._late, name="c")
         total = multiply(m, high, c, plan.multiplier_bits, shared=self._shared)
         total = delayed(m, total.shift_right(plan.shift - split), after, name="product")
         if split:
@@ -161,9 +171,10 @@ class Product(wiring.Component):
 
     def _low_product(self, m: Module) -> Value:
         plan = self._plan
-        spare = self.latency - 1 - self._low_latency
+        spare = self.latency - 1 - self._late - self._low_latency
         shift = plan.shift - plan.cut
         offset = self._offset << shift if shift >= 0 else self._offset >> -shift
         x, c = self.x[: plan.low_bits].as_signed(), self.c.shift_right(plan.cut)
+        x = delayed(m, x, self._late, name="low_x")
         low = logic_product(m, x, c, offset, name="low").shift_right(shift)
         return delayed(m, low, spare, name="low")

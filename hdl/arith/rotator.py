@@ -16,17 +16,20 @@ class Rotator(wiring.Component):
     """``o`` is ``x`` times ``coefficient``, ``latency`` clocks later, on three multipliers.
 
     The latency is 2 more than the slowest product's. A parent may raise it. ``shared`` says that
-    other rotators take the same coefficient.
+    other rotators take the same coefficient. With ``late``, the coefficient is due a clock after
+    ``x``, which saves three registers.
     """
 
-    def __init__(self, plan: RotatorPlan, *, shared: bool = False) -> None:
+    def __init__(self, plan: RotatorPlan, *, shared: bool = False, late: bool = False) -> None:
         bits, half = plan.output.bits + ROUNDING_BITS, 1 << ROUNDING_BITS - 1
         # Half an LSB is added wherever a narrow adder can take it.
         in_parts = plan.part_product.low_bits > 0
-        self._common = Product(plan.pair_product, bits, 0 if in_parts else half, shared)
+        self._common = Product(plan.pair_product, bits, 0 if in_parts else half, shared, late=late)
         self._own = [
-            Product(plan.part_product, bits, -half if in_parts else 0, shared) for _ in range(2)
+            Product(plan.part_product, bits, -half if in_parts else 0, shared, late=late)
+            for _ in range(2)
         ]
+        self.coefficient_delay = int(late)
         self.latency = 2 + max(self._common.latency, self._own[0].latency)
         super().__init__(
             {

@@ -3,11 +3,12 @@
 
 from collections.abc import Sequence
 
-from amaranth import Cat, Const, Module, Value, signed, unsigned
+from amaranth import Cat, Const, Module, Shape, Value, signed, unsigned
 from amaranth.lib import data
 
 from ...golden.fixed.chirp.chirps import ChirpPlan, KernelChirpPlan, TimeChirpPlan
-from ..arith.products import multiply, multiply_latency
+from ...golden.fixed.chirp.phasor import PhasorPlan
+from ..arith.products import logic_latency, logic_product, multiply, multiply_latency
 from ..stream.placement import Placement
 from ..stream.rotators import CoefficientSource
 from ..stream.settings import QUEUE_LATENCY, FrameQueue
@@ -23,14 +24,24 @@ SETTLING_TIME = QUEUE_LATENCY + _SETUP_LATENCY
 RATE_DELAY = 3
 """Registers on a rate's way to a later chirp generator, which may lie across the chip."""
 
+MANY_BINS = 8
+"""From this many bins on each clock, a core can fill the largest ECP5."""
+
 
 class _ChirpSource(CoefficientSource):
-    """A sine and cosine generator for each lane, whose phases come ``clocks`` after each beat."""
+    """A sine and cosine generator for each lane, whose phases come ``clocks`` after each beat.
+
+    For CORDIC rotators, it gives the phases themselves.
+    """
 
     def __init__(self, plan: ChirpPlan, queue: FrameQueue, *, clocks: int) -> None:
         self._phasor, self._queue = plan.phasor, queue
-        latency = clocks + lane_phases_latency(plan.lanes) + phasor_latency(plan.phasor)
-        super().__init__(frac=plan.phasor.frac, count=plan.lanes, latency=latency)
+        latency = clocks + lane_phases_latency(plan.lanes)
+        if isinstance(plan.phasor, PhasorPlan):
+            latency += phasor_latency(plan.phasor)
+            super().__init__(frac=plan.phasor.frac, count=plan.lanes, latency=latency)
+        else:
+            super().__init__(phase_bits=plan.phasor.phase_bits, count=plan.lanes, latency=latency)
         self.settings = queue.i
 
     def elaborate(self, platform: object) -> Module:
@@ -38,8 +49,12 @@ class _ChirpSource(CoefficientSource):
         m.submodules.queue = self._queue
         m.d.comb += self._queue.valid.eq(self.valid)
         for k, fine in enumerate(self._phases(m)):
-            m.submodules[f"phasor{k}"] = phasor = Phasor(self._phasor)
-            m.d.comb += [phasor.phase.eq(fine[-len(phasor.phase) :]), self.o[k].eq(phasor.o)]
+            phase = fine[-self._phasor.phase_bits :]
+            if isinstance(self._phasor, PhasorPlan):
+                m.submodules[f"phasor{k}"] = phasor = Phasor(self._phasor)
+                m.d.comb += [phasor.phase.eq(phase), self.o[k].eq(phasor.o)]
+            else:
+                m.d.comb += self.o[k].eq(phase)
         return m
 
     def _phases(self, m: Module) -> Sequence[Value]:
@@ -103,7 +118,10 @@ class TimeChirps(_ChirpSource):
 
 
 class KernelChirps(_ChirpSource):
-    """The chirp H(k) in the order in which an FFT gives its bins, on about four multipliers.
+    """The chirp H(k) in the order in which an FFT gives its bins.
+
+    Its phase takes about four multipliers. For CORDIC rotators, and from ``MANY_BINS`` lanes on,
+    where the rotators may take every multiplier, the two products are made in logic.
 
     Args:
         placement: Where the FFT's output has each bit of its index. The bin is that index with
@@ -122,9 +140,19 @@ class KernelChirps(_ChirpSource):
         rate, k = signed(plan.rate_bits), (signed if plan.lanes == 1 else unsigned)(plan.bin_bits)
         slope_bits = plan.rate_bits - plan.slope_shift + plan.bin_bits - k.signed
         self._slope = signed(min(slope_bits, plan.fine_bits + plan.bin_bits))
-        self._clocks = multiply_latency(rate, k), multiply_latency(self._slope, k)
+        self._in_logic = plan.lanes >= MANY_BINS or not isinstance(plan.phasor, PhasorPlan)
+        self._clocks = self._product_latency(rate, k), self._product_latency(self._slope, k)
         queue = FrameQueue(rate, n=plan.beats, frames=frames)
         super().__init__(plan, queue, clocks=2 + sum(self._clocks))
+
+    def _product_latency(self, x: Shape, k: Shape) -> int:
+        return logic_latency(k.width + (not k.signed)) if self._in_logic else multiply_latency(x, k)
+
+    def _product(self, m: Module, x: Value, k: Value, name: str) -> Value:
+        if not self._in_logic:
+            return multiply(m, x, k)
+        k = k if k.shape().signed else Cat(k, Const(0, 1)).as_signed()
+        return logic_product(m, k, x, name=name)
 
     def _phases(self, m: Module) -> Sequence[Value]:
         plan, placement, rate = self._plan, self._placement, self._queue.current
@@ -132,9 +160,10 @@ class KernelChirps(_ChirpSource):
         first, second = self._clocks
         k = delayed(m, placement.index(self._queue.index, 0)[lane_bits:][::-1], name="k")
         k = k if lane_bits else k.as_signed()
-        slope = multiply(m, rate, k).shift_right(plan.slope_shift)
+        slope = self._product(m, rate, k, "slope").shift_right(plan.slope_shift)
         slope = _modulo(slope, self._slope.width).as_signed()
-        product = multiply(m, slope, delayed(m, k, first, name="k")).shift_right(plan.bin_bits)
+        product = self._product(m, slope, delayed(m, k, first, name="k"), "product")
+        product = product.shift_right(plan.bin_bits)
         phase = delayed(m, _modulo(product + plan.half_lsb, bits), name="phase")
         if not lane_bits:
             return [phase]

@@ -58,10 +58,18 @@ class Interpolator(Block):
         o: Twice as many lanes. The even ones are the input, and the odd ones lie half a sample on.
         reverse: For each frame, whether to reverse it first.
         negative: For each frame, whether its Nyquist bin counts as +N/2.
+
+    ``compact`` is as for ``MdcFft``.
     """
 
     def __init__(
-        self, plan: InterpolatorPlan, *, valid_lead: int, frames: int, lanes: int = 1
+        self,
+        plan: InterpolatorPlan,
+        *,
+        valid_lead: int,
+        frames: int,
+        lanes: int = 1,
+        compact: bool = False,
     ) -> None:
         n = self._beats = plan.word.n // lanes
         self._valid_lead, self._queue = valid_lead, FrameQueue(1, n=n, frames=frames)
@@ -74,10 +82,12 @@ class Interpolator(Block):
         self._odd = Chain(
             {
                 "swap": self._swaps[0],
-                "forward": forward.build(valid_lead),
+                "forward": forward.build(valid_lead, compact=compact),
                 "unswap": self._swaps[1],
-                "shift": lane_rotators(shift, [plan.shift.rotator], valid_lead=valid_lead),
-                "backward": backward.build(valid_lead),
+                "shift": lane_rotators(
+                    shift, [plan.shift.rotator], valid_lead=valid_lead, compact=compact
+                ),
+                "backward": backward.build(valid_lead, compact=compact),
             }
         )
         super().__init__(

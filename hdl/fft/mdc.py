@@ -95,13 +95,14 @@ class MdcFft(Chain):
         natural: The placement at the natural-order end: the input for decimation in frequency, and
             the output for decimation in time. The other end has that of ``butterfly_placements``
             at level 0, whose lanes are the lowest bits of the index.
-        lut_ram: Keep short delays in LUT RAM, as an FFT of ``WIDE_LANES`` does in any case.
+        compact: Save flip-flops, with shorter rotators and with short delays in LUT RAM. An FFT of
+            ``WIDE_LANES`` has those delays in LUT RAM in any case.
     """
 
     def __init__(
-        self, plan: FftStages, natural: Placement, *, valid_lead: int, lut_ram: bool = False
+        self, plan: FftStages, natural: Placement, *, valid_lead: int, compact: bool = False
     ) -> None:
-        lut_ram = lut_ram or natural.lane_count >= WIDE_LANES
+        lut_ram = compact or natural.lane_count >= WIDE_LANES
         blocks: dict[str, Block] = {}
         placements = _stage_placements(plan, natural)
         in_time = plan.decimation == "time"
@@ -122,7 +123,7 @@ class MdcFft(Chain):
             elif isinstance(stage, TwiddlePlan):
                 move_to(placement, stage.name)
                 block = parallel_twiddle_stage(
-                    stage, placement, valid_lead=valid_lead, lut_ram=lut_ram
+                    stage, placement, valid_lead=valid_lead, compact=compact
                 )
             elif isinstance(stage, SixteenthTurnPlan):
                 block = SixteenthTurn(stage, placement)

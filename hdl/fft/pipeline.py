@@ -44,8 +44,8 @@ class PipelinedFft:
             return sdf_valid_lead(self.plan)
         return mdc_valid_lead(self.plan, self.natural)
 
-    def build(self, valid_lead: int, *, lut_ram: bool = False) -> Block:
-        """``lut_ram`` is as for ``MdcFft``."""
+    def build(self, valid_lead: int, *, compact: bool = False) -> Block:
+        """``compact`` is as for ``MdcFft``."""
         if not self.natural.lanes:
             return SdfFft(self.plan, valid_lead=valid_lead)
-        return MdcFft(self.plan, self.natural, valid_lead=valid_lead, lut_ram=lut_ram)
+        return MdcFft(self.plan, self.natural, valid_lead=valid_lead, compact=compact)

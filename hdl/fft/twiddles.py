@@ -129,7 +129,7 @@ def twiddle_stage(plan: TwiddlePlan, *, valid_lead: int, lanes: int = 1) -> Rota
 
 
 def parallel_twiddle_stage(
-    plan: TwiddlePlan, placement: Placement, *, valid_lead: int, lut_ram: bool = False
+    plan: TwiddlePlan, placement: Placement, *, valid_lead: int, compact: bool = False
 ) -> RotatorStage:
     """The twiddle stage of one FFT on several lanes. A lane of ones takes no multiplier."""
     one = np.array([[1 << plan.twiddles.frac], [0]])
@@ -139,4 +139,4 @@ def parallel_twiddle_stage(
         RotatorLane(plan.rotator, k, rotated.index(k) if k in rotated else None) for k in lanes
     ]
     source = TwiddleSource(plan.twiddles, placement, rotated, valid_lead=valid_lead)
-    return RotatorStage(source, rotators, valid_lead=valid_lead, lut_ram=lut_ram)
+    return RotatorStage(source, rotators, valid_lead=valid_lead, compact=compact)

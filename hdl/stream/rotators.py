@@ -9,13 +9,15 @@ from amaranth import Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ...golden.fixed.arith.cordic_rotator import CordicRotatorPlan
 from ...golden.fixed.arith.rotator import RotatorPlan
 from ..arith.complex import assign, complex_layout
+from ..arith.cordic_rotator import CordicRotator
 from ..arith.rotator import Rotator
 from ..arith.rounding import round_even
 from ..targets.delay_lines import delay_line
 from ..targets.delays import delayed
-from .flow import Block, Flow
+from .flow import WIDE_LANES, Block, Flow
 
 _FAR_LATENCY = 7
 """A rotator of this latency has a register in the fabric on each side of its multipliers.
@@ -23,20 +25,34 @@ _FAR_LATENCY = 7
 A core of several lanes covers much of a chip, and a multiplier may lie far from its adders.
 """
 
+_COMPACT_LATENCY = 6
+"""A rotator of this latency has that register only before its multipliers."""
+
 
 class CoefficientSource(wiring.Component):
-    """Gives ``count`` coefficients in ``o``, ``latency`` clocks after each beat on ``valid``."""
+    """Gives ``count`` coefficients in ``o``, ``latency`` clocks after each beat on ``valid``.
 
-    def __init__(self, *, frac: int, count: int, latency: int, **ports: wiring.Member) -> None:
-        self.latency = latency
-        super().__init__({"valid": In(1), "o": Out(complex_layout(frac + 2)).array(count), **ports})
+    They are complex with ``frac`` fraction bits or, for CORDIC rotators, phases of ``phase_bits``.
+    """
+
+    def __init__(
+        self,
+        *,
+        frac: int = 0,
+        phase_bits: int = 0,
+        count: int,
+        latency: int,
+        **ports: wiring.Member,
+    ) -> None:
+        self.latency, shape = latency, phase_bits or complex_layout(frac + 2)
+        super().__init__({"valid": In(1), "o": Out(shape).array(count), **ports})
 
 
 @dataclass(frozen=True)
 class RotatorLane:
     """An output lane: an input lane times one of the source's coefficients, or else times one."""
 
-    plan: RotatorPlan
+    plan: RotatorPlan | CordicRotatorPlan
     input: int = 0
     coefficient: int | None = 0
 
@@ -44,8 +60,9 @@ class RotatorLane:
 class RotatorStage(Block):
     """A complex rotator on each lane, fed by one source of coefficients.
 
-    The source's latency must be within ``valid_lead``. With ``lut_ram``, the lanes that have no
-    rotator wait in LUT RAM.
+    The source's latency must be within ``valid_lead``. A ``compact`` stage saves flip-flops: its
+    rotators are a clock shorter, and take their coefficients late if they have the time. There, and
+    from ``WIDE_LANES`` on, the lanes that have no rotator wait in LUT RAM.
     """
 
     def __init__(
@@ -54,17 +71,23 @@ class RotatorStage(Block):
         lanes: Sequence[RotatorLane],
         *,
         valid_lead: int,
-        lut_ram: bool = False,
+        compact: bool = False,
     ) -> None:
-        self._lut_ram = lut_ram
+        self._lut_ram = compact or len(lanes) >= WIDE_LANES
         self._source, self._lanes, self._valid_lead = source, lanes, valid_lead
+        late = compact and all(
+            isinstance(lane.plan, RotatorPlan) and Rotator(lane.plan).latency < _COMPACT_LATENCY
+            for lane in lanes
+        )
         uses = Counter(lane.coefficient for lane in lanes)
         self._rotators = {
-            k: Rotator(lane.plan, shared=uses[lane.coefficient] > 1)
+            k: CordicRotator(lane.plan)
+            if isinstance(lane.plan, CordicRotatorPlan)
+            else Rotator(lane.plan, shared=uses[lane.coefficient] > 1, late=late)
             for k, lane in enumerate(lanes)
             if lane.coefficient is not None
         }
-        least = _FAR_LATENCY if len(lanes) > 1 else 0
+        least = _FAR_LATENCY if len(lanes) > 1 and not compact else 0
         super().__init__(
             Flow(max(lane.plan.word.bits for lane in lanes), 1 + max(lane.input for lane in lanes)),
             Flow(max(lane.plan.output.bits for lane in lanes), len(lanes)),
@@ -74,10 +97,10 @@ class RotatorStage(Block):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.source = source = self._source
+        first = next(iter(self._rotators.values()))
+        due = self._valid_lead + first.coefficient_delay
         m.d.comb += [
-            source.valid.eq(
-                delayed(m, self.i.valid, self._valid_lead - source.latency, reset=True)
-            ),
+            source.valid.eq(delayed(m, self.i.valid, due - source.latency, reset=True)),
             self.o.valid.eq(delayed(m, self.i.valid, self.latency, reset=True)),
         ]
         for k, (lane, result) in enumerate(zip(self._lanes, self.o.data, strict=True)):
@@ -93,7 +116,8 @@ class RotatorStage(Block):
                     m.d.comb += assign(result, *(delayed(m, part, self.latency) for part in parts))
                 continue
             m.submodules[f"lane{k}"] = rotator = self._rotators[k]
-            rotator.latency = self.latency
+            if isinstance(rotator, Rotator):
+                rotator.latency = self.latency
             m.d.comb += assign(rotator.x, x.re, x.im)
             m.d.comb += rotator.coefficient.eq(source.o[lane.coefficient])
             m.d.comb += assign(result, rotator.o.re, rotator.o.im)
@@ -101,8 +125,12 @@ class RotatorStage(Block):
 
 
 def lane_rotators(
-    source: CoefficientSource, plans: Sequence[RotatorPlan], *, valid_lead: int
+    source: CoefficientSource,
+    plans: Sequence[RotatorPlan | CordicRotatorPlan],
+    *,
+    valid_lead: int,
+    compact: bool = False,
 ) -> RotatorStage:
     """A rotator for each of the source's coefficients. The lanes take ``plans`` in turn."""
     lanes = [RotatorLane(plans[k % len(plans)], k, k) for k in range(len(source.o))]
-    return RotatorStage(source, lanes, valid_lead=valid_lead)
+    return RotatorStage(source, lanes, valid_lead=valid_lead, compact=compact)

@@ -22,6 +22,17 @@ class Multiplier:
         self.p = Signal(signed(a_bits + b_bits))
 
 
+class AddSubtract:
+    """``o`` is ``a`` ± (``b`` + ``carry``) modulo 2**bits, with no register."""
+
+    def __init__(self, bits: int) -> None:
+        self.a = Signal(signed(bits))
+        self.b = Signal(signed(bits))
+        self.carry = Signal()
+        self.subtract = Signal()
+        self.o = Signal(signed(bits))
+
+
 class Ram:
     """A simple dual-port RAM. A word that is read on the clock that writes it is undefined.
 

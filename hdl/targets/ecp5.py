@@ -1,4 +1,4 @@
-"""Multipliers and memories that use the registers inside an ECP5's DSP and RAM blocks."""
+"""Multipliers and memories that use the registers inside an ECP5's blocks, and its carry cells."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ from amaranth import ClockSignal, Const, Instance, Module, Signal, Value, signed
 
 from ...golden.errors import FrftgenError
 from ...golden.fixed.arith.product import MULTIPLIER_BITS
-from .cells import LARGEST_LOGIC_RAM, Multiplier, Ram, Rom
+from .cells import LARGEST_LOGIC_RAM, AddSubtract, Multiplier, Ram, Rom
 from .ecp5_cells import ecp5_modules
 from .names import check_name
 from .target import Target
@@ -27,14 +27,15 @@ class Ecp5Target(Target):
     """Instantiates MULT18X18D and DP16KD with their inner registers, as ``--primitives ecp5`` does.
 
     Yosys leaves the registers of an inferred multiplier or RAM in the fabric, where the placer can
-    put them far from their block. Results and latency are those of the portable target.
+    put them far from their block. An adder that can also subtract is built from CCU2C cells, at one
+    LUT a bit where Yosys takes two. Results and latency are those of the portable target.
 
-    The cells are instances of two Verilog modules. A platform gets them as a file; with
+    The cells are instances of three Verilog modules. A platform gets them as a file; with
     ``amaranth.back.verilog``, append :meth:`verilog` to the design. Like any instance, they do not
     run in Amaranth's simulator and are not stopped by ``EnableInserter``.
 
     Args:
-        prefix: Begins the names of those two modules.
+        prefix: Begins the names of those modules.
     """
 
     def __init__(self, prefix: str = "frftgen") -> None:
@@ -42,7 +43,7 @@ class Ecp5Target(Target):
         self._prefix = prefix
 
     def verilog(self) -> str:
-        """Return the two modules. Yosys sees a primitive in each, and simulators see plain RTL."""
+        """Return the modules. Yosys sees a primitive in each, and simulators see plain RTL."""
         return "".join(ecp5_modules(self._prefix).values())
 
     def _build_multiplier(self, cell: Multiplier) -> Module:
@@ -52,6 +53,19 @@ class Ecp5Target(Target):
         m.d.comb += [a_pins.eq(cell.a), b_pins.eq(cell.b), cell.p.eq(p_pins)]
         m.submodules.block = Instance(
             f"{self._prefix}.multiplier", i_clk=ClockSignal(), i_a=a_pins, i_b=b_pins, o_p=p_pins
+        )
+        return m
+
+    def _build_add_subtract(self, cell: AddSubtract) -> Module:
+        m = Module()
+        m.submodules.chain = Instance(
+            f"{self._prefix}.add_subtract",
+            p_WIDTH=len(cell.o),
+            i_a=cell.a,
+            i_b=cell.b,
+            i_carry=cell.carry,
+            i_subtract=cell.subtract,
+            o_o=cell.o,
         )
         return m
 

@@ -1,4 +1,4 @@
-"""The two modules that ``--primitives ecp5`` adds to a core's file.
+"""The modules that ``--primitives ecp5`` adds to a core's file.
 
 Yosys sees a Lattice primitive in each. Every other tool sees plain Verilog that does the same, so
 the file simulates with no vendor library.
@@ -7,7 +7,7 @@ the file simulates with no vendor library.
 from collections.abc import Iterable
 from textwrap import fill
 
-CELL_MODULES = ("multiplier", "block_ram")
+CELL_MODULES = ("multiplier", "block_ram", "add_subtract")
 """Each module is called ``PREFIX.name``."""
 
 _INIT_ROWS = 64
@@ -128,7 +128,43 @@ endmodule
 """
 
 
+def _add_subtract(prefix: str) -> str:
+    return f"""
+// o = a + (b + carry), or a - (b + carry), on one carry chain.
+module \\{prefix}.add_subtract #(parameter WIDTH = 2) (
+  input wire [WIDTH-1:0] a, b,
+  input wire carry, subtract,
+  output wire [WIDTH-1:0] o
+);
+`ifdef YOSYS
+  // Each half of a cell adds A and B ^ C. The lowest one only makes a carry of A ^ B, and passes
+  // none on.
+  localparam CELLS = WIDTH / 2 + 1;
+  localparam [15:0] ADD = 16'h96AA, START = 16'h0006;
+  wire [2*CELLS-1:0] left = {{a, carry}}, right = {{b, subtract}};
+  wire [2*CELLS-1:0] sum;
+  wire [CELLS:0] chain;
+  assign chain[0] = 1'b0;
+  genvar k;
+  generate
+    for (k = 0; k < CELLS; k = k + 1) begin : pair
+      CCU2C #(.INIT0(k ? ADD : START), .INIT1(ADD), .INJECT1_0("NO"), .INJECT1_1("NO")) block (
+        .A0(left[2*k]), .B0(right[2*k]), .C0(k ? subtract : 1'b1), .D0(1'b1), .S0(sum[2*k]),
+        .A1(left[2*k+1]), .B1(right[2*k+1]), .C1(subtract), .D1(1'b1), .S1(sum[2*k+1]),
+        .CIN(chain[k]), .COUT(chain[k+1])
+      );
+    end
+  endgenerate
+  assign o = sum[WIDTH:1];
+`else
+  wire [WIDTH-1:0] change = b + {{{{WIDTH-1{{1'b0}}}}, carry}};
+  assign o = subtract ? a - change : a + change;
+`endif
+endmodule
+"""
+
+
 def ecp5_modules(prefix: str) -> dict[str, str]:
     """The text of each module, by its escaped name."""
-    texts = _multiplier(prefix), _block_ram(prefix)
+    texts = _multiplier(prefix), _block_ram(prefix), _add_subtract(prefix)
     return {f"\\{prefix}.{name} ": text for name, text in zip(CELL_MODULES, texts, strict=True)}

@@ -3,11 +3,11 @@
 from itertools import chain, count
 from typing import Any
 
-from amaranth import Elaboratable, Fragment, Module, Signal
+from amaranth import Cat, Elaboratable, Fragment, Module, Signal
 from amaranth.lib import memory
 
 from ...golden.errors import FrftgenError
-from .cells import Multiplier, Ram, Rom
+from .cells import AddSubtract, Multiplier, Ram, Rom
 from .delays import delayed, own_copy
 
 
@@ -40,6 +40,12 @@ class Target:
         register = own_copy if cell.shared else delayed
         product = register(m, cell.a, name="a_reg") * register(m, cell.b, name="b_reg")
         m.d.comb += cell.p.eq(delayed(m, product, name="p_reg"))
+        return m
+
+    def _build_add_subtract(self, cell: AddSubtract) -> Module:
+        m = Module()
+        b = Cat(cell.carry, cell.b) ^ cell.subtract.replicate(1 + len(cell.b))
+        m.d.comb += cell.o.eq((Cat(b[0], cell.a) + b)[1:])
         return m
 
     def _build_ram(self, cell: Ram) -> Module:
@@ -101,21 +107,23 @@ class _Targeted(Elaboratable):
 
 
 class Cell(Elaboratable):
-    """A multiplier or a memory, built by the target that is in force where it is elaborated."""
+    """A multiplier, an adder or a memory, built by the target in force where it is elaborated."""
 
-    def __init__(self, ports: Multiplier | Ram | Rom) -> None:
+    def __init__(self, ports: AddSubtract | Multiplier | Ram | Rom) -> None:
         self.ports = ports
 
     def elaborate(self, platform: Any) -> Module:
         target = getattr(platform, "frftgen_target", None) or Target()
         if isinstance(self.ports, Multiplier):
             return target._build_multiplier(self.ports)
+        if isinstance(self.ports, AddSubtract):
+            return target._build_add_subtract(self.ports)
         if isinstance(self.ports, Ram):
             return target._build_ram(self.ports)
         return target._build_rom(self.ports)
 
 
-def add_cell(m: Module, name: str, ports: Multiplier | Ram | Rom) -> None:
+def add_cell(m: Module, name: str, ports: AddSubtract | Multiplier | Ram | Rom) -> None:
     """Add a cell to ``m``, as ``name`` or, if that is taken, as ``name`` with a number."""
     names = chain([name], (f"{name}{number}" for number in count(2)))
     m.submodules[next(free for free in names if not hasattr(m.submodules, free))] = Cell(ports)

@@ -58,7 +58,8 @@ def find_chirps(
         offset: Samples to skip.
         frames: The most frames to search.
         plot: A picture of the frame with the strongest chirp.
-        options: ``n``, ``width``, ``mode`` and ``samples_per_clock``, as for the ``search`` core.
+        options: ``n``, ``width``, ``mode``, ``samples_per_clock`` and ``chirp``, as for the
+            ``search`` core.
 
     Raises:
         FrftgenError: An argument, the signal or a tool is not as it should be.

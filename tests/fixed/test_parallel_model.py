@@ -17,12 +17,13 @@ from frftgen.golden.fixed import (
 from frftgen.golden.fixed.arith.words import bit_reversed
 
 SIZES = [(128, 16), (256, 9), (512, 17), (2048, 24)]
-LANES = [1, 2, 4, 8]
+LANES = [1, 2, 4, 8, 16]
 
 
 @pytest.mark.parametrize("lanes", LANES)
 @pytest.mark.parametrize(("n", "width"), SIZES)
 def test_accuracy_and_its_prediction(n, width, lanes):
+    n = max(n, 16 * lanes)
     rng, size = np.random.default_rng(n), {"n": n, "width": width, "samples_per_clock": lanes}
     x = noise(rng, (max(4, 4096 // n), n), width)
     orders = np.round(4 * (np.arange(len(x)) + 0.5) / len(x) * 2**20) / 2**20
@@ -48,7 +49,7 @@ def test_exact_mode_keeps_81_db_at_every_order():
 
 @pytest.mark.parametrize("lanes", LANES)
 def test_the_bounds_prove_that_no_output_overflows(lanes):
-    for n in 2 ** np.arange(7, 15):
+    for n in 2 ** np.arange(7 + lanes // 16, 15):
         for width in (8, 16, 17, 24):
             size = {"n": n, "width": width, "samples_per_clock": lanes}
             fft = FftPlan(**size, bit_reversed_input=True)
@@ -61,11 +62,12 @@ def test_the_bounds_prove_that_no_output_overflows(lanes):
 @pytest.mark.parametrize("lanes", LANES)
 @pytest.mark.parametrize("inverse", [False, True])
 def test_the_uncentred_fft_is_numpys_in_every_order(lanes, inverse):
-    x, scramble = extremes(np.random.default_rng(0), 128, 16), bit_reversed(128)
+    n = max(128, 16 * lanes)
+    x, scramble = extremes(np.random.default_rng(0), n, 16), bit_reversed(n)
     wanted = (np.fft.ifft if inverse else np.fft.fft)(x, norm="ortho")
     for scrambled_in, scrambled_out in np.ndindex(2, 2):
         plan = FftPlan(
-            n=128,
+            n=n,
             inverse=inverse,
             no_centering=True,
             bit_reversed_input=bool(scrambled_in),
@@ -95,7 +97,7 @@ def test_the_affine_search_finds_a_chirps_rate_and_bin():
 @pytest.mark.parametrize(
     ("kind", "options", "words"),
     [
-        (FftPlan, {"samples_per_clock": 3}, "1, 2, 4 or 8"),
+        (FftPlan, {"samples_per_clock": 3}, "1, 2, 4, 8 or 16"),
         (AffinePlan, {"n": 64, "samples_per_clock": 8}, "128 or more"),
         (FrftPlan, {"samples_per_clock": 8}, "--mode unitary"),
         (SearchPlan, {"samples_per_clock": 2}, "--mode affine"),

@@ -13,6 +13,7 @@ FIXED = {"fixed_order": True}
 """Stands for one of ``FIXED_ORDERS``."""
 
 UNITARY, AFFINE = {"mode": "unitary"}, {"mode": "affine"}
+CORDIC = {"chirp": "cordic"}
 
 
 def lanes(count):
@@ -37,6 +38,9 @@ OPTIONS = {
         {**lanes(8), "bit_reversed_input": True},
         {"output_width": 8},
         {**lanes(4), "output_width": 10, "output_shift": 1, "tag_width": 5},
+        lanes(16),
+        {**lanes(16), "bit_reversed": True, "inverse": True},
+        {**lanes(16), "bit_reversed_input": True, "no_centering": True},
     ],
     "weighted": [{}, {"output_shift": 3, "tag_width": 1}, {"output_width": 8}],
     "frft": [
@@ -49,13 +53,27 @@ OPTIONS = {
         lanes(2),
         {**lanes(4), **FIXED},
         {**UNITARY, "output_width": 9, "output_shift": 0, "tag_width": 32},
+        {**UNITARY, **lanes(16)},
+        CORDIC,
+        {**UNITARY, **lanes(4), **CORDIC},
     ],
-    "search": [{}, UNITARY, {**UNITARY, "tag_width": 7}, AFFINE, {**AFFINE, **lanes(8)}],
+    "search": [
+        {},
+        UNITARY,
+        {**UNITARY, "tag_width": 7},
+        AFFINE,
+        {**AFFINE, **lanes(8)},
+        {**AFFINE, **lanes(16)},
+        {**UNITARY, **CORDIC},
+        {**AFFINE, **lanes(2), **CORDIC},
+    ],
     "affine": [
         {},
         {"inverse": True, **lanes(4)},
         lanes(8),
         {**lanes(2), "output_width": 8, "output_shift": 2, "tag_width": 64},
+        lanes(16),
+        {"inverse": True, **CORDIC},
     ],
     "zoom": [
         {},

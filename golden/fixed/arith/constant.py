@@ -26,23 +26,21 @@ def signed_digits(constant: float, frac: int) -> Digits:
 
 @dataclass(frozen=True)
 class ShiftAddPlan:
-    """Σ constant·operand / 2**drop, rounded to nearest.
-
-    Each shifted copy is cut ``ROUNDING_BITS`` below the result's LSB, so the small ones take short
-    adders.
-    """
+    """Σ constant·operand / 2**drop, rounded to nearest."""
 
     constants: tuple[float, ...]
     """One for each operand."""
     frac: int
     """The constants are good to this many fraction bits."""
     drop: int
+    guard: int = ROUNDING_BITS
+    """Each shifted copy is cut this far below the result's LSB, so small ones take short adders."""
 
     @cached_property
     def terms(self) -> tuple[tuple[int, int, int], ...]:
         """(operand, sign, shift to the right) of each copy, with the smallest copy first."""
         terms = (
-            (operand, sign, shift + self.drop - ROUNDING_BITS)
+            (operand, sign, shift + self.drop - self.guard)
             for operand, constant in enumerate(self.constants)
             for sign, shift in signed_digits(constant, self.frac)
         )
@@ -52,7 +50,7 @@ class ShiftAddPlan:
     def offset(self) -> int:
         """Half an LSB of the result, and the mean of what the cuts take away."""
         cuts = sum(sign * (1 - 2.0 ** -max(shift, 0)) / 2 for _, sign, shift in self.terms)
-        return round((2**ROUNDING_BITS - 1) / 2 + cuts)
+        return round((2**self.guard - 1) / 2 + cuts)
 
     @property
     def constant_variance(self) -> float:
@@ -67,7 +65,7 @@ class ShiftAddPlan:
         total = np.full_like(operands[0], self.offset)
         for operand, sign, shift in self.terms:
             total += sign * shifted(operands[operand], shift)
-        return total >> ROUNDING_BITS
+        return total >> self.guard
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arith.cordic_rotator import CordicAngles
 from ..arith.words import Ints, bit_reversed, shifted
 from .phasor import PhasorPlan
 
 
-def fine_bits(phasor: PhasorPlan, lanes: int) -> int:
+def fine_bits(phasor: PhasorPlan | CordicAngles, lanes: int) -> int:
     """Bits to the turn in a phase that is summed from truncated terms before it is rounded."""
     # The last term's truncation error is multiplied by up to lanes².
     return phasor.phase_bits + max(3, 2 * lanes.bit_length())
@@ -25,7 +26,8 @@ def fine_bits(phasor: PhasorPlan, lanes: int) -> int:
 class ChirpPlan:
     """What both generators share. A frame has ``size`` coefficients, ``lanes`` on each beat."""
 
-    phasor: PhasorPlan
+    phasor: PhasorPlan | CordicAngles
+    """With ``CordicAngles``, the coefficients are phases, with no axis of parts."""
     rate_bits: int
     turn_bits: int
     size: int

@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from ...frames import Real
 from ...method_two import real_numbers
+from ..arith.cordic_rotator import CordicAngles
 from ..arith.rotator import coefficient_frac
 from ..arith.words import Ints
 from .chirps import TimeChirpPlan, fine_bits
+from .method import chirp_angles
 from .phasor import PhasorPlan
 from .words import WORD_BITS, from_words, to_words
 
@@ -38,6 +40,11 @@ def chirp_phasor(width: int) -> PhasorPlan:
     return PhasorPlan(frac=coefficient_frac(width), phase_bits=width + 2)
 
 
+def chirp_coefficients(width: int, chirp: str) -> PhasorPlan | CordicAngles:
+    """What turns a chirp's phases into the coefficients that ``chirp_rotator`` takes."""
+    return chirp_angles(width) if chirp == "cordic" else chirp_phasor(width)
+
+
 @dataclass(frozen=True, kw_only=True)
 class RateChirpPlan:
     """exp(``sign``·jπ·rate·t²) at the centred positions t of a frame of ``n`` samples."""
@@ -48,10 +55,12 @@ class RateChirpPlan:
     sign: int = 1
     lanes: int = 1
     """Samples per clock."""
+    chirp: str = "phase"
+    """With ``"cordic"``, the coefficients are phases, with no axis of parts."""
 
     @cached_property
     def generator(self) -> TimeChirpPlan:
-        phasor = chirp_phasor(self.width)
+        phasor = chirp_coefficients(self.width, self.chirp)
         # The phase is word·t² / 2³² turns. A larger step gives it the bits that wide inputs need.
         shift = max(0, -(-(fine_bits(phasor, self.lanes) - RATE_BITS) // 2))
         return TimeChirpPlan(
@@ -67,7 +76,7 @@ class RateChirpPlan:
     @property
     def frac(self) -> int:
         """Fraction bits of a coefficient."""
-        return self.generator.phasor.frac
+        return coefficient_frac(self.width)
 
     @property
     def variance(self) -> float:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
-from ..arith.rotator import RotatorPlan, coefficient_frac
+from ..arith.rotator import coefficient_frac
 from ..arith.words import Ints, NoiseSource, Word, bit_reversed, noise_power, round_even
+from ..chirp.method import CHIRP, ChirpRotatorPlan, chirp_rotator
 from ..chirp.rates import RATE_BITS, RateChirpPlan
 from ..fft.stages import FftStages, cheapest_groups, guarded_rotator
 from ..plan import SAMPLES_PER_CLOCK, internal_property
@@ -27,21 +28,26 @@ class DechirpPlan:
     width: int
     lanes: int
     inverse: bool = False
+    method: str = "phase"
+    """The ``chirp`` option."""
 
     @cached_property
     def chirp(self) -> RateChirpPlan:
-        return RateChirpPlan(n=self.n, width=self.width, sign=-1, lanes=self.lanes)
+        return RateChirpPlan(
+            n=self.n, width=self.width, sign=-1, lanes=self.lanes, chirp=self.method
+        )
 
     @cached_property
-    def rotator(self) -> RotatorPlan:
+    def rotator(self) -> ChirpRotatorPlan:
         word = Word.input(self.n, self.width)
-        return guarded_rotator(word, frac=coefficient_frac(self.width), guard=_GUARD)
+        rotator = guarded_rotator(word, frac=coefficient_frac(self.width), guard=_GUARD)
+        return chirp_rotator(rotator, self.width, self.method)
 
     @cached_property
     def fft(self) -> FftStages:
         return FftStages(
             word=self.rotator.output,
-            frac=self.rotator.frac,
+            frac=coefficient_frac(self.width),
             guard=_GUARD,
             inverse=self.inverse,
             groups=cheapest_groups(self.n, self.lanes),
@@ -71,13 +77,15 @@ class AffinePlan(StreamingPlan):
         n: Samples in a frame: a power of two from 16 to 16384.
         width: Input bits of each of I and Q, from 8 to 24.
         inverse: Undo the transform that has the same two rates.
-        samples_per_clock: 1, 2, 4 or 8, with at least 16 beats to a frame.
+        samples_per_clock: 1, 2, 4, 8 or 16, with at least 16 beats to a frame.
+        chirp: ``"phase"``, or ``"cordic"`` for chirps with no multiplier and no table.
     """
 
     core: ClassVar[str] = "affine"
 
     inverse: bool = INVERSE.field()
     samples_per_clock: int = SAMPLES_PER_CLOCK.field()
+    chirp: str = CHIRP.field()
 
     @property
     def input(self) -> Stream:
@@ -92,16 +100,19 @@ class AffinePlan(StreamingPlan):
     @internal_property
     def dechirp(self) -> DechirpPlan:
         lanes = self.samples_per_clock
-        return DechirpPlan(n=self.n, width=self.width, lanes=lanes, inverse=self.inverse)
+        return DechirpPlan(
+            n=self.n, width=self.width, lanes=lanes, inverse=self.inverse, method=self.chirp
+        )
 
     @internal_property
     def last_chirp(self) -> RateChirpPlan:
         return replace(self.dechirp.chirp, sign=1)
 
     @internal_property
-    def last(self) -> RotatorPlan:
+    def last(self) -> ChirpRotatorPlan:
         fft = self.dechirp.fft
-        return guarded_rotator(fft.output, frac=fft.frac, guard=0)
+        rotator = guarded_rotator(fft.output, frac=fft.frac, guard=0)
+        return chirp_rotator(rotator, self.width, self.chirp)
 
     def _results(self, frames: Frames) -> Ints:
         rates = (frames.settings[name] for name in self.rate_fields)

@@ -35,7 +35,7 @@ class FftPlan(StreamingPlan):
         bit_reversed_input: Take the input in that order. With one of these two options and one
             sample per clock, the core has no reorder buffer.
         no_centering: Index 0 is time 0 and frequency 0, as in ``numpy.fft.fft(norm="ortho")``.
-        samples_per_clock: 1, 2, 4 or 8, with at least 16 beats to a frame.
+        samples_per_clock: 1, 2, 4, 8 or 16, with at least 16 beats to a frame.
     """
 
     core: ClassVar[str] = "fft"

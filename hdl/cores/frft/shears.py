@@ -7,7 +7,7 @@ from amaranth.lib import stream
 from ....golden.fixed.cores.frft.chirps import FixedChirps
 from ....golden.fixed.cores.frft.plan import FrftPlan
 from ....golden.fixed.cores.frft.shears import ExactPlan
-from ...chirp.chirps import RATE_DELAY, SETTLING_TIME, KernelChirps, TimeChirps
+from ...chirp.chirps import MANY_BINS, RATE_DELAY, SETTLING_TIME, KernelChirps, TimeChirps
 from ...chirp.order import OrderUnit
 from ...fft.interpolator import Interpolator, interpolator_valid_lead
 from ...fft.pipeline import PipelinedFft
@@ -49,15 +49,16 @@ class _Shears:
         )
         self.valid_lead = lead
 
-        first = lane_rotators(self.first, shears.first, valid_lead=lead)
-        fft = forward.build(lead)
-        kernel = lane_rotators(self.kernel, [shears.kernel], valid_lead=lead)
+        compact = forward.scrambled.lane_count >= MANY_BINS
+        first = lane_rotators(self.first, shears.first, valid_lead=lead, compact=compact)
+        fft = forward.build(lead, compact=compact)
+        kernel = lane_rotators(self.kernel, [shears.kernel], valid_lead=lead, compact=compact)
         self.reverse: list[stream.Interface]
         self.negative: list[stream.Interface]
         blocks: dict[str, Block]
         if isinstance(shears, ExactPlan):
             interpolator = Interpolator(
-                shears.interpolator, valid_lead=lead, frames=frames, lanes=lanes
+                shears.interpolator, valid_lead=lead, frames=frames, lanes=lanes, compact=compact
             )
             self.reverse, self.negative = [interpolator.reverse], [interpolator.negative]
             sums = [(lane, 1, lane + 1) for lane in range(0, kernel.output.lanes, 2)]
@@ -81,8 +82,8 @@ class _Shears:
                 "unswap": unswap,
                 "kernel": kernel,
             }
-        blocks["backward"] = backward.build(lead)
-        blocks["last"] = lane_rotators(self.last, [shears.last], valid_lead=lead)
+        blocks["backward"] = backward.build(lead, compact=compact)
+        blocks["last"] = lane_rotators(self.last, [shears.last], valid_lead=lead, compact=compact)
         self.body = Chain(blocks)
 
     def push_flags(self, m: Module, valid: Value, reverse: Value, negative: Value) -> None:

@@ -10,7 +10,7 @@ from ....frames import Real, positions
 from ...arith.words import Ints, bit_reversed, shifted
 from ...chirp.chirps import KernelChirpPlan, TimeChirpPlan
 from ...chirp.order import ORDER_FRAC, OrderPlan
-from ...chirp.rates import chirp_phasor
+from ...chirp.rates import chirp_coefficients
 from ...fft.twiddles import TabulatedTwiddles
 from .shears import Chirps
 
@@ -25,6 +25,7 @@ class GeneratedChirps:
     """2 in ``exact`` mode, where t steps by ½, and otherwise 1."""
     lanes: int
     """Samples per clock."""
+    chirp: str = "phase"
 
     @cached_property
     def order(self) -> OrderPlan:
@@ -37,7 +38,7 @@ class GeneratedChirps:
 
     def _in_time(self, oversampling: int) -> TimeChirpPlan:
         return TimeChirpPlan(
-            phasor=chirp_phasor(self.width),
+            phasor=chirp_coefficients(self.width, self.chirp),
             rate_bits=self.order.frac + 1,
             turn_bits=self._turn_bits,
             size=oversampling * self.n,

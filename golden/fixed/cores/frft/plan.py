@@ -12,6 +12,7 @@ from ....errors import FrftgenError
 from ....frames import wrap_order
 from ...arith.rotator import coefficient_frac
 from ...arith.words import Ints, NoiseSource, Word, noise_power
+from ...chirp.method import CHIRP
 from ...chirp.order import FIXED_ORDER, ORDER_BITS, checked_fixed_order
 from ...options import Option
 from ...plan import SAMPLES_PER_CLOCK, internal_property
@@ -35,7 +36,9 @@ class FrftPlan(StreamingPlan):
         width: Input bits of each of I and Q, from 8 to 24.
         mode: ``"exact"`` or ``"unitary"``.
         fixed_order: Put the chirps of this order in ROM. The core then has no ``order`` field.
-        samples_per_clock: 1, 2, 4 or, in ``unitary`` mode, 8, with at least 16 beats to a frame.
+        samples_per_clock: 1, 2, 4 or, in ``unitary`` mode, 8 or 16, with at least 16 beats to a
+            frame.
+        chirp: ``"phase"``, or ``"cordic"`` for chirps with no multiplier and no table.
     """
 
     core: ClassVar[str] = "frft"
@@ -43,12 +46,17 @@ class FrftPlan(StreamingPlan):
     mode: str = MODE.field()
     fixed_order: float | None = FIXED_ORDER.field()
     samples_per_clock: int = SAMPLES_PER_CLOCK.field()
+    chirp: str = CHIRP.field()
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.mode == "exact" and self.samples_per_clock > 4:
             raise FrftgenError(
-                "exact mode takes 1, 2 or 4 samples per clock; for 8, use --mode unitary"
+                "exact mode takes 1, 2 or 4 samples per clock; for more, use --mode unitary"
+            )
+        if self.chirp == "cordic" and self.fixed_order is not None:
+            raise FrftgenError(
+                "--fixed-order puts the chirps in tables and --chirp cordic has none: give only one"
             )
         object.__setattr__(self, "fixed_order", checked_fixed_order(self.fixed_order))
 
@@ -61,14 +69,16 @@ class FrftPlan(StreamingPlan):
     def shears(self) -> ExactPlan | UnitaryPlan:
         kind = ExactPlan if self.mode == "exact" else UnitaryPlan
         word, frac = Word.input(self.n, self.width), coefficient_frac(self.width)
-        return kind(word=word, frac=frac, lanes=self.samples_per_clock)
+        return kind(word=word, frac=frac, lanes=self.samples_per_clock, chirp=self.chirp)
 
     @internal_property
     def chirps(self) -> GeneratedChirps | FixedChirps:
         n, oversampling = self.n, 2 if self.mode == "exact" else 1
         if self.fixed_order is None:
             lanes = self.samples_per_clock
-            return GeneratedChirps(n=n, width=self.width, oversampling=oversampling, lanes=lanes)
+            return GeneratedChirps(
+                n=n, width=self.width, oversampling=oversampling, lanes=lanes, chirp=self.chirp
+            )
         order = float(wrap_order(self.fixed_order))
         return FixedChirps(n=n, frac=self.shears.frac, oversampling=oversampling, order=order)
 

@@ -15,8 +15,8 @@ from math import sqrt
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arith.rotator import RotatorPlan
 from ...arith.words import Ints, NoiseSource, Word, swapped
+from ...chirp.method import ChirpRotatorPlan, chirp_rotator
 from ...fft.interpolator import InterpolatorPlan
 from ...fft.stages import FftStages, cheapest_groups, guarded_rotator, radix_groups
 
@@ -45,17 +45,18 @@ class _ShearPlan:
     frac: int
     lanes: int = 1
     """Samples per clock."""
+    chirp: str = "phase"
 
     @property
     def guard(self) -> float:
         """Bits below the input's LSB that a rotation keeps, or half a bit more."""
         return 2
 
-    def _rotator(
-        self,
-        word: Word,
-    ) -> RotatorPlan:
-        return guarded_rotator(word, frac=self.frac, guard=self.guard)
+    def _rotator(self, word: Word, guard: float | None = None) -> ChirpRotatorPlan:
+        rotator = guarded_rotator(
+            word, frac=self.frac, guard=self.guard if guard is None else guard
+        )
+        return chirp_rotator(rotator, self.word.bits, self.chirp)
 
     def _fft(self, word: Word, groups: tuple[int, ...], *, inverse: bool) -> FftStages:
         return FftStages(
@@ -76,7 +77,7 @@ class UnitaryPlan(_ShearPlan):
     """The shears on N points."""
 
     @cached_property
-    def first(self) -> tuple[RotatorPlan, ...]:
+    def first(self) -> tuple[ChirpRotatorPlan, ...]:
         return (self._rotator(self.word),)
 
     @cached_property
@@ -85,7 +86,7 @@ class UnitaryPlan(_ShearPlan):
         return self._fft(self.first[0].output, groups, inverse=False)
 
     @cached_property
-    def kernel(self) -> RotatorPlan:
+    def kernel(self) -> ChirpRotatorPlan:
         return self._rotator(self.forward.output)
 
     @cached_property
@@ -93,8 +94,8 @@ class UnitaryPlan(_ShearPlan):
         return self._fft(self.kernel.output, self.forward.groups, inverse=True)
 
     @cached_property
-    def last(self) -> RotatorPlan:
-        return guarded_rotator(self.backward.output, frac=self.frac, guard=0)
+    def last(self) -> ChirpRotatorPlan:
+        return self._rotator(self.backward.output, guard=0)
 
     def noise_sources(self, power: float, chirp_variance: float) -> list[NoiseSource]:
         return [
@@ -135,7 +136,7 @@ class ExactPlan(_ShearPlan):
         return InterpolatorPlan(word=self.word, frac=self.frac, guard=guard, groups=groups)
 
     @cached_property
-    def first(self) -> tuple[RotatorPlan, ...]:
+    def first(self) -> tuple[ChirpRotatorPlan, ...]:
         """For the samples at whole positions, and for those between."""
         return self._rotator(self.word), self._rotator(self.interpolator.odd)
 
@@ -147,7 +148,7 @@ class ExactPlan(_ShearPlan):
         return self._fft(word, radix_groups(n, 3), inverse=False)
 
     @cached_property
-    def kernel(self) -> RotatorPlan:
+    def kernel(self) -> ChirpRotatorPlan:
         return self._rotator(self.forward.output)
 
     @cached_property
@@ -157,10 +158,10 @@ class ExactPlan(_ShearPlan):
         return self._fft(replace(folded, n=n), radix_groups(n, 3), inverse=True)
 
     @cached_property
-    def last(self) -> RotatorPlan:
+    def last(self) -> ChirpRotatorPlan:
         word = replace(self.backward.output, n=self.word.n)
         word = word.limited(PEAK_GAIN * self.word.norm * word.scale)
-        return guarded_rotator(word, frac=self.frac, guard=0)
+        return self._rotator(word, guard=0)
 
     def noise_sources(self, power: float, chirp_variance: float) -> list[NoiseSource]:
         # The padding spreads the signal over twice as many samples.

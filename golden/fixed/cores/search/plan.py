@@ -10,6 +10,7 @@ from ....errors import FrftgenError
 from ....frames import positions
 from ...arith.product import MULTIPLIER_BITS
 from ...arith.words import Ints, NoiseSource, round_even, rounding_variance
+from ...chirp.method import CHIRP
 from ...chirp.words import WORD_BITS, wrapped
 from ...framed import FramedPlan
 from ...plan import SAMPLES_PER_CLOCK, check_random, checked_traffic, internal_property
@@ -38,7 +39,8 @@ class SearchPlan(FramedPlan):
         n: Samples in a frame: a power of two from 16 to 16384.
         width: Input bits of each of I and Q, from 8 to 24.
         mode: ``"exact"`` or ``"unitary"``, as for the ``frft`` core, or ``"affine"``.
-        samples_per_clock: In ``affine`` mode, 1, 2, 4 or 8, with at least 16 beats to a frame.
+        samples_per_clock: In ``affine`` mode, 1, 2, 4, 8 or 16, with at least 16 beats to a frame.
+        chirp: ``"phase"``, or ``"cordic"`` for chirps with no multiplier and no table.
     """
 
     core: ClassVar[str] = "search"
@@ -47,6 +49,7 @@ class SearchPlan(FramedPlan):
         MODE, help="the transform; affine takes one FFT for each rate", choices=tuple(SEARCHED)
     ).field()
     samples_per_clock: int = SAMPLES_PER_CLOCK.field()
+    chirp: str = CHIRP.field()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -63,7 +66,9 @@ class SearchPlan(FramedPlan):
     def transform(self) -> FrftPlan | AffinePlan:
         """The core whose results are searched. ``affine`` has an output rate of 0."""
         lanes = self.samples_per_clock
-        return self.searched.plan(n=self.n, width=self.width, samples_per_clock=lanes)
+        return self.searched.plan(
+            n=self.n, width=self.width, samples_per_clock=lanes, chirp=self.chirp
+        )
 
     @internal_property
     def swept(self) -> str:
