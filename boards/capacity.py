@@ -29,4 +29,4 @@ def guessed_mhz(device: Device, primitives: str | None) -> float:
     """About the lowest clock among the benchmarks that were routed on such a device."""
     if device.family == ECP5:
         return 135.0 if primitives else 100.0
-    return 40.0 if capacity(device).dsp else 50.0
+    return 40.0 if capacity(device).dsp else 60.0

@@ -12,7 +12,7 @@ from ..devices import Device
 from .circuit import REGISTER, SOURCE, Bits, Circuit, signed_width
 from .memories import ram, rom
 from .multipliers import multiply
-from .primitives import primitive
+from .primitives import PRIMITIVES
 
 _BIT_FIELD = 16
 """A net of Amaranth's is the index of its cell, above this many bits that number the output."""
@@ -168,7 +168,7 @@ class _Lowering:
             case _nir.Instance():
                 inputs = {name: read(value) for name, value in cell.ports_i.items()}
                 outputs = sum(width for _, width in cell.ports_o.values())
-                return primitive(circuit, cell.type, cell.parameters, inputs, outputs)
+                return PRIMITIVES[cell.type.rpartition(".")[2]](circuit, inputs, outputs)
         raise NotImplementedError(f"a {type(cell).__name__} cannot be counted")
 
     def _width(self, nets: Sequence[int]) -> int:

@@ -17,10 +17,12 @@ from frftgen.boards._estimate import Estimator
 from frftgen.boards.capacity import capacity
 from frftgen.boards.counting.lowering import lower, netlist_of
 from frftgen.boards.counting.packing import pack
+from frftgen.boards.counting.primitives import PRIMITIVES
 from frftgen.boards.devices import DEVICES
 from frftgen.cli import main
 from frftgen.golden import FrftgenError
 from frftgen.golden.fixed.cores.registry import CORES, make_plan
+from frftgen.hdl.targets.ecp5_cells import CELL_MODULES
 
 
 class Design(wiring.Component):
@@ -126,9 +128,13 @@ def test_memories_take_the_cheapest_cells(body, device, bram, spram):
     assert (usage.bram, usage.spram) == (bram, spram)
 
 
+def test_every_primitive_can_be_counted():
+    assert set(PRIMITIVES) == set(CELL_MODULES)
+
+
 AGAINST_YOSYS = [
     ("fft", {"n": 32, "width": 10}, "ecp5-25f", None),
-    ("affine", {"n": 64, "width": 11, "samples_per_clock": 2}, "ecp5-45f", "ecp5"),
+    ("affine", {"n": 64, "width": 11, "chirp": "cordic"}, "ecp5-45f", "ecp5"),
     ("fft", {"n": 16, "width": 11}, "ice40-hx8k", None),
     ("weighted", {"n": 64, "width": 13}, "ecp5-85f", None),
     ("zoom", {"engine": "iterative", "n": 32, "width": 11}, "ice40-up5k", None),

@@ -194,7 +194,14 @@ def test_no_loop_is_longer_than_diamond_unrolls():
     )
     assert len(loops) == Ecp5Target().verilog().count("for (")
     for _, *bounds in loops:
-        assert len(range(*(eval(each, {"ADDRESS_BITS": 14, "base": 0, "CELLS": 32}) for each in bounds))) <= 1950
+        assert (
+            len(
+                range(
+                    *(eval(each, {"ADDRESS_BITS": 14, "base": 0, "CELLS": 32}) for each in bounds)
+                )
+            )
+            <= 1950
+        )
 
 
 def test_only_the_flag_brings_primitives_and_every_file_records_it(tmp_path):

@@ -86,6 +86,8 @@ def json_keys(folder):
         ("generate", "fft", "--n", 16, "-o", folder),
         ("run", "frft", folder / "in.npy", "--n", 64, "--order", 0.5),
         ("noise", "frft", "--target", 60),
+        ("synth", "fft", "--n", 16, "--device", "ecp5-25f", "--estimate"),
+        ("choose", "fft", "--n", 16, "--sample-rate", "1M"),
         ("search", folder / "in.npy", "--n", 64, "--on", "golden"),
         ("demo", "--on", "model", "--plot", folder / "demo.png"),
     ):
