@@ -1,5 +1,5 @@
 """The ``frftgen`` command."""
 
-from ._main import main
+from ._entry import main
 
 __all__ = ["main"]

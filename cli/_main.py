@@ -1,17 +1,20 @@
 """The ``frftgen`` command. Each verb is a module with ``configure`` and ``execute``."""
 
 import argparse
+import codecs
+import io
 import os
 import re
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module, metadata
 from pathlib import Path
 from typing import Any, NoReturn
 
 from ..golden.errors import FrftgenError
+from ..support.named_files import NO_ROOM, NamedFile, scratch_name
 
 VERBS = {
     "demo": "run a noisy signal of three chirps through the Verilog, and plot it",
@@ -24,6 +27,7 @@ VERBS = {
     "search": "find the chirps in each frame of a recording, on the cores",
     "build": "make a bitstream for a board",
 }
+_STANDARD_OUTPUT = "standard output"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -83,19 +87,45 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
     parser.error(f"give a verb: {', '.join(VERBS)}")
 
 
-def _terminate(number: int, frame: object) -> NoReturn:
-    """Unwind on SIGTERM as on Ctrl-C, so that scratch files and simulators are cleared away."""
-    sys.exit(128 + number)
-
-
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command line on ``arguments``, or on ``sys.argv``, and return its exit status."""
-    if arguments is None:
-        signal.signal(signal.SIGTERM, _terminate)
-        # After an error or Ctrl-C, Amaranth would warn of each block that it had not yet reached.
-        warnings.filterwarnings("ignore", message=".*created but never used")
+def _unencodable(error: Any) -> tuple[str | bytes, int]:
+    """A file's name goes out as the bytes that it came as, and anything else as an escape."""
     try:
-        args = _parse(sys.argv[1:] if arguments is None else [str(word) for word in arguments])
+        return codecs.lookup_error("surrogateescape")(error)
+    except UnicodeError:
+        return codecs.backslashreplace_errors(error)
+
+
+def set_up_process() -> None:
+    """The settings of the whole process, which a caller from Python is spared."""
+    # After an error or Ctrl-C, Amaranth would warn of each block that it had not yet reached.
+    warnings.filterwarnings("ignore", message=".*created but never used")
+    codecs.register_error("frftgen", _unencodable)
+    out = sys.stdout
+    if out is sys.__stdout__ and isinstance(out, io.TextIOWrapper):
+        out.reconfigure(errors="frftgen")
+        if not out.isatty():
+            file = NamedFile(out.fileno(), "w", _STANDARD_OUTPUT, closefd=False)
+            sys.stdout = io.TextIOWrapper(
+                io.BufferedWriter(file), out.encoding, out.errors, line_buffering=out.write_through
+            )
+
+
+def _drop_output() -> None:
+    """Python would complain again as it flushes standard output at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _described(error: OSError) -> str:
+    if error.errno in NO_ROOM:
+        return f"cannot write {error.filename or scratch_name()}: {error.strerror}"
+    return f"{error.filename}: {error.strerror}" if error.filename else str(error)
+
+
+def run_command(words: Sequence[str], before_work: Callable[[], None] = lambda: None) -> int:
+    """Run one command, report any mistake in one line, and return the exit status."""
+    try:
+        args = _parse(words)
+        before_work()
         status = args.execute(args) or 0
         sys.stdout.flush()
         return status
@@ -103,15 +133,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return int(stop.code or 0)
     except FrftgenError as error:
         _fail(str(error))
-    except BrokenPipeError:
-        # The reader has gone, as `head` does. Python would complain again as it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # The reader has gone, as `head` does.
+        _drop_output()
         return 128 + signal.SIGPIPE
     except OSError as error:
-        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        if error.filename == _STANDARD_OUTPUT:
+            _drop_output()
+        _fail(_described(error))
     except MemoryError:
         _fail("out of memory; try a smaller --n, or fewer orders or points")
-    except KeyboardInterrupt:
-        print("frftgen: interrupted", file=sys.stderr)
-        return 128 + signal.SIGINT
     return 1

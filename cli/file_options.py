@@ -2,25 +2,38 @@
 
 from argparse import ArgumentParser, Namespace
 
+from ..golden.fixed.plan import MAX_N
 from ..host.files import FORMATS, Recording, open_recording
 from ..host.files.recording import RADIXES
+from ..host.units import has_unit, offset_samples
 from .unit_options import add_sample_rate_option
 
 
 def add_file_options(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="SigMF, raw, audio, .npy, .mat, CSV or hex")
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="SigMF, raw, audio, .npy, .mat, HDF5, CSV or hex; - is standard input",
+    )
     group = parser.add_argument_group("reading the file")
     group.add_argument(
         "--format", metavar="TYPE", help=f"where the name does not tell: {', '.join(FORMATS)}"
     )
     add_sample_rate_option(parser, "default: the file's own")
-    group.add_argument("--channel", metavar="K", help="read one channel, counted from 0")
+    group.add_argument(
+        "--channel",
+        metavar="K",
+        help="read one channel, counted from 0; all joins an array's rows, and an index such as "
+        ":,1,t takes part of a cube",
+    )
     group.add_argument(
         "--columns",
         metavar="I[,Q]",
         help="one column or two, by name or by number from 0; NAME[15:0] takes bits of a word",
     )
-    group.add_argument("--variable", metavar="NAME", help="the variable of a .mat or .npz file")
+    group.add_argument(
+        "--variable", metavar="NAME", help="the variable of an HDF5, .mat or .npz file"
+    )
     group.add_argument(
         "--radix", choices=RADIXES, help="of the numbers in text; default: told from the file"
     )
@@ -31,6 +44,28 @@ def add_file_options(parser: ArgumentParser) -> None:
         help="width of two's complement words in text; default: the probe's, or the digits'",
     )
     group.add_argument("--unsigned", action="store_true", help="words in text have no sign bit")
+    group.add_argument(
+        "--valid", metavar="A[,B]", help="read only the rows in which these columns are high"
+    )
+    group.add_argument(
+        "--capture", type=int, metavar="K", help="read one capture of SigMF, counted from 0"
+    )
+    group.add_argument(
+        "--header-bytes", type=int, metavar="BYTES", help="skip these at the start of a raw file"
+    )
+    group.add_argument(
+        "--trailing-bytes", type=int, default=0, metavar="BYTES", help="and these at its end"
+    )
+
+
+def _enough(args: Namespace) -> int | None:
+    """With ``--frames``, the most samples that can be needed: a receiver's pipe never ends."""
+    frames = getattr(args, "frames", None)
+    if frames is None or (has_unit(args.offset) and args.sample_rate is None):
+        return None
+    # Each frame of a real signal is made analytic from its neighbours too.
+    length = (max(frames, 1) + 4) * max(args.n or 0, MAX_N)
+    return max(offset_samples(args.offset, args.sample_rate), 0) + length
 
 
 def open_file(args: Namespace) -> Recording:
@@ -44,4 +79,9 @@ def open_file(args: Namespace) -> Recording:
         radix=args.radix,
         word_bits=args.word_bits,
         unsigned=args.unsigned,
+        valid=args.valid,
+        capture=args.capture,
+        header_bytes=args.header_bytes,
+        trailing_bytes=args.trailing_bytes,
+        _enough=_enough(args),
     )

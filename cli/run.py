@@ -8,9 +8,10 @@ from dataclasses import asdict, replace
 from ..golden.fixed.cores.registry import command_words
 from ..host._run import run_samples
 from ..host.cores import core_settings
+from ..host.files.captures import start_at
 from ..host.run_options import RunOptions
 from ..host.run_result import RunResult
-from ..host.units import all_in_samples, offset_samples
+from ..host.units import all_in_samples
 from . import excise
 from .file_options import add_file_options, open_file
 from .options import (
@@ -45,6 +46,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="OUT",
         help="write the results: .npy, .csv, .mat, .sigmf-meta, .wav, or raw such as .cs16",
     )
+    parser.add_argument(
+        "--pcm16", action="store_true", help="write .wav or SigMF as 16-bit integers, not floats"
+    )
     parser.add_argument("--plot", metavar="PNG", help="draw the first frame and its results")
     parser.add_argument("--waves", metavar="VCD", help="on a simulator, record every signal")
     add_json_option(parser)
@@ -57,12 +61,13 @@ def execute(args: argparse.Namespace) -> int:
         frames=args.frames,
         full_scale=args.full_scale,
         output=args.output,
+        pcm16=args.pcm16,
         plot=args.plot,
         waves=args.waves,
         keep=False,
     )
     with open_file(args) as recording:
-        how = replace(how, offset=offset_samples(args.offset, recording.sample_rate))
+        how = replace(how, offset=start_at(recording, args.offset))
         keywords = given(args, declared_names(plan_options) + declared_names(core_settings))
         result = run_samples(args.core, recording, keywords, how)
     files = given(args, ("output", "plot", "waves"))

@@ -3,7 +3,6 @@
 import argparse
 import json
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import astuple, fields
@@ -15,8 +14,11 @@ import numpy as np
 from ..golden.errors import FrftgenError
 from ..golden.fixed.framed import TAG_WIDTH
 from ..host.files import Table, check_result_path, write_table
+from ..host.files.captures import start_at
+from ..host.scan.stereo import note_if_sound
 from ..host.search.find import DEFAULT_COUNT, DEFAULT_FALSE_ALARM, Chirp, Search
-from ..host.units import has_unit, in_si, need_sample_rate, offset_samples
+from ..host.units import has_unit, in_si, need_sample_rate
+from ..support.named_files import scratch_file
 from .file_options import add_file_options, open_file
 from .options import (
     add_backend_option,
@@ -88,6 +90,8 @@ def execute(args: argparse.Namespace) -> int:
         recording = stack.enter_context(open_file(args))
         if args.output is not None:
             check_result_path(args.output, source=recording.path, table=True)
+        offset = start_at(recording, args.offset)
+        note_if_sound(recording)
         search = Search(
             recording,
             stack,
@@ -98,12 +102,12 @@ def execute(args: argparse.Namespace) -> int:
             rates=None if args.rates is None else _rates(args.rates, recording.sample_rate),
             false_alarm=args.false_alarm,
             on=args.on,
-            offset=offset_samples(args.offset, recording.sample_rate),
+            offset=offset,
             frames=args.frames,
             plot=args.plot,
         )
         # Nothing is printed until all is searched, so that a late error leaves no half result.
-        table = Table(stack.enter_context(tempfile.TemporaryFile()), _RECORD)
+        table = Table(stack.enter_context(scratch_file()), _RECORD)
         for chirp in search.chirps():
             table.append(np.array([astuple(chirp)], _RECORD))
         if args.output is not None:

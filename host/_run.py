@@ -20,13 +20,15 @@ from .comparison import Comparison
 from .cores import ADAPTERS, SETTINGS, make_adapter
 from .cores.stream_adapter import StreamAdapter
 from .files import open_recording, open_result
+from .files.captures import start_at
 from .framing import ArraySamples, Samples
 from .jobs.frames import FrameJob
 from .jobs.stream import StreamJob
 from .rate_check import check_rates
 from .run_options import RunOptions
 from .run_result import RunResult
-from .units import all_in_samples, offset_samples
+from .scan.stereo import note_if_sound
+from .units import all_in_samples
 
 
 def run(
@@ -39,6 +41,7 @@ def run(
     frames: int | None = None,
     full_scale: float | None = None,
     output: PathLike | None = None,
+    pcm16: bool = False,
     plot: PathLike | None = None,
     waves: PathLike | None = None,
     **options: Any,
@@ -56,6 +59,7 @@ def run(
         frames: The most frames to run.
         full_scale: The value that maps to 2^(width−1). By default each frame's peak fills the word.
         output: A file for the results, which then stay out of memory. Its name gives the format.
+        pcm16: Write WAV or SigMF as 16-bit integers.
         plot: A picture of the first frame.
         waves: A VCD file, on a simulator.
         options: The core's options and settings, named as on the command line: ``n=1024``,
@@ -79,10 +83,11 @@ def run(
             samples = ArraySamples(signal, sample_rate)
         how = RunOptions(
             on=on,
-            offset=offset_samples(offset, getattr(samples, "sample_rate", None)),
+            offset=start_at(samples, offset),
             frames=frames,
             full_scale=full_scale,
             output=output,
+            pcm16=pcm16,
             plot=plot,
             waves=waves,
             keep=output is None,
@@ -117,11 +122,14 @@ def run_samples(
         result = job.result
         result.parameters = stated_options(plan_type(core), adapter.options)
         result.sample_rate = sample_rate
+        note_if_sound(samples)
         result.notes[:0] = [*getattr(samples, "notes", ()), *wraps]
         writer = None
         if how.output is not None:
             writer = stack.enter_context(
-                open_result(how.output, result.shape, source=samples, real=job.real)
+                open_result(
+                    how.output, result.shape, source=samples, real=job.real, pcm16=how.pcm16
+                )
             )
         if backend is None and how.on != "golden":
             backend = stack.enter_context(open_backend(how.on, core, options, waves=how.waves))

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from ..golden.errors import FrftgenError, check_path
-from ..support.atomic import PathLike
+from ..golden.errors import FrftgenError, check_path, switch
+from ..support.atomic import PathLike, check_apart, check_writable
 from .backends import SIMULATORS, check_backend, serial_port
 from .files import check_result_path
+from .files.results import check_pcm16
 from .framing import Samples, check_full_scale
 from .plots import check_plot_path
 
@@ -23,6 +24,7 @@ class RunOptions:
     waves: PathLike | None
     keep: bool
     """Whether the result holds the values."""
+    pcm16: bool = False
 
     @property
     def slow(self) -> bool:
@@ -42,3 +44,7 @@ class RunOptions:
             check_plot_path(self.plot)
         if self.output is not None:
             check_result_path(self.output, source=getattr(samples, "path", None))
+        if switch("pcm16", self.pcm16):
+            check_pcm16(self.output)
+        if self.waves is not None:
+            check_apart(check_writable(self.waves), self.output, self.plot)

@@ -1,1 +1,1 @@
-"""What every layer above the golden model shares: atomic file writing and progress bars."""
+"""What every layer above the golden model shares: safe file writing and progress bars."""

@@ -2,17 +2,22 @@
 
 import os
 import secrets
+import stat
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from ..golden.errors import FrftgenError
+from .inputs import is_input
 
 PathLike = str | os.PathLike[str]
 
 
-def check_writable(path: PathLike) -> Path:
-    """Refuse, before any long work, a file that could not be written at the end of it."""
+def check_writable(path: PathLike, *, in_place: bool = False) -> Path:
+    """Refuse, before any long work, a file that could not be written at the end of it.
+
+    A file that is being read is refused too, unless it is meant to be changed ``in_place``.
+    """
     path = Path(path)
     folder = path.parent
     if path.is_dir():
@@ -21,9 +26,17 @@ def check_writable(path: PathLike) -> Path:
         raise FrftgenError(f"cannot write {path}: there is no folder {folder}; create it first")
     if path.exists() and not path.is_file():
         raise FrftgenError(f"cannot write {path}: it is not a regular file; give another name")
+    if not in_place and is_input(path):
+        raise FrftgenError(f"{path} is the recording itself; give the result another name")
     if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
         raise FrftgenError(f"cannot write {path}: permission denied; choose another place")
     return path
+
+
+def check_apart(path: PathLike, *others: PathLike | None) -> None:
+    """Refuse one name for two outputs, of which only the last would be left."""
+    if any(other is not None and Path(other).resolve() == Path(path).resolve() for other in others):
+        raise FrftgenError(f"{path} is named for two outputs; give each a name of its own")
 
 
 def check_folder(folder: PathLike) -> None:
@@ -38,12 +51,20 @@ def check_folder(folder: PathLike) -> None:
 
 
 @contextmanager
-def atomic_path(path: PathLike) -> Iterator[Path]:
-    """Give a scratch path with the same suffix, which replaces ``path`` if the block succeeds."""
-    target = check_writable(path).resolve()
+def atomic_path(path: PathLike, *, in_place: bool = False) -> Iterator[Path]:
+    """Give a scratch path with the same suffix, which replaces ``path`` if the block succeeds.
+
+    A file that is replaced keeps its mode and, where that is permitted, its owner and group.
+    """
+    target = check_writable(path, in_place=in_place).resolve()
     scratch = target.with_name(f".partial-{secrets.token_hex(6)}{target.suffix}")
     try:
+        old = target.stat() if target.exists() else None
+        if old is not None:
+            scratch.touch(0o600)
         yield scratch
+        if old is not None:
+            _inherit(scratch, old)
         scratch.replace(target)
     except OSError as error:
         if error.filename is not None and Path(error.filename) != scratch:
@@ -51,6 +72,14 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
         raise FrftgenError(f"cannot write {path}: {error.strerror or error}") from None
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def _inherit(path: Path, old: os.stat_result) -> None:
+    for owner in (-1, old.st_uid) if hasattr(os, "chown") else ():
+        with suppress(OSError):
+            os.chown(path, owner, old.st_gid)
+    with suppress(OSError):  # FAT and some network file systems have no modes.
+        path.chmod(stat.S_IMODE(old.st_mode))
 
 
 def write_files(folder: PathLike, files: Mapping[str, str | bytes]) -> list[Path]:

@@ -1,9 +1,8 @@
 """NumPy files, and the signal in an array of any shape. Nothing is ever unpickled."""
 
-import re
 import warnings
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from math import prod
 from typing import Any
 
@@ -11,13 +10,17 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
+from . import cubes
 from .channels import from_rows
-from .recording import Recording, Request, stated_rate
+from .cubes import size_text
+from .recording import Recording, Request
+from .scalars import take_scalars
 
-_RATE_NAME = re.compile(r"(.*\.)?(f_?s|sr|sampl(e|ing)_?(rate|freq(uency)?)(_?hz)?)", re.I)
 NUMERIC = "iufc"
 """NumPy's kinds of number."""
+_COMPLEX_NAMES = {("real", "imag"), ("real", "imaginary"), ("re", "im"), ("r", "i"), ("i", "q")}
 _MOST_AXES = 32
+_MOST_LISTED = 24
 
 
 def read_npy(request: Request) -> Recording:
@@ -63,39 +66,63 @@ def read_npz(request: Request) -> Recording:
 
 def _holds_numbers(value: object) -> bool:
     """An archive may also hold text, and files that are not arrays."""
-    if not isinstance(value, np.ndarray):
-        return False
-    names = value.dtype.names
-    parts = [value.dtype[name] for name in names] if names == ("real", "imag") else [value.dtype]
-    return all(part.kind in NUMERIC for part in parts)
+    return isinstance(value, np.ndarray) and is_numeric(value.dtype)
 
 
-def from_variables(request: Request, arrays: Mapping[str, Any]) -> Recording:
-    """The recording among named arrays of numbers."""
+def is_numeric(dtype: np.dtype) -> bool:
+    return dtype.kind in NUMERIC or _complex_fields(dtype) is not None
+
+
+def _complex_fields(dtype: np.dtype) -> tuple[str, str] | None:
+    """The real and the imaginary part, of records that hold only those."""
+    names = dtype.names or ()
+    if len(names) != 2 or any(dtype[name].kind not in "iuf" for name in names):
+        return None
+    for real, imag in (names, names[::-1]):
+        if (real.lower(), imag.lower()) in _COMPLEX_NAMES:
+            return real, imag
+    return None
+
+
+def from_variables(
+    request: Request,
+    arrays: Mapping[str, Any],
+    attributes: Mapping[str, Callable[[], Any]] | None = None,
+) -> Recording:
+    """The recording among named arrays of numbers. Each of ``attributes`` gives one more scalar."""
     signals = {name: array for name, array in arrays.items() if array.size > 1}
     if not signals:
         raise request.error("it holds no array of numbers: save the samples as a plain vector")
-    listed = ", ".join(f"{name} ({_size(array.shape)})" for name, array in signals.items())
+    sizes = [f"{name} ({size_text(array.shape)})" for name, array in signals.items()]
+    listed = ", ".join(sizes[:_MOST_LISTED])
+    listed += f" and {len(sizes) - _MOST_LISTED} more" * (len(sizes) > _MOST_LISTED)
     if request.variable is None and len(signals) > 1:
         raise request.error(f"it holds several variables, {listed}: pick one with --variable")
-    names = list(signals) if request.variable is None else request.variable.split(",")
+    keys = list(signals) if request.variable is None else request.variable.split(",")
+    names = [
+        _full_name(key, signals)
+        for key in ([request.variable] if request.variable in signals else keys)
+    ]
     if len(names) > 2 or not signals.keys() >= set(names):
         raise request.error(f"--variable must be one of {listed}, not {request.variable!r}")
     array = signals[names[0]]
     if len(names) == 2:
-        parts = [np.ravel(signals[name]) for name in names]
-        if len(parts[0]) != len(parts[1]) or any(part.dtype.kind not in "iuf" for part in parts):
+        i, q = (np.squeeze(signals[name]) for name in names)
+        if i.size != q.size or any(part.dtype.kind not in "iuf" for part in (i, q)):
             raise request.error(f"I and Q must be real and of one length, among {listed}")
-        array = parts[0] + 1j * parts[1]
+        is_picked = request.picked and i.shape == q.shape
+        array = i + 1j * q if is_picked else np.ravel(i) + 1j * np.ravel(q)
     recording = _from_array(request, lambda: array, array.shape)
-    rates = [name for name in arrays if arrays[name].size == 1 and _RATE_NAME.fullmatch(name)]
-    if len(rates) == 1:
-        recording.sample_rate = stated_rate(request, np.asarray(arrays[rates[0]]).item())
+    scalars = {name: partial(np.asarray, each) for name, each in arrays.items() if each.size == 1}
+    take_scalars(request, recording, names[0], {**scalars, **(attributes or {})})
     return recording
 
 
-def _size(shape: tuple[int, ...]) -> str:
-    return "×".join(map(str, shape))
+def _full_name(key: str, names: Collection[str]) -> str:
+    """A dataset's path may start with a slash, or leave out its groups if that names only one."""
+    key = key.strip().removeprefix("/")
+    found = [name for name in names if name.endswith(f"/{key}")]
+    return found[0] if len(found) == 1 and key not in names else key
 
 
 def _check_type(request: Request, dtype: np.dtype) -> None:
@@ -104,41 +131,39 @@ def _check_type(request: Request, dtype: np.dtype) -> None:
         raise request.error(f"it holds {dtype!s:.60}, not real or complex numbers")
 
 
-def _plain(block: NDArray) -> NDArray:
-    """A block with the fields of its records, if it has any, as complex numbers or columns."""
-    if block.dtype.names is None:
-        return np.array(block)
-    if block.dtype.names == ("real", "imag"):
-        return block["real"] + 1j * block["imag"]
-    return np.stack([block[name] for name in block.dtype.names], -1)
-
-
 def _from_array(request: Request, array: Callable[[], Any], shape: tuple[int, ...]) -> Recording:
-    """The longest axis is time, and one more may hold channels."""
+    """The longest axis is time, and one more may hold channels. ``cubes`` reads the others."""
     if prod(shape) == 0 or not shape:
         raise request.error("it holds no array of samples")
-    long = [axis for axis, size in enumerate(shape) if size > 1]
-    names = array().dtype.names
-    if names in (None, ("real", "imag")):
+    dtype = array().dtype
+    is_flat = sum(size > 1 for size in shape) <= 1 and request.picked != ("all",)
+    names, pair = dtype.names or (), _complex_fields(dtype)
+    # In one row of records, --columns can pick a field.
+    if pair and (pair == ("real", "imag") or not (is_flat and request.picked)):
         names = ()
-    if names and (len(long) > 1 or request.picked == ("all",)):
+    if names and not is_flat:
         raise request.error("records must form one row: save a flat array, and pick with --columns")
-    if request.picked == ("all",):
-        return from_rows(
-            replace(request, picked=()),
-            lambda start, count: _plain(np.asarray(array()).flat[start : start + count])[:, None],
-            prod(shape),
-        )
+
+    def slices(index: tuple[slice, ...]) -> NDArray:
+        """With the fields of its records, if it has any, as complex numbers or columns."""
+        block = array()[index]
+        if names:
+            return np.stack([block[name] for name in names], -1)
+        return block[pair[0]] + 1j * block[pair[1]] if pair else np.array(block)
+
+    real = dtype.kind in "iufb"
+    if not names and cubes.is_for_a_cube(request, shape, real):
+        return cubes.read(request, slices, shape, real)
     time = max(range(len(shape)), key=shape.__getitem__)
-    if len(long) > 2 or (prod(shape) > 2 * shape[time] and not request.picked):
-        one = f"pick one of 0 to {prod(shape) // shape[time] - 1} with --channel K, or "
+    if prod(shape) > 2 * shape[time] and not request.picked:
         raise request.error(
-            f"its {_size(shape)} array is not one signal: {one if len(long) == 2 else ''}"
-            "join its rows end to end with --channel all"
+            f"its {size_text(shape)} array is not one signal: pick one of 0 to "
+            f"{prod(shape) // shape[time] - 1} with --channel K, or join its rows end to end with "
+            "--channel all"
         )
 
     def rows(start: int, count: int) -> NDArray:
-        block = _plain(array()[(slice(None),) * time + (slice(start, start + count),)])
+        block = slices((slice(None),) * time + (slice(start, start + count),))
         return np.moveaxis(block, time, 0).reshape(count, -1)
 
     return from_rows(request, rows, shape[time], names=names, kind="column")

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,6 +71,11 @@ class Column:
             return bool(np.allclose(steps, steps[0], atol=0) or np.count_nonzero(steps) >= 12)
 
 
+def shared_start(one: Sequence[str], other: Sequence[str]) -> int:
+    """The letters, or the words, that two names have alike at their start."""
+    return len(list(takewhile(bool, map(str.__eq__, one, other))))
+
+
 def _parts(words: Iterable[str]) -> set[str]:
     """Which of I and Q some words name."""
     return {_PARTS[word] for word in words if word in _PARTS}
@@ -113,7 +119,7 @@ def choose(request: Request, columns: Sequence[Column], kind: str) -> list[Colum
     """The column that holds the signal, or the two that hold I and Q."""
     option = "--columns" if kind == "column" else "--channel"
     if request.picked:
-        chosen = [_find(request, columns, key, kind) for key in request.picked]
+        chosen = [find_column(request, columns, key, kind) for key in request.picked]
         if len(chosen) == 2 and any(np.iscomplexobj(column.head) for column in chosen):
             raise request.error(f"a complex {kind} cannot be I or Q: pick one with {option}")
         return chosen
@@ -170,7 +176,7 @@ def matching(columns: Sequence[Column], key: str) -> list[Column]:
     return []
 
 
-def _find(request: Request, columns: Sequence[Column], key: str, kind: str) -> Column:
+def find_column(request: Request, columns: Sequence[Column], key: str, kind: str) -> Column:
     if len(found := matching(columns, key)) != 1:
         raise request.error(f"{key!r} does not name one {kind}: the choices are {_listed(columns)}")
     return found[0]

@@ -4,7 +4,9 @@ import re
 from pathlib import Path
 
 from ...golden import FrftgenError
+from .containers import container
 from .raw import RAW_TYPES
+from .recording import Request
 from .settings import GQRX_NAME
 
 READERS = dict.fromkeys(RAW_TYPES, "raw.read") | {
@@ -13,6 +15,7 @@ READERS = dict.fromkeys(RAW_TYPES, "raw.read") | {
     "npy": "arrays.read_npy",
     "npz": "arrays.read_npz",
     "mat": "matlab.read",
+    "hdf5": "hdf5.read",
     "text": "text.read",
     "decimal-comma": "text.read",
     "mem": "text.read",
@@ -31,6 +34,7 @@ _OTHER_NAMES = {
     "cu8": "complex16u",
     "sigmf": "sigmf-meta sigmf-data",
     "wav": "wave rf64 w64 flac aif aiff aifc au caf ogg oga opus mp3 audio",
+    "hdf5": "h5 hdf he5 nc",
     "text": "csv tsv txt asc",
     "mem": "hex memh memb vmem",
 }
@@ -46,27 +50,47 @@ _MARKS = {
     "mat": rb"MATLAB \d\.\d MAT-file",
     "wav": rb"(RIFF|RIFX|RF64|BW64)....WAVE|riff\x2e\x91\xcf\x11|FORM....(AIFF|AIFC|8SVX|16SV)"
     rb"|fLaC[\0\x80]\0\0\x22|OggS\0\x02|caff\0\x01|\.snd\0\0|NIST_1A\n|Creative Voice",
+    "hdf5": rb"(.{512}|.{1024}|.{2048})??\x89HDF\r\n\x1a\n",
 }
+_CONTAINERS = {"npy": "a NumPy .npy", "mat": "a MATLAB", "wav": "an audio", "hdf5": "an HDF5"}
 _TEXT = re.compile(rb"(\xef\xbb\xbf)?[\t\r -~]*\n[\t\n\r -~]*")
 
 
-def find_format(path: Path, given: str | None, notes: list[str]) -> str:
-    choices = ", ".join(FORMATS)
-    if given:
-        if (format := _NAMES.get(given.lower().lstrip("."))) is None:
-            raise FrftgenError(f"the format must be one of {choices}, not {given!r}")
-        return format
+def given_format(given: str) -> str:
+    """The format that ``--format`` names."""
+    if (format := _NAMES.get(given.lower().lstrip("."))) is None:
+        raise FrftgenError(f"the format must be one of {', '.join(FORMATS)}, not {given!r}")
+    return format
+
+
+def find_format(request: Request, *, skips_header: bool) -> str:
+    """The format of a file. ``request.format`` is the one that was given, or empty.
+
+    Args:
+        skips_header: The user has said where the samples start, so any header may come first.
+    """
+    path, given = request.path, request.format
     named = _NAMES.get(path.suffix.lower().lstrip("."))
+    if re.search(r"\.sigmf\.(tar|(tar\.)?(gz|xz|bz2)|zip)$", path.name.lower()):
+        named = "sigmf"
     # SigMF data may start with another format's header, which its metadata then describes.
-    if named == "sigmf" or re.search(r"\.sigmf\.(tar|(tar\.)?(gz|xz|bz2)|zip)$", path.name.lower()):
-        return "sigmf"
+    if (given or named) == "sigmf" or (skips_header and (given or named) in RAW_TYPES):
+        return given or str(named)
     with path.open("rb") as file:
         head = file.read(4096)
-    for format, mark in _MARKS.items():
-        if re.match(mark, head, re.DOTALL):
-            if named not in (None, format):
-                notes.append(f"it starts as a {format} file does and is read as one, not {named}")
-            return format
+    marked = next((name for name, mark in _MARKS.items() if re.match(mark, head, re.DOTALL)), None)
+    if not marked and (given or named) != "npz" and (found := container(path, head)):
+        raise request.error(f"it is {found}")
+    if given in RAW_TYPES:
+        _check_raw(request, head, marked)
+    if given:
+        return given
+    if marked:
+        if named not in (None, marked):
+            request.notes.append(
+                f"it starts as a {marked} file does and is read as one, not {named}"
+            )
+        return marked
     if named == "text" and b"\0" in head and _is_audio(path, head):
         return "wav"
     if named:
@@ -77,7 +101,22 @@ def find_format(path: Path, given: str | None, notes: list[str]) -> str:
         return "text"
     if _is_audio(path, head):
         return "wav"
-    raise FrftgenError(f"{path}: its name does not tell its type; give --format, one of {choices}")
+    cause = "nothing tells" if request.label else "its name does not tell"
+    raise request.error(f"{cause} its type; give --format, one of {', '.join(FORMATS)}")
+
+
+def _check_raw(request: Request, head: bytes, marked: str | None) -> None:
+    """A raw type was given for a file that may have a header of its own."""
+    way_out = "leave out --format, or skip the header with --header-bytes"
+    if marked == "wav" and head[8:12] == b"WAVE":
+        # The way to read a WAV file whose header is beyond repair.
+        request.notes.append(f"it is a WAV container, whose header is read as samples: {way_out}")
+    elif marked:
+        raise request.error(f"it is {_CONTAINERS[marked]} container, not raw samples: {way_out}")
+    elif len(head) > 64 and _TEXT.fullmatch(head):
+        request.notes.append(
+            f"it looks like text, yet is read as {request.format}: try --format text"
+        )
 
 
 def _is_audio(path: Path, head: bytes) -> bool:

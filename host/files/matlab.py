@@ -1,8 +1,7 @@
 """MATLAB files. Version 7.3 is HDF5, and is made to look here as the earlier versions do."""
 
-import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from functools import cached_property
 from math import prod
 from typing import IO, Any
@@ -12,13 +11,12 @@ import scipy.io
 from numpy.typing import NDArray
 
 from .arrays import NUMERIC, from_variables
+from .hdf5 import DEEPEST, damage_named, load_h5py
 from .recording import Recording, Request
 
 _CLASSES = {"double", "single", "logical"} | {
     f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
 }
-_DEEPEST = 32
-"""Structs within structs. HDF5 also lets a group hold itself."""
 
 Variables = Iterator[tuple[str, Any]]
 
@@ -35,16 +33,8 @@ def read(request: Request) -> Recording:
     return from_variables(request, dict(sorted(arrays.items())))
 
 
-@contextmanager
-def _damage_named(request: Request) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except Exception as error:  # A damaged file raises almost any type.
-        raise request.error(
-            f"it is not a whole MATLAB file ({error!s:.70}): save it with -v7, or if it is text "
-            "use --format text"
-        ) from None
+def _damage_named(request: Request) -> AbstractContextManager[None]:
+    return damage_named(request, "MATLAB", "save it with -v7, or if it is text use --format text")
 
 
 def _earlier_version(request: Request, file: IO[bytes]) -> tuple[dict[str, Any], set[str]]:
@@ -74,13 +64,7 @@ def _fields(struct: Mapping[str, Any], prefix: str = "") -> Variables:
 
 
 def _version_7_3(request: Request, file: IO[bytes]) -> tuple[dict[str, Any], set[str]]:
-    try:
-        import h5py
-    except (ImportError, ValueError) as error:  # ValueError: it was built for another NumPy.
-        raise request.error(
-            f"MATLAB 7.3 files need h5py, which does not load ({error!s:.70}): run "
-            "`pip install --upgrade h5py`"
-        ) from None
+    h5py = load_h5py(request, "MATLAB 7.3")
 
     def walk(group: Any, prefix: str, parents: tuple[Any, ...]) -> Variables:
         for name in group:
@@ -93,7 +77,7 @@ def _version_7_3(request: Request, file: IO[bytes]) -> tuple[dict[str, Any], set
             if isinstance(item, h5py.Dataset):
                 if _holds_numbers(item):
                     yield prefix + name, item
-            elif _class(item) in ("struct", None) and len(parents) < _DEEPEST:
+            elif _class(item) in ("struct", None) and len(parents) < DEEPEST:
                 if item.id not in parents:
                     yield from walk(item, f"{prefix}{name}.", (*parents, item.id))
 

@@ -1,16 +1,21 @@
 """Opening a recording: the options are checked, and the reader for its format is called."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from importlib import import_module
-from math import isclose
+from math import inf, isclose
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
-from ...golden.errors import FrftgenError, check_path, shown, switch
+from ...golden.errors import FrftgenError, check_path, shown, switch, whole_number
+from ...support.named_files import NO_ROOM
 from ..units import sample_rate_hz
-from .formats import READERS, find_format
+from . import piped
+from .captures import set_sample_rate
+from .formats import READERS, find_format, given_format
+from .raw import RAW_TYPES, sample_bytes
 from .recording import Recording, Request, WordOptions
 from .settings import take_name
 
@@ -26,14 +31,20 @@ def open_recording(
     radix: str | None = None,
     word_bits: int | None = None,
     unsigned: bool = False,
+    valid: str | None = None,
+    capture: int | None = None,
+    header_bytes: int | None = None,
+    trailing_bytes: int = 0,
+    _enough: int | None = None,
 ) -> Recording:
     """Open a recording, to be read in blocks.
 
     Args:
-        path: A SigMF, raw, audio, NumPy, MATLAB or text file.
+        path: A SigMF, raw, audio, NumPy, MATLAB, HDF5 or text file. ``"-"`` is standard input.
         format: The type of file, where its name does not tell.
-        channel: The one channel to read, counted from 0. ``"all"`` joins the rows of an array.
-        variable: The variable to read from a .mat or .npz file, or two as in ``"I,Q"``.
+        channel: The one channel to read, counted from 0. ``"all"`` joins the rows of an array,
+            and such an index as ``":,1,t"`` takes part of a cube.
+        variable: The variable of an HDF5, .mat or .npz file, or two as in ``"I,Q"``.
         columns: One column, or those of I and Q, by name or by number from 0. In text,
             ``"tdata[15:0],tdata[31:16]"`` takes bits out of a word.
         sample_rate: In Hz, or such as ``"48k"``. It replaces the file's own.
@@ -42,40 +53,79 @@ def open_recording(
         word_bits: The width of two's complement words in text. The default is that of the probe,
             or else of the digits.
         unsigned: Words in text have no sign bit.
+        valid: In text, the columns that are high in every row that holds a sample.
+        capture: The one capture of a SigMF recording to read, counted from 0.
+        header_bytes: Bytes to skip at the start of a raw file, whatever they hold.
+        trailing_bytes: The same at its end.
+        _enough: The caller needs no more samples than these, so a pipe may be left unfinished.
 
     Raises:
         FrftgenError: The file is missing, damaged or ambiguous.
     """
     check_path("the recording", path)
-    path = Path(path)
     sample_rate = None if sample_rate is None else sample_rate_hz(sample_rate)
-    for name, text in (("format", format), ("variable", variable)):
+    for name, text in (("format", format), ("variable", variable), ("valid column", valid)):
         if not isinstance(text, str | None):
             raise FrftgenError(f"the {name} must be a string, not {shown(text)}")
-    words = WordOptions(radix, word_bits, switch("unsigned", unsigned))
-    notes: list[str] = []
+    request = Request(
+        Path(path),
+        given_format(format) if format else "",
+        _picked(channel, columns),
+        variable,
+        WordOptions(radix, word_bits, switch("unsigned", unsigned)),
+        capture=None if capture is None else whole_number("--capture", capture, 0),
+        valid=tuple(key.strip() for key in valid.split(",")) if valid else (),
+        margins=(
+            whole_number("--header-bytes", 0 if header_bytes is None else header_bytes, 0),
+            whole_number("--trailing-bytes", trailing_bytes, 0),
+        ),
+    )
     try:
-        _check_file(path)
-        format = find_format(path, format, notes)
-        request = Request(path, format, _picked(channel, columns), variable, words, notes)
-        if words != WordOptions() and READERS[format] != "text.read":
-            raise request.error("--radix, --word-bits and --unsigned are for text: leave them out")
-        if variable is not None and request.format not in ("mat", "npz"):
-            raise request.error("only .mat and .npz files have variables: leave out --variable")
         with request.resources:
+            if isinstance(path, str) and path in piped.NAMES:
+                request = _from_standard_input(request, _enough)
+            _check_file(request)
+            format = find_format(request, skips_header=header_bytes is not None)
+            request = replace(request, format=format)
+            _check_options(request)
             recording = _reader(request.format)(request)
             kept = request.resources.pop_all()
         request.resources.push(kept)
     except OSError as error:
-        raise FrftgenError(f"cannot read {error.filename or path}: {error.strerror}") from None
+        verb = "write" if error.errno in NO_ROOM else "read"
+        raise FrftgenError(f"cannot {verb} {error.filename or path}: {error.strerror}") from None
     take_name(recording)
     if sample_rate is not None:
         if recording.sample_rate is not None and not isclose(recording.sample_rate, sample_rate):
             recording.notes.append(
                 f"{sample_rate:.9g} Hz replaces the file's rate of {recording.sample_rate:.9g} Hz"
             )
-        recording.sample_rate = sample_rate
+        set_sample_rate(recording, sample_rate)
     return recording
+
+
+def _from_standard_input(request: Request, enough: int | None) -> Request:
+    most_bytes = inf
+    if enough is not None and request.format in RAW_TYPES:
+        most_bytes = sum(request.margins) + enough * sample_bytes(request.format)
+    return replace(request, path=piped.keep(request.resources, most_bytes), label=piped.LABEL)
+
+
+def _check_options(request: Request) -> None:
+    """Refuse the options that are for another format."""
+    is_text = READERS[request.format] == "text.read"
+    if request.words != WordOptions() and not is_text:
+        raise request.error("--radix, --word-bits and --unsigned are for text: leave them out")
+    if request.valid and not is_text:
+        raise request.error("--valid is for a table of text: leave it out")
+    if request.variable is not None and request.format not in ("mat", "npz", "hdf5"):
+        raise request.error("only HDF5, .mat and .npz files have variables: leave out --variable")
+    if request.capture is not None and request.format != "sigmf":
+        raise request.error("only SigMF has captures: leave out --capture")
+    if any(request.margins) and request.format not in RAW_TYPES:
+        raise request.error(
+            "--header-bytes and --trailing-bytes are for raw samples: name their type with --format"
+        )
 
 
 def _reader(format: str) -> Callable[[Request], Recording]:
@@ -84,14 +134,16 @@ def _reader(format: str) -> Callable[[Request], Recording]:
     return getattr(import_module(f".{module}", __package__), function)
 
 
-def _check_file(path: Path) -> None:
+def _check_file(request: Request) -> None:
+    path = request.path
     if not path.exists():
         raise FrftgenError(f"{path}: no such file; give the path of a recording")
     if not path.is_file():
         kind = "a folder" if path.is_dir() else "a pipe or a device"
-        raise FrftgenError(f"{path} is {kind}: give the path of a recording's file")
+        other = "" if path.is_dir() else ", or give - and send it to standard input"
+        raise FrftgenError(f"{path} is {kind}: give the path of a recording's file{other}")
     if path.stat().st_size == 0:
-        raise FrftgenError(f"{path} is empty: give a recording with samples in it")
+        raise FrftgenError(f"{request.label or path} is empty: give a recording with samples in it")
 
 
 def _picked(

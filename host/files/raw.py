@@ -1,6 +1,5 @@
 """Samples stored one after another: raw files, and the insides of most others."""
 
-import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import IO
@@ -8,6 +7,7 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
+from ...support.named_files import scratch_file
 from .channels import Rows, from_rows
 from .recording import Recording, Request
 from .settings import take_sidecar
@@ -114,7 +114,7 @@ def interleaved(
 
 def spool(request: Request, blocks: Iterable[NDArray]) -> tuple[Rows, int]:
     """Rows that can only be decoded in order, kept in a temporary file; and their number."""
-    file = request.resources.enter_context(tempfile.TemporaryFile())
+    file = request.resources.enter_context(scratch_file())
     length, like = 0, np.zeros((0, 1))
     for block in blocks:
         file.write(block.tobytes())
@@ -128,8 +128,15 @@ def spool(request: Request, blocks: Iterable[NDArray]) -> tuple[Rows, int]:
     return rows, length
 
 
+def sample_bytes(format: str) -> int:
+    return np.dtype(RAW_TYPES[format]).itemsize * (1 + format.startswith("c"))
+
+
 def read(request: Request) -> Recording:
-    data = Extents(request, request.open(), [(0, request.path.stat().st_size)])
+    size, (before, after) = request.path.stat().st_size, request.margins
+    if before + after >= size:
+        raise request.error(f"--header-bytes and --trailing-bytes leave none of its {size} bytes")
+    data = Extents(request, request.open(), [(before, size - before - after)])
     encoding = Encoding.scaled(RAW_TYPES[request.format])
     recording = interleaved(request, data, encoding, is_complex=request.format.startswith("c"))
     if request.path.suffix.lower() in (".c16", ".c8"):

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ...golden.errors import FrftgenError, shown, whole_number
 from ...golden.frames import Complex
+from ...support.inputs import protect
 
 LARGEST = 1e100
 """No measurement is this large, and sums of squares of smaller values stay finite."""
@@ -40,6 +41,15 @@ class WordOptions:
 
 
 @dataclass(frozen=True)
+class Capture:
+    """The samples from ``start`` to the next capture, and the receiver's settings for them."""
+
+    start: int
+    sample_rate: float | None
+    center_frequency: float | None
+
+
+@dataclass(frozen=True)
 class Request:
     """A file to read, the user's choices within it, and what its reader leaves behind."""
 
@@ -51,13 +61,25 @@ class Request:
     words: WordOptions = field(default_factory=WordOptions)
     notes: list[str] = field(default_factory=list)
     resources: ExitStack = field(default_factory=ExitStack)
+    label: str | None = None
+    """What messages call the file, if not by its path."""
+    capture: int | None = None
+    valid: tuple[str, ...] = ()
+    """Columns that are high in every row that holds a sample."""
+    margins: tuple[int, int] = (0, 0)
+    """Bytes before the samples of a raw file, and after them."""
 
     def error(self, cause: str) -> FrftgenError:
-        return FrftgenError(f"{self.path}: {' '.join(cause.split())}")
+        return FrftgenError(f"{self.label or self.path}: {' '.join(cause.split())}")
 
     def open(self, path: Path | None = None) -> BinaryIO:
-        """Open the file, or one that belongs to it, for as long as the recording is open."""
-        return self.resources.enter_context((path or self.path).open("rb"))
+        """Open the file, or one that belongs to it, for as long as the recording is open.
+
+        Until then no output may replace it.
+        """
+        file = self.resources.enter_context((path or self.path).open("rb"))
+        protect(file)
+        return file
 
 
 @dataclass
@@ -83,6 +105,8 @@ class Recording:
     center_frequency: float | None = None
     datatype: str | None = None
     assumed_iq: bool = False
+    _captures: tuple[Capture, ...] = ()
+    _skipped: int = 0
 
     @property
     def path(self) -> Path:

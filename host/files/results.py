@@ -1,7 +1,7 @@
 """Results, written in blocks, and whole or not at all."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from math import prod
 from os import PathLike
@@ -14,8 +14,10 @@ from numpy.typing import NDArray
 
 from ...golden import FrftgenError
 from ...support.atomic import atomic_path, check_writable
+from .captures import captures_of
 from .formats import RAW_SUFFIXES
 from .raw import RAW_TYPES
+from .recording import Capture
 from .signal_writers import SIGMF_DATA, SIGMF_META, Raw, SigmfArchive, SigmfData, Wav
 from .writer import Result, ResultWriter
 
@@ -117,20 +119,40 @@ def check_result_path(
             raise FrftgenError(f"{path} is the recording itself; give the result another name")
 
 
+def check_pcm16(path: str | PathLike[str] | None) -> None:
+    if path is None or not issubclass(_WRITERS[Path(path).suffix.lower()], Wav | SigmfData):
+        raise FrftgenError(
+            f"--pcm16 needs -o with a name that ends in .wav, {SIGMF_META} or .sigmf; for raw "
+            "16-bit samples, write .cs16"
+        )
+
+
 @contextmanager
 def open_result(
-    path: str | PathLike[str], shape: tuple[int, ...], *, source: object = None, real: bool = False
+    path: str | PathLike[str],
+    shape: tuple[int, ...],
+    *,
+    source: object = None,
+    captures: Sequence[Capture] = (),
+    real: bool = False,
+    pcm16: bool = False,
+    write_metadata: Callable[[Path, bytes], object] = Path.write_bytes,
 ) -> Iterator[ResultWriter]:
     """Write a complex array of one to three axes. The file appears once all of it is written.
 
     Args:
         source: The recording that the result comes from. SigMF and WAV keep its ``sample_rate``
             and ``center_frequency``, if it has them.
+        captures: What to state in place of those.
         real: Say that the imaginary parts are all zero.
+        pcm16: Write WAV or SigMF as 16-bit integers.
+        write_metadata: Stores the metadata of a SigMF pair, and may add to it.
     """
     check_result_path(path)
-    stated = (getattr(source, name, None) for name in ("sample_rate", "center_frequency"))
-    result = Result(Path(path), tuple(map(int, shape)), real, *stated)
+    first, *later = captures or captures_of(source)
+    changes = tuple(each for each in later if len(shape) == 1 and each.start < shape[0])
+    stated = first.sample_rate, first.center_frequency
+    result = Result(Path(path), tuple(map(int, shape)), real, *stated, changes, pcm16)
     with ExitStack() as stack:
         # The last to be entered is the first to appear, so metadata never precedes its samples.
         files = reversed(_files(result.path))
@@ -140,7 +162,7 @@ def open_result(
             yield writer
             writer.finish()
         if meta and isinstance(writer, SigmfData):
-            meta[0].write_bytes(writer.metadata())
+            write_metadata(meta[0], writer.metadata())
 
 
 def write_table(path: str | PathLike[str], table: "Table") -> None:

@@ -5,9 +5,12 @@ import struct
 from dataclasses import dataclass, field
 from typing import IO
 
+from . import expansion
+
 _UNKNOWN_SIZE = 0xFFFFFFFF
+_LONGEST_METADATA = 1 << 22
 _NAME = re.compile(rb"[A-Za-z_][\w ]{3}")
-_TRAILER = re.compile(rb"LIST|id3 |ID3 |cue |smpl|auxi|bext|iXML|JUNK|PEAK|fmt ")
+_TRAILER = re.compile(rb"LIST|id3 |ID3 |cue |smpl|auxi|bext|iXML|JUNK|PEAK|fmt |fact|guan|wamd")
 # Where SDR programs keep the centre frequency. An auxi chunk may hold XML instead.
 _TUNING = {b"auxi": 32, b"rcvr": 0}
 
@@ -23,6 +26,7 @@ class Chunks:
     names: set[bytes] = field(default_factory=lambda: {b"data", b"RIFF"})
     data: list[tuple[int, int]] = field(default_factory=list)
     center_frequency: float | None = None
+    metadata: dict[bytes, bytes] = field(default_factory=dict)
     repairs: list[str] = field(default_factory=list)
 
     def peek(self, at: int, size: int) -> bytes:
@@ -73,6 +77,8 @@ class Chunks:
             elif name in _TUNING and size >= _TUNING[name] + 4 and self.peek(at, 1) != b"<":
                 hertz = int.from_bytes(self.peek(at + _TUNING[name], 4), "little")
                 self.center_frequency = float(hertz) or None
+            elif name in expansion.CHUNKS:
+                self.metadata[name] = self.peek(at, min(size, _LONGEST_METADATA))
             elif name == b"ds64" and size >= 16:
                 long_size = int.from_bytes(self.peek(at + 8, 8), "little")
             elif name == b"data" and size == _UNKNOWN_SIZE and long_size is not None:

@@ -6,11 +6,11 @@ import lzma
 import re
 import shutil
 import tarfile
-import tempfile
 import warnings
 import zipfile
 import zlib
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import IO, Any, cast
 
@@ -18,8 +18,10 @@ from sigmf.error import SigMFError
 from sigmf.sigmffile import dtype_info, get_dataset_filename_from_metadata, get_sigmf_filenames
 
 from ...golden import FrftgenError
+from ...support.named_files import NO_ROOM, scratch_file
+from .captures import set_captures
 from .raw import Encoding, Extents, interleaved
-from .recording import LARGEST, Recording, Request, stated_rate
+from .recording import LARGEST, Capture, Recording, Request, stated_rate
 
 _DATATYPE = re.compile(r"[cr]((f32|f64|[iu]32|[iu]16)_[lb]e|[iu]8(_[lb]e)?)")
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
@@ -38,6 +40,9 @@ _ARCHIVE_ERRORS = (
 
 _Opened = tuple[dict[str, Any], IO[bytes], int, int]
 """The metadata, the file that holds the samples, and their offset and size in bytes."""
+
+_Records = list[tuple[int, dict[str, Any]]]
+"""The metadata of each capture, after the index of its first sample in the file."""
 
 
 def read(request: Request) -> Recording:
@@ -61,23 +66,70 @@ def _read(request: Request) -> Recording:
     kind = dtype_info(datatype)
     channels = _count(request, info, "core:num_channels", least=1)
     end = start + size - _count(request, info, "core:trailing_bytes")
-    spans = _spans(request, meta, start, end, kind["sample_size"] * channels)
+    records = _capture_records(request, meta)
+    spans = _spans(request, records, start, end, kind["sample_size"] * channels)
     recording = interleaved(
         request,
         Extents(request, file, spans),
         Encoding.scaled(kind["component_dtype"]),
         is_complex=kind["is_complex"],
         channels=channels,
-        sample_rate=stated_rate(request, info.get("core:sample_rate")),
     )
-    recording.center_frequency = _center_frequency(meta)
+    captures = _captures(request, records, stated_rate(request, info.get("core:sample_rate")))
+    if request.capture is not None:
+        return _one_capture(request, recording, captures, request.capture)
+    if len(captures) > 1:
+        request.notes.append(f"its {len(captures)} captures are read as one signal")
+    # A capture may be empty, or lie beyond the end of data that was cut.
+    last_at = {each.start: each for each in captures if each.start < recording.length}
+    set_captures(recording, list(last_at.values()))
     return recording
 
 
-def _center_frequency(meta: dict[str, Any]) -> float | None:
-    """That of the first capture."""
-    value = (meta.get("captures") or [{}])[0].get("core:frequency")
-    return float(value) if type(value) in (int, float) and abs(value) < LARGEST else None
+def _capture_records(request: Request, meta: dict[str, Any]) -> _Records:
+    records = meta.get("captures") or [{}]
+    if not isinstance(records, list) or not all(isinstance(each, dict) for each in records):
+        raise request.error('"captures" must be a list of objects')
+    if len(records) == 1 and not records[0].get("core:header_bytes"):
+        return [(0, records[0])]
+    starts = [_count(request, each, "core:sample_start") for each in records]
+    # Starts count from core:offset, though some writers count them from 0 all the same.
+    offset = _count(request, meta["global"], "core:offset")
+    first = offset if min(starts) >= offset else 0
+    placed = [(start - first, each) for start, each in zip(starts, records, strict=True)]
+    return sorted(placed, key=lambda each: each[0])
+
+
+def _captures(request: Request, records: _Records, whole_rate: float | None) -> list[Capture]:
+    """A capture's own sample rate, which SDRangel writes, replaces that of the whole recording."""
+    captures: list[Capture] = []
+    for start, record in records:
+        rates = (value for key, value in record.items() if key.split(":")[-1] == "sample_rate")
+        rate = stated_rate(request, next(rates, None)) or whole_rate
+        tuning = record.get("core:frequency")
+        is_tuned = isinstance(tuning, int | float) and tuning is not True and abs(tuning) < LARGEST
+        captures.append(
+            Capture(start if captures else 0, rate, float(tuning or 0) if is_tuned else None)
+        )
+    if whole_rate and whole_rate not in (each.sample_rate for each in captures):
+        request.notes.append(
+            f"the captures state their own rate, so the global {whole_rate:.9g} Hz is ignored"
+        )
+    return captures
+
+
+def _one_capture(request: Request, whole: Recording, captures: list[Capture], k: int) -> Recording:
+    if k >= len(captures):
+        raise request.error(f"--capture must be from 0 to {len(captures) - 1}, not {k}")
+    start, stop = [*(min(each.start, whole.length) for each in captures), whole.length][k : k + 2]
+    if start == stop:
+        raise request.error(f"capture {k} holds no samples: give another --capture")
+    recording = replace(
+        whole, _fetch=lambda at, count: whole._fetch(start + at, count), length=stop - start
+    )
+    set_captures(recording, [replace(captures[k], start=0)])
+    recording._skipped = start
+    return recording
 
 
 def _pair(request: Request) -> _Opened:
@@ -90,7 +142,7 @@ def _pair(request: Request) -> _Opened:
             f"its metadata, {names['meta_fn'].name}, is missing: put it beside the data, or name "
             "a raw type with --format"
         )
-    meta = _parse(request, names["meta_fn"].read_bytes())
+    meta = _parse(request, request.open(names["meta_fn"]).read())
     try:
         with warnings.catch_warnings(action="ignore"):
             data = get_dataset_filename_from_metadata(names["meta_fn"], meta) or names["data_fn"]
@@ -110,6 +162,8 @@ def _archive(request: Request) -> _Opened:
     except FrftgenError:
         raise
     except _ARCHIVE_ERRORS as error:
+        if getattr(error, "errno", None) in NO_ROOM:
+            raise
         raise request.error(f"it cannot be unpacked as a SigMF archive: {error!s:.90}") from None
     return _parse(request, text), samples, start, size
 
@@ -148,7 +202,7 @@ def _one_recording(request: Request, names: Iterable[str]) -> tuple[str, str]:
 
 
 def _unpacked(request: Request, samples: IO[bytes]) -> tuple[IO[bytes], int, int]:
-    file = request.resources.enter_context(tempfile.TemporaryFile())
+    file = request.resources.enter_context(scratch_file())
     shutil.copyfileobj(samples, file)
     return file, 0, file.tell()
 
@@ -174,20 +228,15 @@ def _count(request: Request, record: dict[str, Any], key: str, *, least: int = 0
 
 
 def _spans(
-    request: Request, meta: dict[str, Any], start: int, end: int, stride: int
+    request: Request, records: _Records, start: int, end: int, stride: int
 ) -> list[tuple[int, int]]:
     """Where the samples lie, between the headers that each capture may have."""
-    captures = meta.get("captures") or []
-    if not isinstance(captures, list) or not all(isinstance(c, dict) for c in captures):
-        raise request.error('"captures" must be a list of objects')
-    if len(captures) > 1:
-        request.notes.append(f"its {len(captures)} captures are read as one signal")
     spans, done = [], 0
-    for capture in captures:
+    for first, capture in records:
         if header := _count(request, capture, "core:header_bytes"):
-            size = (_count(request, capture, "core:sample_start") - done) * stride
+            size = (first - done) * stride
             spans.append((start, size))
-            start, done = start + size + header, done + size // stride
+            start, done = start + size + header, first
     spans.append((start, end - start))
     if any(size < 0 for _, size in spans):
         raise request.error("the captures' headers and starts do not fit the data: is it cut?")

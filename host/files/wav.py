@@ -3,12 +3,14 @@
 import io
 import struct
 from functools import partial
+from typing import IO
 
 import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
 from . import audio
+from .expansion import take_expansion
 from .raw import Encoding, Extents, interleaved, type_name
 from .recording import Recording, Request, stated_rate
 from .riff import Chunks
@@ -23,6 +25,13 @@ def read(request: Request) -> Recording:
     if magic[:4] not in (b"RIFF", b"RIFX", b"RF64", b"BW64") or magic[8:] != b"WAVE":
         return audio.read(request)
     chunks = Chunks(file, request.path.stat().st_size, ">" if magic[:4] == b"RIFX" else "<")
+    recording = _from_chunks(request, file, chunks)
+    recording.center_frequency = chunks.center_frequency
+    take_expansion(recording, chunks.metadata)
+    return recording
+
+
+def _from_chunks(request: Request, file: IO[bytes], chunks: Chunks) -> Recording:
     reached = chunks.walk()
     if len(chunks.formats) > 1:
         raise request.error("its sample format changes on the way: split it into separate files")
@@ -66,11 +75,9 @@ def read(request: Request) -> Recording:
             encoding = Encoding(
                 4, partial(_low_bytes, chunks.order), type_name("i", 3, chunks.order)
             )
-    recording = interleaved(
+    return interleaved(
         request, data, encoding, channels=channels, sample_rate=stated_rate(request, rate)
     )
-    recording.center_frequency = chunks.center_frequency
-    return recording
 
 
 def _whole_samples(

@@ -8,6 +8,8 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .recording import Capture
+
 
 @dataclass(frozen=True)
 class Result:
@@ -19,6 +21,10 @@ class Result:
     """The imaginary parts are all zero. Formats for signals then leave them out."""
     sample_rate: float | None = None
     center_frequency: float | None = None
+    later: tuple[Capture, ...] = ()
+    """Where the sample rate or the centre frequency changes, in a result of one axis."""
+    pcm16: bool = False
+    """WAV and SigMF hold 16-bit integers, and not floats."""
 
 
 class ResultWriter:

@@ -11,6 +11,7 @@ from ...golden.frames import Complex
 from ..comparison import Comparison
 from ..cores.adapter import Adapter
 from ..framing import Framing, Samples, quantise
+from ..levels import InputLevel
 from ..run_options import RunOptions
 from ..run_plot import FirstFrame
 from ..run_result import Peak, RunResult
@@ -33,6 +34,7 @@ class FrameJob(Job):
             parameters={}, frames=framing.count, shape=shape, notes=[*framing.notes]
         )
         self.total = shape[0] * shape[1]
+        self._level = InputLevel(how.offset)
         self._picture = None
         if how.plot is not None:
             self._picture = FirstFrame(adapter, next(framing.blocks(1))[0])
@@ -56,7 +58,8 @@ class FrameJob(Job):
         super().finish(name)
         how = self._how
         if self._picture is not None and how.plot is not None:
-            self._picture.save(how.plot, f"{name} on {how.on}: the frame at sample {how.offset}")
+            title = f"{name} on {how.on}: the frame at sample {how.offset}"
+            self._picture.save(how.plot, title, name, self.result.sample_rate)
 
     def _pieces(self) -> Iterator[tuple[int, Complex, slice]]:
         """Yield a first frame's number, frames and the rows to run on them, in order."""
@@ -73,6 +76,8 @@ class FrameJob(Job):
         adapter, result, plan = self._adapter, self.result, core.plan
         words, settings = quantise(frames, plan.width, self._how.full_scale), adapter.rows[rows]
         result.clipped += 0 if rows.start else words.clipped
+        if not rows.start:
+            self._level.add(frames, words.lsb, plan.width, one_scale=bool(self._how.full_scale))
         traffic = adapter.traffic(plan, words.samples, settings)
         beats = core.respond(traffic)
         result.saturated += _saturated(plan, traffic, beats)

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from ...golden.frames import Complex
 from ..comparison import Comparison
+from ..levels import InputLevel, output_notes
+from ..run_options import RunOptions
 from ..run_result import RunResult
 
 
@@ -30,6 +32,8 @@ class Job(ABC):
     total: int
     unit: str
     real = False
+    _how: RunOptions
+    _level: InputLevel
     _scaled: str
     """What is scaled to fit the input word, in the words of a note."""
 
@@ -40,6 +44,7 @@ class Job(ABC):
     def finish(self, name: str) -> None:
         """Add the figures and the notes that cover the whole run of the core with this name."""
         result = self.result
+        result.notes += self._level.notes(self._how.full_scale) or output_notes(result)
         if result.clipped:
             result.notes.append(
                 f"{result.clipped} samples were clipped at full scale; raise --full-scale, "

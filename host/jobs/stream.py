@@ -11,6 +11,7 @@ from ...golden.frames import Complex
 from ..comparison import Comparison
 from ..cores.stream_adapter import StreamAdapter
 from ..framing import Samples, Span, quantise
+from ..levels import InputLevel
 from ..run_options import RunOptions
 from .job import Block, Job
 
@@ -28,7 +29,7 @@ class StreamJob(Job):
         self._span = Span(samples, adapter.n, offset=how.offset, frames=how.frames)
         self.result = adapter.start(self._span, how)
         self.total, self.real = self._span.length, adapter.real_results
-        self._traffic = Traffic
+        self._traffic, self._level = Traffic, InputLevel(how.offset)
         self._clocks = self._intervals = 0
 
     def blocks(self, core: Comparison | None) -> Iterator[Block]:
@@ -54,6 +55,7 @@ class StreamJob(Job):
             full_scale = self._span.peak * (top / (top - 1))
         words = quantise(x[None], plan.width, full_scale)
         self.result.clipped += words.clipped
+        self._level.add(x[None], words.lsb, plan.width, one_scale=True)
         samples = {name: np.full(len(x), word) for name, word in self._adapter.words(plan).items()}
         samples["re"], samples["im"] = words.samples[:, 0]
         samples["last"] = (np.arange(len(x)) == len(x) - 1) * int(last)

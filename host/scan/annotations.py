@@ -3,14 +3,16 @@
 import heapq
 import json
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 from ...golden.errors import FrftgenError
 from ...support.atomic import PathLike, atomic_path, check_writable
 from ..files import Recording, check_result_path, open_result
+from ..files.captures import captures_of, first_in_file
+from ..files.recording import Capture
 from ..framing import Samples
 from .chirp import WholeChirp
 from .digits import quantity
@@ -30,8 +32,9 @@ def _is_own_metadata(path: Path, source: Recording | None) -> bool:
 
 def check_annotation_path(path: PathLike, source: Recording | None) -> None:
     """Refuse a name whose samples, which the user did not name, belong to another recording."""
-    path = check_writable(path)
-    if _is_own_metadata(path, source):
+    in_place = _is_own_metadata(Path(path), source)
+    path = check_writable(path, in_place=in_place)
+    if in_place:
         return
     check_result_path(path, source=source.path if source else None)
     data = path.with_suffix(".sigmf-data")
@@ -54,31 +57,48 @@ def write_annotations(
 
     A viewer looks for the samples under the metadata's name, so a new name needs the copy.
     """
-    path = Path(path)
-    if not _is_own_metadata(path, source):
-        tuning = source.center_frequency if source else None
-        stated = SimpleNamespace(sample_rate=sample_rate, center_frequency=tuning)
-        with open_result(path, (samples.length,), source=stated, real=real) as writer:
-            for start in range(0, samples.length, _BLOCK):
-                writer.write(samples.read(start, _BLOCK))
+    path, captures = Path(path), captures_of(source)
+    if sample_rate != captures[0].sample_rate:
+        captures = [replace(each, sample_rate=sample_rate) for each in captures]
+
+    def write(scratch: Path, text: bytes, skipped: int = 0) -> None:
+        meta, others, first = _parsed(path, text)
+        ours = _annotations(chirps, first + skipped, captures)
+        # With one capture read, what an earlier scan found in the others stays.
+        span = range(first + skipped, first + skipped + samples.length)
+        kept = [a for a in others if a.get("core:generator") != _GENERATOR or _start(a) not in span]
+        _write(scratch, meta, heapq.merge(kept, ours, key=_start))
+
+    if _is_own_metadata(path, source):
+        with atomic_path(path, in_place=True) as scratch:
+            write(scratch, path.read_bytes(), first_in_file(source))
+        return
+    shape = (samples.length,)
+    with open_result(path, shape, captures=captures, real=real, write_metadata=write) as writer:
+        for start in range(0, samples.length, _BLOCK):
+            writer.write(samples.read(start, _BLOCK))
+
+
+def _parsed(path: Path, text: bytes) -> tuple[dict[str, Any], list[dict[str, Any]], int]:
+    """The metadata without its annotations, those in order, and the first sample's index."""
     try:
-        meta = json.loads(path.read_bytes())
-        others = [a for a in meta.pop("annotations", []) if a.get("core:generator") != _GENERATOR]
-        others.sort(key=_start)
-        captures = sorted(meta.get("captures") or [{}], key=_start)
-        tunings = [(_start(c), float(c.get("core:frequency", 0))) for c in captures]
-        first = int(meta["global"].get("core:offset", 0))
-    except (AttributeError, TypeError, ValueError):
+        meta = json.loads(text)
+        annotations = sorted(meta.pop("annotations", []), key=_start)
+        return meta, annotations, int(meta["global"].get("core:offset", 0))
+    except (AttributeError, OverflowError, TypeError, ValueError):
         raise FrftgenError(
             f"{path}: it is not UTF-8 with well-formed captures and annotations, so it is left as "
             "it is; give another name"
         ) from None
-    ours = _annotations(chirps, sample_rate, first, tunings)
-    with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8") as file:
+
+
+def _write(path: Path, meta: dict[str, Any], annotations: Iterable[dict[str, Any]]) -> None:
+    # UTF-8 cannot hold a lone surrogate, which goes back to the JSON escape that it came from.
+    with path.open("w", encoding="utf-8", errors="backslashreplace") as file:
         # The annotations go out one at a time, since a long recording has millions.
         head = json.dumps(meta | {"annotations": []}, indent=2, ensure_ascii=False)
         file.write(head.removesuffix("]\n}"))
-        for k, annotation in enumerate(heapq.merge(others, ours, key=_start)):
+        for k, annotation in enumerate(annotations):
             file.write(f"{',' * bool(k)}\n    {json.dumps(annotation, ensure_ascii=False)}")
         file.write("\n  ]\n}\n")
 
@@ -88,24 +108,30 @@ def _start(record: dict[str, Any]) -> int:
 
 
 def _annotations(
-    chirps: Iterable[WholeChirp],
-    sample_rate: float | None,
-    first: int,
-    tunings: list[tuple[int, float]],
+    chirps: Iterable[WholeChirp], first: int, captures: Sequence[Capture]
 ) -> Iterator[dict[str, Any]]:
-    start, starts = first, [at for at, _ in tunings]
+    """The chirps were measured at the first capture's sample rate, or at 1 if it has none."""
+    start, starts, measured = 0, [each.start for each in captures], captures[0].sample_rate or 1
     for chirp in chirps:
         # Rounding must not put two starts out of order, which SigMF forbids.
-        start = max(start, first + round(chirp.start_s * (sample_rate or 1)))
-        # SigMF gives the edges as radio frequencies, where the tuning is known.
-        tuning = tunings[max(bisect_right(starts, start) - 1, 0)][1]
-        unit = "Hz/s" if sample_rate else ""
+        start = max(start, round(chirp.start_s * measured))
+        capture = captures[bisect_right(starts, start) - 1]
+        scale = (capture.sample_rate or 1) / measured
+        low, high = sorted((chirp.start_hz * scale, chirp.end_hz * scale))
+        comment = f"{'Curved c' if chirp.curved else 'C'}hirp, SNR {chirp.snr_db:.0f} dB"
+        if capture.sample_rate is None:
+            edges = {}
+            comment += f", from {low:.4g} to {high:.4g} cycles a sample"
+        else:
+            # SigMF gives the edges in hertz, and as radio frequencies where the tuning is known.
+            tuning = capture.center_frequency or 0
+            edges = {"core:freq_lower_edge": tuning + low, "core:freq_upper_edge": tuning + high}
+        rate, error = chirp.rate_hz_per_s * scale**2, chirp.rate_error_hz_per_s * scale**2
         yield {
-            "core:sample_start": start,
-            "core:sample_count": round(chirp.duration_s * (sample_rate or 1)),
-            "core:freq_lower_edge": tuning + min(chirp.start_hz, chirp.end_hz),
-            "core:freq_upper_edge": tuning + max(chirp.start_hz, chirp.end_hz),
-            "core:label": quantity(chirp.rate_hz_per_s, chirp.rate_error_hz_per_s, unit),
-            "core:comment": f"{'Curved c' if chirp.curved else 'C'}hirp, SNR {chirp.snr_db:.0f} dB",
+            "core:sample_start": first + start,
+            "core:sample_count": round(chirp.duration_s * measured),
+            **edges,
+            "core:label": quantity(rate, error, "Hz/s" if capture.sample_rate else ""),
+            "core:comment": comment,
             "core:generator": _GENERATOR,
         }

@@ -1,11 +1,14 @@
 """Telling two microphones from I and Q, and real samples that are stored as complex ones."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.fft
 
+from ...golden.errors import FrftgenError
 from ...golden.frames import Complex
+from ..files.recording import AssumedIq, Recording
 from ..framing import ArraySamples, Samples
 from .background import hann, power
 from .blocks import scan_samples
@@ -40,12 +43,28 @@ def has_no_imaginary_part(samples: Samples) -> bool:
     return not any(samples.read(start, _PIECE).imag.any() for start in blocks)
 
 
+def note_if_sound(source: object) -> None:
+    """Warn if ``scan`` would take a recording that is read as I and Q for two microphones."""
+    if not isinstance(source, Recording) or source.format != "wav" or not source.assumed_iq:
+        return
+    # A bad sample is refused later, if it is among those that are used.
+    with suppress(FrftgenError):
+        if (channel := microphone(source)) is not None:
+            source.notes[:] = [note for note in source.notes if not isinstance(note, AssumedIq)]
+            source.notes.append(
+                "the two channels are read as I and Q, but look like sound from two microphones: "
+                f"give --channel {channel} to read one alone, or --columns 0,1 if they are I and Q"
+            )
+
+
 def microphone(samples: Samples) -> int | None:
     """The louder channel if the two parts of ``samples`` are sound, or None if they are I and Q.
 
     At every frequency, I and Q are equally strong and either unrelated or 90° apart. Microphones
     differ in level or are partly in phase. In optics, that is linear polarisation.
     """
+    if getattr(samples, "center_frequency", None) is not None:  # Only a receiver states its tuning.
+        return None
     count = min(_PIECES, -(-samples.length // _PIECE))
     pieces = [samples.read(k * samples.length // count, _PIECE) for k in range(count)]
     peak = max(float(np.abs(piece).max()) for piece in pieces)

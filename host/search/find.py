@@ -15,7 +15,9 @@ from ...support.atomic import PathLike
 from ...support.progress import progress
 from ..backends import check_backend
 from ..files import open_recording
-from ..framing import ArraySamples, Framing, Samples
+from ..files.captures import start_at
+from ..framing import ArraySamples, Framing, Samples, quantise
+from ..levels import InputLevel
 from ..plots import check_plot_path
 from .analytic import Analytic
 from .chirp import Chirp
@@ -68,6 +70,7 @@ def find_chirps(
         samples: Samples
         if isinstance(signal, str | os.PathLike):
             samples = recording = stack.enter_context(open_recording(signal))
+            offset = start_at(recording, offset)
             real, own_rate = recording.real, recording.sample_rate
         else:
             samples, real, own_rate = ArraySamples(signal), np.isrealobj(signal), None
@@ -131,6 +134,7 @@ class Search:
 
         self._meter = stack.enter_context(open_meter(on, options))
         self.n, self.sample_rate, self._on, self._plot = self._meter.n, sample_rate, on, plot
+        self._level, self._width = InputLevel(offset, has_full_scale=False), defaults["width"]
         source = Analytic(samples, self.n) if real else samples
         self.framing = Framing(source, self.n, offset=offset, frames=frames)
         self.notes = ["the signal is real, so it is made analytic"] * real + self.framing.notes
@@ -154,6 +158,9 @@ class Search:
             self._meter.advance = advance
             for block in self.framing.blocks(max(1, _BLOCK_SAMPLES // self.n)):
                 due = len(block) * sweep
+                if self._on != "golden":
+                    lsb = quantise(block, self._width).lsb
+                    self._level.add(block, lsb, self._width, one_scale=False)
                 scales = np.maximum(np.abs(block).max(axis=1), np.finfo(float).tiny)
                 for k, fits in enumerate(self._detector.detect(block / scales[:, None])):
                     found = [self._chirp(first + k, fit, scales[k]) for fit in fits]
@@ -163,7 +170,7 @@ class Search:
                     total, slow = total + len(found), slow + sum(map(self._is_slow, found))
                     yield from found
                 first += len(block)
-        self.notes += self._meter.notes
+        self.notes += self._meter.notes + self._level.notes()
         if picture is not None and picture.chirps and self._rates != (0, 0):
             if 2 * slow > total or self._is_slow(picture.chirps[0]):
                 self.notes.append(

@@ -9,7 +9,7 @@ import numpy as np
 from ...golden._frft import frft
 from ...golden.frames import Complex, Real, positions
 from ...support.atomic import PathLike
-from ..plots import decibels, figure
+from ..plots import decibels, figure, label_axis, quantity
 from .chirp import Chirp
 from .meters import statistic_weight
 
@@ -31,27 +31,24 @@ class Picture:
 
     def save(self, path: PathLike, sample_rate: float, orders: Real) -> None:
         """Draw the frame. ``orders`` are those swept, which lie between 0 and 2."""
-        from matplotlib.ticker import EngFormatter
-
         with figure(path, 1, 2, size=(11, 4.8)) as (fig, (plane, spectrogram)):
             image = self._plane(plane, orders)
             self._spectrogram(spectrogram, sample_rate)
             # With no sample rate, time counts samples, and prefixes would only confuse.
             timed = sample_rate != 1
-            unit = (lambda name: EngFormatter(name)) if timed else (lambda name: "{:.4g}".format)
-            if timed:
-                spectrogram.xaxis.set_major_formatter(unit("s"))
-                spectrogram.yaxis.set_major_formatter(unit("Hz"))
-                spectrogram.locator_params(axis="x", nbins=6)
-            spectrogram.set_xlabel("Time from the frame's centre" + ", samples" * (not timed))
-            spectrogram.set_ylabel("Frequency" + ", cycles a sample" * (not timed))
+            s, hz, hz_per_s = ("s", "Hz", "Hz/s") if timed else (None, None, None)
+            time = "Time from the frame's centre" + ", in samples" * (not timed)
+            label_axis(spectrogram.xaxis, time, s)
+            label_axis(spectrogram.yaxis, "Frequency" + ", in cycles a sample" * (not timed), hz)
+            for axes in (plane, spectrogram):
+                axes.locator_params(axis="x", nbins=5)
             for k, chirp in enumerate(self.chirps):
                 rate, center = (float(f"{v:.4g}") for v in (chirp.rate_hz_per_s, chirp.center_hz))
-                label = f"{k + 1}: {unit('Hz/s')(rate)} at {unit('Hz')(center)}"
+                label = f"{k + 1}: {quantity(rate, hz_per_s)} at {quantity(center, hz)}"
                 self._mark(plane, spectrogram, k, sample_rate, label)
             if self.chirps:
                 legend = {"facecolor": "0.15", "labelcolor": "white", "framealpha": 1}
-                fig.legend(loc="outside lower center", ncols=4, **legend)
+                fig.legend(loc="outside lower center", ncols=3, **legend)
             fig.colorbar(image, ax=spectrogram, label="dB from each panel's peak")
             count = len(self.chirps)
             fig.suptitle(f"Frame {self.frame}: {count or 'no'} chirp{'s' * (count != 1)}")
@@ -69,7 +66,7 @@ class Picture:
         magnitudes = np.transpose(columns) * np.sqrt(statistic_weight(shown))
         ends = positions(n)[[0, -1]] + [-0.5, 0.5]
         image = _show(axes, magnitudes, (low - step / 2, high + step / 2, *ends))
-        axes.xaxis.set_major_formatter(lambda a, _: f"{a - 2 * (a > 1 + 1e-9):.4g}")
+        axes.xaxis.set_major_formatter(lambda a, _: f"{a - 2 * (a > 1 + 1e-9):.6g}")
         axes.set(title="Order-position plane", xlabel="Order (falling chirps left, rising right)")
         axes.set_ylabel("Position, samples (reversed at negative orders)")
         return image

@@ -12,10 +12,12 @@ from ..channels import Column, are_named_i_and_q, choose, from_rows, matching
 from ..raw import spool
 from ..recording import Recording, Request
 from .cells import WORD, Line, kind, lines, number
+from .empty import empty_columns, note_empty, with_empty_last_column
 from .header import Header
 from .layout import Layout, detect
 from .memory import Source, as_memory
 from .rows import Rows
+from .strobes import given_strobes, is_strobe, likely_strobes, note_idle_rows
 from .timing import take_sample_rate
 from .words import BIT_RANGE, WordColumn, WordFormat, bit_range, word_formats
 
@@ -39,7 +41,15 @@ def _read(request: Request) -> Recording:
     # In tdata[15:0] the bits are part of a column's name if any column has it, else a choice.
     keys = [key if matching(columns, key) else BIT_RANGE.sub("", key) for key in request.picked]
     taken = [None if a == b else bit_range(b) for a, b in zip(keys, request.picked, strict=True)]
-    choices = _probes(request, columns) if layout.header.is_ila and not keys else columns
+    empty = empty_columns(layout)
+    for key in keys:
+        if not matching(columns, key) and (found := matching(empty, key)):
+            raise request.error(f"column {found[0]} is empty: pick another with --columns")
+    strobes = given_strobes(request, columns)
+    choices = columns if keys else [c for c in columns if c not in strobes and not is_strobe(c)]
+    if layout.header.is_ila and not keys:
+        choices = _probes(request, choices)
+    choices = choices or columns
     chosen = choose(replace(request, picked=tuple(keys)), choices, "column")
     if (
         not keys
@@ -52,7 +62,21 @@ def _read(request: Request) -> Recording:
             "save the samples as numbers alone, such as -1.5"
         )
 
-    rows = Rows(request, source, layout, [column.number for column in chosen])
+    empty = note_empty(request, chosen, empty)
+    rows = Rows(
+        request,
+        source,
+        layout,
+        _numbers(chosen),
+        _numbers(strobes),
+        _numbers([] if keys else empty),
+    )
+    if strobes := strobes or likely_strobes(columns, chosen):
+        idle, count = rows.idle(_numbers(strobes))
+        if idle == count and request.valid:
+            raise request.error(f"no row has {' and '.join(request.valid)} high: check --valid")
+        if idle:
+            note_idle_rows(request, strobes, idle, count)
     word_columns = [
         WordColumn(
             str(column),
@@ -69,6 +93,10 @@ def _read(request: Request) -> Recording:
     recording.assumed_iq = len(chosen) == 2 and not keys and not are_named_i_and_q(*chosen)
     take_sample_rate(recording, layout, [column for column in columns if column not in chosen])
     return recording
+
+
+def _numbers(columns: Sequence[Column]) -> list[int]:
+    return [column.number for column in columns]
 
 
 def _head(lines: Iterator[Line]) -> list[Line]:
@@ -90,6 +118,7 @@ def _find_table(request: Request) -> tuple[Source, Layout]:
         source, head = memory, _head(memory.lines())
     expects_words = source.is_memory or request.words.radix not in (None, "decimal")
     layout = detect(request, head, expects_words)
+    layout = with_empty_last_column(source, layout)
     place, cells = layout.rows[0]
     if layout.heading:
         text = layout.heading[-1][1].strip()

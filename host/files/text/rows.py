@@ -1,6 +1,7 @@
 """The values in a table's rows, in blocks. A bad row is refused with its line number."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..recording import LARGEST, Request
-from .cells import TEXT, WORD, Line, is_comment, kind, number, split
+from .cells import NUMBER, TEXT, WORD, Line, is_comment, kind, number, split
 from .layout import Layout
 from .memory import Source
+from .strobes import is_low
 from .words import WordFormat
 
 _BLOCK_CELLS = 1 << 16
@@ -26,6 +28,19 @@ class Rows:
     source: Source
     layout: Layout
     columns: Sequence[int]
+    strobes: Sequence[int] = ()
+    """Columns that must be high for a row to be read."""
+    empty: Sequence[int] = ()
+    """Columns that are taken to be empty, so that a number in one would be lost."""
+
+    def idle(self, strobes: Sequence[int]) -> tuple[int, int]:
+        """The rows in which any of ``strobes`` is low, and all the rows."""
+        counts = Counter(self._is_idle(line, strobes) for line in self._body())
+        return counts[True], counts.total()
+
+    def _is_idle(self, line: Line, strobes: Sequence[int]) -> bool:
+        cells = split(line[1], self.layout.delimiter)
+        return any(k < len(cells) and is_low(cells[k]) for k in strobes)
 
     def cells(self) -> Iterator[list[str]]:
         for block in self._blocks():
@@ -39,11 +54,16 @@ class Rows:
                 values = np.array([self._values(line, formats) for line in block])
             yield values
 
-    def _blocks(self) -> Iterator[list[Line]]:
+    def _body(self) -> Iterator[Line]:
         first = self.layout.rows[0][0]
-        body = (
+        return (
             each for each in self.source.lines() if each[0] >= first and not is_comment(each[1])
         )
+
+    def _blocks(self) -> Iterator[list[Line]]:
+        body = self._body()
+        if self.strobes:
+            body = (line for line in body if not self._is_idle(line, self.strobes))
         while block := list(islice(body, _BLOCK_CELLS // self.layout.cells + 1)):
             yield block
 
@@ -56,6 +76,8 @@ class Rows:
         else:
             counts = {len(text.split()) for text in texts}
         if layout.decimal_comma or counts != {layout.cells} or '"' in "".join(texts):
+            return None
+        if any(k < layout.cells for k in self.empty):
             return None
         with suppress(ValueError):
             values = np.loadtxt(texts, delimiter=mark, comments=None, usecols=self.columns, ndmin=2)
@@ -76,6 +98,12 @@ class Rows:
                 f"cell{'s' * (len(cells) != 1)} where the other rows have {layout.cells}: mend or "
                 "remove it"
             )
+        for k in self.empty:
+            if k < len(cells) and kind(cells[k]) == NUMBER:
+                raise self.request.error(
+                    f"line {place} has a number in column {k}, which is empty in most of the first "
+                    "rows: fill those, or pick one column with --columns"
+                )
         return [cells[column] for column in self.columns]
 
     def _values(self, line: Line, formats: Sequence[WordFormat | None]) -> list[float | complex]:
