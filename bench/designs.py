@@ -66,6 +66,7 @@ DESIGNS = {
     "affine": Design("affine", {"n": 1024}, "ecp5-25f", _RATES),
     "affine-x4": Design("affine", {"n": 1024, "samples_per_clock": 4}, settings=_RATES),
     "excise": Design("excise", {"n": 32, "width": 12}, "ecp5-45f", {}),
+    "compress": Design("compress", {"n": 1024, "length": 256, "sweep": "-0.4:0.4"}, settings={}),
     "zoom": Design("zoom", {"n": 1024}, "ecp5-45f"),
     "zoom-iterative": Design("zoom", {"engine": "iterative", "n": 256, "width": 12}, "ice40-up5k"),
     "point": Design("point", {"n": 256}, "ecp5-25f", {"order": 0.6875, "at": np.arange(16) + 0.5}),
@@ -84,7 +85,8 @@ DESIGNS = {
 VARIANTS = {
     f"ecp5:{row}": replace(design, primitives="ecp5")
     for row, design in DESIGNS.items()
-    if design.core in ("fft", "frft", "affine", "excise") or row.startswith("search-affine")
+    if design.core in ("fft", "frft", "affine", "excise", "compress")
+    or row.startswith("search-affine")
 }
 """The rows that are routed once more, with ``--primitives ecp5``."""
 

@@ -59,7 +59,8 @@ def _rate(results: Result, row: str, routed: Result) -> float:
     clocks = results.get(f"run:{row}", {}).get("clocks_per_frame")
     if clocks is None and plan.query is not None:
         return 0
-    return (routed.get("fmax_mhz") or 0) * plan.n / max(plan.beats_per_frame, clocks or 0)
+    samples, least = getattr(plan, "hop", plan.n), plan.n // plan.samples_per_clock
+    return (routed.get("fmax_mhz") or 0) * samples / max(least, clocks or 0)
 
 
 def _rate_cell(results: Result, row: str, routed: Result) -> str:

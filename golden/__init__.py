@@ -1,20 +1,26 @@
 """Floating-point definitions of every transform. Frames are centred and transforms unitary."""
 
 from ._affine import affine
+from ._compress import compress, pulse
 from ._excise import Excised, excise
 from ._frft import frft
 from ._published_noise import PublishedNoise, published_noise
 from ._weighted import four_parameter, hartley, projectors, weighted
+from ._window import window
+from .cfar import Detected, detect
 from .errors import FrftgenError
 from .frames import dft, positions
 from .method_two import point_frft, zoom_frft, zoom_positions
 from .quality import sqnr_db
 
 __all__ = [
+    "Detected",
     "Excised",
     "FrftgenError",
     "PublishedNoise",
     "affine",
+    "compress",
+    "detect",
     "dft",
     "excise",
     "four_parameter",
@@ -24,8 +30,10 @@ __all__ = [
     "positions",
     "projectors",
     "published_noise",
+    "pulse",
     "sqnr_db",
     "weighted",
+    "window",
     "zoom_frft",
     "zoom_positions",
 ]

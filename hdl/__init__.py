@@ -2,6 +2,7 @@
 
 from .core import Core
 from .cores.affine import Affine
+from .cores.compress.core import Compress
 from .cores.excise.core import Excise
 from .cores.fft import Fft
 from .cores.frft.core import Frft
@@ -16,6 +17,7 @@ from .verilog.files import generate
 
 __all__ = [
     "Affine",
+    "Compress",
     "Core",
     "Ecp5Target",
     "Excise",

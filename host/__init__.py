@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 __all__ = [
     "Chirp",
     "Choice",
+    "CompressResult",
+    "Detection",
     "ExciseResult",
     "Focus",
     "Peak",

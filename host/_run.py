@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from ..support.progress import progress
 from .backends import open_backend, serial_port
 from .comparison import Comparison
 from .cores import ADAPTERS, SETTINGS, make_adapter
-from .cores.stream_adapter import StreamAdapter
+from .cores.stream_adapter import Opener, StreamAdapter
 from .files import open_recording, open_result
 from .files.captures import start_at
 from .framing import ArraySamples, Samples
@@ -51,6 +52,7 @@ def run(
     Args:
         core: A plan, or the name of a core, such as ``"frft"``. ``excise`` gives an
             :class:`ExciseResult`, whose ``values`` have one axis, of the input's length.
+            ``compress`` likewise gives a :class:`CompressResult`.
         signal: Samples in one dimension, or the path of a recording.
         on: ``"golden"``, ``"model"``, ``"verilator"``, ``"icarus"`` or ``"serial:PORT"``.
         sample_rate: In Hz, or such as ``"48k"``; the default is the file's own. It converts
@@ -126,11 +128,12 @@ def run_samples(
         result.notes[:0] = [*getattr(samples, "notes", ()), *wraps]
         writer = None
         if how.output is not None:
-            writer = stack.enter_context(
-                open_result(
-                    how.output, result.shape, source=samples, real=job.real, pcm16=how.pcm16
-                )
+            opener: Opener = partial(
+                open_result, how.output, result.shape, source=samples, real=job.real, pcm16=how.pcm16
             )
+            if isinstance(adapter, StreamAdapter):
+                opener = partial(adapter.open_output, how.output, how, opener)
+            writer = stack.enter_context(opener())
         if backend is None and how.on != "golden":
             backend = stack.enter_context(open_backend(how.on, core, options, waves=how.waves))
         comparison = None if backend is None else Comparison(backend)

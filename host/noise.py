@@ -12,12 +12,14 @@ import numpy as np
 
 from ..golden.errors import FrftgenError, shown, whole_number
 from ..golden.fixed.arith.words import NOISE_LEVEL, NoiseSource, round_even
+from ..golden.fixed.cores.compress.plan import CompressPlan
 from ..golden.fixed.cores.excise.plan import ExcisePlan
 from ..golden.fixed.cores.search.plan import SearchPlan
 from ..golden.fixed.plan import MAX_WIDTH, MIN_WIDTH, CorePlan, check_plan
 from ..golden.fixed.stream.beats import sample_names
 from ..golden.frames import Complex
 from ..golden.quality import sqnr_db
+from .compress.accuracy import compress_sqnr_db
 from .cores import make_adapter
 from .excise.accuracy import measured_sqnr_db
 from .framing import quantise
@@ -83,6 +85,8 @@ def measure_sqnr_db(plan: CorePlan, *, seed: int = 0) -> float:
     """
     check_plan(plan)
     whole_number("seed", seed, 0)
+    if isinstance(plan, CompressPlan):
+        return compress_sqnr_db(plan, np.random.default_rng(seed))
     if isinstance(plan, ExcisePlan):
         return measured_sqnr_db(plan, np.random.default_rng(seed))
     golden, model = zip(*_trials(plan, np.random.default_rng(seed)), strict=True)

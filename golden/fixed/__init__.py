@@ -4,6 +4,7 @@ from .arith.words import NoiseSource
 from .chirp.order import pack_order, unpack_order
 from .chirp.rates import pack_rate, unpack_rate
 from .cores.affine import AffinePlan
+from .cores.compress.plan import CompressPlan
 from .cores.excise.plan import ExcisePlan
 from .cores.fft import FftPlan
 from .cores.frft.plan import FrftPlan
@@ -16,6 +17,7 @@ from .stream.beats import Field, Stream, Traffic
 
 __all__ = [
     "AffinePlan",
+    "CompressPlan",
     "CorePlan",
     "ExcisePlan",
     "FftPlan",

@@ -8,6 +8,7 @@ from ...golden.fixed.chirp.rates import RATE_BITS
 from ...golden.fixed.cores.affine import AffinePlan, DechirpPlan
 from ..chirp.chirps import RATE_DELAY, SETTLING_TIME
 from ..chirp.rates import RateChirps
+from ..chirp.window import window_blocks, window_valid_lead
 from ..fft.permute import permutation
 from ..fft.pipeline import PipelinedFft
 from ..stream.core import StreamingCore
@@ -33,10 +34,12 @@ class Dechirp:
         # A rate is pushed once the frame before has started, a few clocks ahead of the generator.
         self.chirp = RateChirps(plan.chirp, frames=3)
         self.spectrum = self._fft.scrambled.reversed()
-        self.valid_lead = max(self.chirp.latency, self._fft.valid_lead)
+        window_lead = window_valid_lead(plan.taper, self._fft.natural)
+        self.valid_lead = max(self.chirp.latency, self._fft.valid_lead, window_lead)
 
     def blocks(self, valid_lead: int) -> dict[str, Block]:
         return {
+            **window_blocks(self._plan.taper, self._fft.natural, valid_lead=valid_lead),
             "first": lane_rotators(self.chirp, [self._plan.rotator], valid_lead=valid_lead),
             "fft": self._fft.build(valid_lead),
         }

@@ -2,6 +2,7 @@
 """The ``fft`` core."""
 
 from ...golden.fixed.cores.fft import FftPlan
+from ..chirp.window import window_blocks, window_valid_lead
 from ..fft.permute import permutation
 from ..fft.pipeline import PipelinedFft
 from ..stream.core import StreamingCore
@@ -26,7 +27,8 @@ class Fft(StreamingCore):
             # An FFT that starts with the top bits in its lanes ends in plain bit-reversed order.
             natural = Placement.strided(plan.n, plan.samples_per_clock)
         fft = PipelinedFft(plan.fft, natural)
-        valid_lead = fft.valid_lead
+        samples = port.reversed() if plan.bit_reversed_input else port
+        valid_lead = max(fft.valid_lead, window_valid_lead(plan.taper, samples))
         stages = fft.build(valid_lead)
         first, last = natural, fft.scrambled
         if plan.bit_reversed_input:
@@ -34,7 +36,8 @@ class Fft(StreamingCore):
         if plan.bit_reversed == plan.bit_reversed_input:
             last = last.reversed()
         blocks: dict[str, Block] = {
-            **permutation("input_order", plan.width, port, first, valid_lead=valid_lead),
+            **window_blocks(plan.taper, samples, valid_lead=valid_lead),
+            **permutation("input_order", plan.fft.word.bits, port, first, valid_lead=valid_lead),
             "fft": stages,
             "round": Round(stages.output, plan.result_width, plan.dropped_bits),
             **permutation("reorder", plan.result_width, last, port, valid_lead=valid_lead),

@@ -3,6 +3,7 @@
 from ...golden.fixed.plan import CorePlan
 from ..core import Core
 from .affine import Affine
+from .compress.core import Compress
 from .excise.core import Excise
 from .fft import Fft
 from .frft.core import Frft
@@ -13,6 +14,7 @@ from .zoom.core import Zoom
 
 _COMPONENTS = {
     "affine": Affine,
+    "compress": Compress,
     "excise": Excise,
     "fft": Fft,
     "frft": Frft,

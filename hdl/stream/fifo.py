@@ -27,14 +27,15 @@ class OutputFifo(wiring.Component):
     Ports:
         i: Results. Each is taken on the clock of its ``valid``.
         o: The core's output stream, from registers. It follows ``i`` by ``latency`` clocks.
-        has_room: Falls while the FIFO can still take ``skid_depth`` more beats.
+        has_room: Falls while the FIFO can still take ``skid_depth`` more beats. It stays high
+            while no more than ``backlog`` beats wait.
     """
 
     latency = 3
 
-    def __init__(self, layout: data.Layout, *, skid_depth: int) -> None:
+    def __init__(self, layout: data.Layout, *, skid_depth: int, backlog: int = 0) -> None:
         # `has_room` is two clocks late, and a stream that never stalls keeps one beat in the FIFO.
-        self._bits = ceil_log2(skid_depth + 8)
+        self._bits = ceil_log2(skid_depth + backlog + 8)
         self._limit = (1 << self._bits) - skid_depth - 3
         super().__init__(
             {

@@ -8,6 +8,7 @@ from ...golden.fixed.cores.registry import with_defaults
 from ...golden.fixed.options import Option, flag
 from .adapter import Adapter
 from .affine import AffineAdapter
+from .compress import CompressAdapter
 from .excise import ExciseAdapter
 from .fft import FftAdapter
 from .frft import FrftAdapter
@@ -26,6 +27,7 @@ ADAPTERS: dict[str, type[Adapter] | type[StreamAdapter]] = {
     "fft": FftAdapter,
     "affine": AffineAdapter,
     "excise": ExciseAdapter,
+    "compress": CompressAdapter,
 }
 
 SETTINGS = {name for adapter in ADAPTERS.values() for name in adapter.settings}

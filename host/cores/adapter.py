@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...golden._window import frame_window
 from ...golden.errors import FrftgenError
 from ...golden.fixed.arith.words import Ints
 from ...golden.fixed.options import Option
@@ -74,6 +75,11 @@ class Adapter(CoreAdapter, ABC):
         if fixed is not None and np.any(np.abs(wrap_order(wrapped - fixed)) > 2.0**-30):
             raise FrftgenError(f"this core's order is fixed at {fixed:g}: leave out --order")
         return np.atleast_1d(np.asarray(given, np.float64))
+
+    def windowed(self, frames: Complex) -> Complex:
+        """``frames``, in natural order, times the core's window if it has one."""
+        name = self.options.get("window", "none")
+        return frames if name == "none" else frames * frame_window(name, frames.shape[-1])
 
     @abstractmethod
     def golden(self, frames: Complex, rows: Real, plan: Any) -> Complex:

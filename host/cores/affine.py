@@ -82,6 +82,7 @@ class AffineAdapter(Adapter):
 
     def golden(self, frames: Complex, rows: Real, plan: CorePlan | None) -> Complex:
         rates = rows if plan is None else unpack_rate(pack_rate(rows))
+        frames = self.windowed(frames)
         return affine(frames[:, None], rates[:, 0], rates[:, 1], inverse=self.options["inverse"])
 
     def traffic(self, plan: CorePlan, samples: Ints, rows: Real) -> Traffic:

@@ -37,7 +37,7 @@ class FftAdapter(Adapter):
         return bit_reversed(self.n)
 
     def golden(self, frames: Complex, rows: Real, plan: CorePlan | None) -> Complex:
-        x, inverse = frames[:, self._inputs], self.options["inverse"]
+        x, inverse = self.windowed(frames[:, self._inputs]), self.options["inverse"]
         if self._centred:
             return dft(x, inverse=inverse)[:, None, self._outputs]
         return (np.fft.ifft if inverse else np.fft.fft)(x, norm="ortho")[:, None, self._outputs]

@@ -56,7 +56,7 @@ class SearchAdapter(Adapter):
         if plan is not None:
             packet = _packet(plan, rows)
             rows = self._searched.unpack(packet[plan.swept] + packet["step"] * np.arange(len(rows)))
-        magnitudes = np.abs(self._searched.golden(frames[:, None], rows))
+        magnitudes = np.abs(self._searched.golden(self.windowed(frames)[:, None], rows))
         return self._spread(magnitudes.argmax(axis=-1), magnitudes.max(axis=-1))
 
     def traffic(self, plan: SearchPlan, samples: Ints, rows: Real) -> Traffic:

@@ -1,11 +1,16 @@
 """What the host must know of a core with no frames in order to run it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any, Generic, TypeVar
 
+from ...golden.fixed.arith.words import Ints
 from ...golden.fixed.plan import MAX_N
 from ...golden.fixed.stream.beats import Beats
 from ...golden.frames import Complex
+from ...support.atomic import PathLike
+from ..files.writer import ResultWriter
 from ..framing import Span
 from ..run_options import RunOptions
 from ..run_result import RunResult
@@ -13,6 +18,9 @@ from .base import CoreAdapter
 
 Piece = TypeVar("Piece")
 """The results for a piece of the stream, with whatever else the core reports."""
+Output = AbstractContextManager[ResultWriter | None]
+Opener = Callable[..., Output]
+"""``open_result`` for the run's output file. It takes further keywords."""
 
 
 class StreamAdapter(CoreAdapter, ABC, Generic[Piece]):
@@ -46,6 +54,14 @@ class StreamAdapter(CoreAdapter, ABC, Generic[Piece]):
     @abstractmethod
     def add(self, x: Complex, piece: Piece, reference: Piece | None) -> Complex:
         """Take the next samples, their results and golden's, and return the values to store."""
+
+    def clocks_per_frame(self, clocks: Ints, mean: float) -> float | None:
+        """The run's figure, given the clocks of the next results and the mean for N so far."""
+        return mean
+
+    def open_output(self, path: PathLike, how: RunOptions, opener: Opener) -> Output:
+        """What writes ``path``. It gives None in place of a writer if it needs no values."""
+        return opener()
 
     @abstractmethod
     def finish(self, how: RunOptions) -> None:

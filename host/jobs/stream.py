@@ -61,8 +61,9 @@ class StreamJob(Job):
         samples["last"] = (np.arange(len(x)) == len(x) - 1) * int(last)
         traffic, self._traffic = self._traffic(samples), Continuation
         beats = core.respond(traffic)
-        if len(clocks := getattr(core.backend, "output_clocks", np.zeros(0))) > 1:
+        if len(clocks := getattr(core.backend, "output_clocks", np.zeros(0, np.int64))) > 1:
             self._clocks += int(clocks[-1] - clocks[0])
             self._intervals += len(clocks) - 1
-            self.result.clocks_per_frame = plan.n * self._clocks / self._intervals
+            mean = plan.n * self._clocks / self._intervals
+            self.result.clocks_per_frame = self._adapter.clocks_per_frame(clocks, mean)
         return self._adapter.decode(plan, beats, words.lsb[0])

@@ -166,8 +166,10 @@ def open_meter(on: str, options: Mapping[str, Any]) -> Iterator[Meter]:
             return
         if on == "golden":
             # The golden functions take any length, but the other options must still make sense.
-            searched = SEARCHED[make_plan("search", **{**options, "n": MAX_N}).parameters["mode"]]
-            coarse = start(searched.core, searched.options(**size))
+            stated = make_plan("search", **{**options, "n": MAX_N}).parameters
+            searched, window = SEARCHED[stated["mode"]], stated.keys() & {"window"}
+            common = size | {name: stated[name] for name in window}
+            coarse = start(searched.core, searched.options(**common))
         else:
             coarse = start("search", options)
         fine = coarse.searched.refined_on

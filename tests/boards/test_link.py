@@ -7,6 +7,7 @@ import threading
 import numpy as np
 import pytest
 import serial
+from plans import any_plan
 
 from frftgen.boards._build import serial_verilog
 from frftgen.boards.gateware.top import LinkPlan
@@ -64,7 +65,7 @@ def test_queries_on_the_link_of_an_ecp5_board(board):
 def test_every_core_at_the_slowest_clock(board, core):
     link_plan = LinkPlan(divisor=6, tick_bits=15, buffer=512)
     with (
-        board(make_plan(core, n=32), link_plan) as port,
+        board(any_plan(core, n=32), link_plan) as port,
         connect(port.name, timeout=PATIENT) as link,
     ):
         check(link, 20)

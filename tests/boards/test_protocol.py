@@ -8,6 +8,7 @@ import pytest
 from echo_core import EchoPlan
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from plans import any_plan
 
 from frftgen.boards.protocol import CRC, ESCAPE, FLAG, Decoder, Description, Kind, Packet
 from frftgen.boards.records import Records
@@ -75,11 +76,11 @@ def read_records(plan, data):
 @settings(seeded, max_examples=40)
 @given(st.sampled_from(CORES), st.integers(8, 24), st.integers(0, 2**32))
 def test_records_hold_each_frame_and_then_its_queries(core, width, seed):
-    plan = make_plan(core, n=16, width=width)
+    plan = any_plan(core, n=16, width=width)
     traffic = plan.random_traffic(np.random.default_rng(seed), 3)
     records = read_records(plan, Records(plan).pack(traffic))
     samples, queries = iter(range(10**6)), iter(range(10**6))
-    for length in frame_lengths(traffic.samples["last"], plan.n):
+    for length in frame_lengths(traffic.samples["last"], plan.beats_per_frame):
         for beat_number in range(length):
             (kind, beat), at = next(records), next(samples)
             assert kind == (beat_number == 0 and bool(plan.input.user))
@@ -103,7 +104,7 @@ def test_a_frame_without_its_queries_is_refused():
 
 
 @pytest.mark.parametrize(
-    "plan", [*map(make_plan, CORES), make_plan("frft", n=16384, width=24, fixed_order=-1 / 3)]
+    "plan", [*map(any_plan, CORES), make_plan("frft", n=16384, width=24, fixed_order=-1 / 3)]
 )
 def test_a_description_gives_its_plan_back(plan):
     assert Description.decode(Description(plan, 510).encode()) == Description(plan, 510)

@@ -16,8 +16,9 @@ from frftgen.golden.fixed.stream.output import OutputPlan
 from frftgen.hdl.stream.axi import axi_ports
 from frftgen.host import measure_sqnr_db, run, smallest_width
 
-NARROWED = [core for core in CORES if "output_width" in with_defaults(core, {})]
 TAGGED = [core for core in CORES if "tag_width" in with_defaults(core, {})]
+# `compress` has no frames, and tests of its own.
+NARROWED = [core for core in TAGGED if "output_width" in with_defaults(core, {})]
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+from plans import NEEDED, any_plan
 
 from frftgen import golden, hdl, host
 from frftgen.golden import FrftgenError, fixed
 from frftgen.golden.fixed import FftPlan, FrftPlan, PointPlan, Traffic, ZoomPlan, pack_order
-from frftgen.golden.fixed.cores.registry import CORES, make_plan, plan_type, with_defaults
+from frftgen.golden.fixed.cores.registry import CORES, plan_type, with_defaults
 from frftgen.sim import Simulation
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*created but never used")
@@ -26,6 +27,10 @@ CALLS = [
     (golden.weighted, {"x": X, "order": 1, "axis": 0}),
     (golden.four_parameter, {"x": X, "parameters": [0, 1, 1, 1], "axis": 0}),
     (golden.affine, {"x": X, "rate": 0, "output_rate": 0, "inverse": False, "axis": 0}),
+    (golden.compress, {"x": X, "length": 20, "sweep": (-0.4, 0.4), "n": 64, "window": "hann"}),
+    (golden.detect, {"y": X, "sweep": "0:0.5", "threshold": 9, "lsb": 1}),
+    (golden.pulse, {"length": 20, "sweep": (0, 0.5)}),
+    (golden.window, {"name": "hann", "u": 0.5}),
     (golden.hartley, {"x": X, "axis": 0}),
     (golden.projectors, {"n": 4}),
     (golden.positions, {"n": 4}),
@@ -48,12 +53,12 @@ CALLS = [
     (POINT.pack_queries, {"order": 1, "at": 0}),
     (POINT.unpack_queries, {"queries": POINT.pack_queries(1, 0)}),
     (fixed.SearchPlan().pack_queries, {"order": 1, "step": 0, "count": 1, "low": 0, "high": 1}),
-    *((plan_type(core), with_defaults(core, {})) for core in CORES),
+    *((plan_type(core), with_defaults(core, NEEDED.get(core, {}))) for core in CORES),
     *(
-        (make_plan(core).random_traffic, {"rng": np.random.default_rng(), "frames": 1})
+        (any_plan(core).random_traffic, {"rng": np.random.default_rng(), "frames": 1})
         for core in CORES
     ),
-    *((make_plan(core).respond, {"traffic": None}) for core in CORES),
+    *((any_plan(core).respond, {"traffic": None}) for core in CORES),
     (
         host.run,
         {"core": "zoom", "signal": X, "on": "model", "offset": 0, "frames": 1, "full_scale": 99}
@@ -65,6 +70,11 @@ CALLS = [
     (host.run, {"core": "weighted", "signal": X, "n": 16, "parameters": [0, 1, 1, 1]}),
     (host.run, {"core": "affine", "signal": X, "n": 16, "rate": 0, "output_rate": 0}),
     (host.run, {"core": "excise", "signal": X, "n": 16, "rate": 0, "threshold": 8, "bypass": True}),
+    (
+        host.run,
+        {"core": "compress", "signal": X, "on": "golden", "n": 64, "window": "hann"}
+        | {"length": 20, "sweep": "-0.4:0.4", "real": True, "detect": True, "threshold": 9},
+    ),
     (host.smallest_width, {"plan": PLAN, "target_db": 30}),
     (host.measure_sqnr_db, {"plan": FftPlan(n=16), "seed": 0}),
     (host.plot_noise, {"plan": PLAN, "path": "no.such.kind", "target_db": 30}),

@@ -35,6 +35,12 @@ def test_jammer_removal(capsys):
     assert float(gain[1]) > 25
 
 
+@pytest.mark.exhaustive
+def test_sonar_ranges(capsys):
+    ranges = re.findall(r"(\S+) m, ", printed("sonar_ranges.py", capsys))
+    assert [*map(float, ranges)] == pytest.approx([3, 7.5, 8.1, 20], abs=0.02)
+
+
 @pytest.mark.parametrize("n", [128, pytest.param(1024, marks=pytest.mark.exhaustive)])
 def test_verilog_design(n, icarus, tmp_path, monkeypatch):
     source = (EXAMPLES / "verilog" / "fractional_filter.v").read_text().replace("1024", str(n))

@@ -22,6 +22,7 @@ from frftgen.hdl.stream.axi import axi_ports, axi_streams
 
 RECORD = Path(__file__).with_name("released.txt")
 PACKAGES = ("golden", "golden.fixed", "hdl", "sim", "host", "boards", "cli")
+NEEDED = {"compress": {"length": 256, "sweep": "-0.4:0.4", "detect": True}}
 
 
 def arguments(name, function):
@@ -66,7 +67,7 @@ def flags():
 
 def ports():
     for core in CORES:
-        plan = make_plan(core)
+        plan = make_plan(core, **NEEDED.get(core, {}))
         for port, member in axi_ports(plan).items():
             yield f"port {core} {port} {member.flow.name} {member.shape}"
         for prefix, layout in axi_streams(plan).items():

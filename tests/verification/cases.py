@@ -41,6 +41,8 @@ OPTIONS = {
         lanes(16),
         {**lanes(16), "bit_reversed": True, "inverse": True},
         {**lanes(16), "bit_reversed_input": True, "no_centering": True},
+        {"window": "hann"},
+        {**lanes(2), "window": "blackman", "bit_reversed_input": True},
     ],
     "weighted": [{}, {"output_shift": 3, "tag_width": 1}, {"output_width": 8}],
     "frft": [
@@ -66,6 +68,7 @@ OPTIONS = {
         {**AFFINE, **lanes(16)},
         {**UNITARY, **CORDIC},
         {**AFFINE, **lanes(2), **CORDIC},
+        {**AFFINE, "window": "blackman"},
     ],
     "affine": [
         {},
@@ -74,6 +77,8 @@ OPTIONS = {
         {**lanes(2), "output_width": 8, "output_shift": 2, "tag_width": 64},
         lanes(16),
         {"inverse": True, **CORDIC},
+        {**lanes(4), "window": "hamming"},
+        {**CORDIC, "window": "hann"},
     ],
     "zoom": [
         {},

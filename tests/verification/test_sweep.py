@@ -20,8 +20,8 @@ PLANS = list(all_plans())
 
 
 def test_no_core_or_option_is_left_out():
-    # `excise` has no frames, and a sweep of its own.
-    assert {*OPTIONS, "excise"} == set(CORES)
+    # `excise` and `compress` have no frames, and sweeps of their own.
+    assert {*OPTIONS, "excise", "compress"} == set(CORES)
     for core, choices in OPTIONS.items():
         names = {field.name for field in fields(plan_type(core))}
         assert {"n", "width"}.union(*choices) == names
@@ -74,6 +74,8 @@ def test_model_follows_golden_at_every_width(sized):
             power, floor = np.mean(np.abs(wanted) ** 2), sqnr_floor(width)
         else:
             power, floor = noise_power(width), sqnr_floor(width) - 2
+        if "window" in plan.parameters and plan.query is None:
+            power /= plan._signal_gain  # A window lowers the signal, and not the rounding.
         allowed = power / 10 ** (floor / 10) + step**2 / 2
         assert np.mean(np.abs(errors) ** 2) < allowed, f"width {width}"
 

@@ -9,6 +9,7 @@ from ..arith.rotator import coefficient_frac
 from ..arith.words import Ints, NoiseSource, Word, bit_reversed, noise_power, round_even
 from ..chirp.method import CHIRP, ChirpRotatorPlan, chirp_rotator
 from ..chirp.rates import RATE_BITS, RateChirpPlan
+from ..chirp.window import WINDOW, FrameWindowPlan, check_forward, frame_window_plan
 from ..fft.stages import FftStages, cheapest_groups, guarded_rotator
 from ..plan import SAMPLES_PER_CLOCK, internal_property
 from ..stream.beats import Field, Stream
@@ -30,6 +31,15 @@ class DechirpPlan:
     inverse: bool = False
     method: str = "phase"
     """The ``chirp`` option."""
+    window: str = WINDOW.default
+
+    @cached_property
+    def taper(self) -> FrameWindowPlan | None:
+        return frame_window_plan(self.window, self.n, self.width)
+
+    @property
+    def power_gain(self) -> float:
+        return self.taper.power_gain if self.taper else 1.0
 
     @cached_property
     def chirp(self) -> RateChirpPlan:
@@ -39,7 +49,7 @@ class DechirpPlan:
 
     @cached_property
     def rotator(self) -> ChirpRotatorPlan:
-        word = Word.input(self.n, self.width)
+        word = self.taper.output if self.taper else Word.input(self.n, self.width)
         rotator = guarded_rotator(word, frac=coefficient_frac(self.width), guard=_GUARD)
         return chirp_rotator(rotator, self.width, self.method)
 
@@ -54,8 +64,9 @@ class DechirpPlan:
         )
 
     def noise_sources(self) -> list[NoiseSource]:
-        power = noise_power(self.width)
+        power = self.power_gain * noise_power(self.width)
         return [
+            *(self.taper.noise_sources() if self.taper else ()),
             NoiseSource("first chirp coefficients", power * self.chirp.variance),
             NoiseSource("first chirp product", self.rotator.variance()),
             *self.fft.noise_sources("FFT", power),
@@ -63,6 +74,7 @@ class DechirpPlan:
 
     def apply(self, x: Ints, rates: Ints) -> Ints:
         """Frames of shape (2, frames, n), each at the rate in its rate word."""
+        x = self.taper.apply(x) if self.taper else x
         return self.fft.apply(self.rotator.apply(x, self.chirp.apply(rates)))
 
 
@@ -79,6 +91,7 @@ class AffinePlan(StreamingPlan):
         inverse: Undo the transform that has the same two rates.
         samples_per_clock: 1, 2, 4, 8 or 16, with at least 16 beats to a frame.
         chirp: ``"phase"``, or ``"cordic"`` for chirps with no multiplier and no table.
+        window: ``"hann"``, ``"hamming"`` or ``"blackman"`` multiplies each frame first.
     """
 
     core: ClassVar[str] = "affine"
@@ -86,6 +99,15 @@ class AffinePlan(StreamingPlan):
     inverse: bool = INVERSE.field()
     samples_per_clock: int = SAMPLES_PER_CLOCK.field()
     chirp: str = CHIRP.field()
+    window: str = WINDOW.field()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_forward(self.window, inverse=self.inverse)
+
+    @property
+    def _signal_gain(self) -> float:
+        return self.dechirp.power_gain
 
     @property
     def input(self) -> Stream:
@@ -101,7 +123,12 @@ class AffinePlan(StreamingPlan):
     def dechirp(self) -> DechirpPlan:
         lanes = self.samples_per_clock
         return DechirpPlan(
-            n=self.n, width=self.width, lanes=lanes, inverse=self.inverse, method=self.chirp
+            n=self.n,
+            width=self.width,
+            lanes=lanes,
+            inverse=self.inverse,
+            method=self.chirp,
+            window=self.window,
         )
 
     @internal_property
@@ -131,7 +158,7 @@ class AffinePlan(StreamingPlan):
         return round_even(self.dechirp.apply(x, rates)[..., bit_reversed(self.n)], self.last.drop)
 
     def _transform_noise(self) -> list[NoiseSource]:
-        coefficients = noise_power(self.width) * self.last_chirp.variance
+        coefficients = self._signal_gain * noise_power(self.width) * self.last_chirp.variance
         return [
             *self.dechirp.noise_sources(),
             NoiseSource("last chirp coefficients", coefficients),

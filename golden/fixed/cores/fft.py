@@ -14,6 +14,7 @@ from ..arith.words import (
     round_even,
     rounding_variance,
 )
+from ..chirp.window import WINDOW, FrameWindowPlan, check_forward, frame_window_plan
 from ..fft.stages import FftStages, cheapest_groups
 from ..options import switch_option
 from ..plan import SAMPLES_PER_CLOCK, internal_property
@@ -36,6 +37,7 @@ class FftPlan(StreamingPlan):
             sample per clock, the core has no reorder buffer.
         no_centering: Index 0 is time 0 and frequency 0, as in ``numpy.fft.fft(norm="ortho")``.
         samples_per_clock: 1, 2, 4, 8 or 16, with at least 16 beats to a frame.
+        window: ``"hann"``, ``"hamming"`` or ``"blackman"`` multiplies each frame first.
     """
 
     core: ClassVar[str] = "fft"
@@ -47,11 +49,24 @@ class FftPlan(StreamingPlan):
     bit_reversed_input: bool = switch_option("take the input in bit-reversed order").field()
     no_centering: bool = switch_option("index 0 is time 0 and frequency 0, as in numpy.fft").field()
     samples_per_clock: int = SAMPLES_PER_CLOCK.field()
+    window: str = WINDOW.field()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_forward(self.window, inverse=self.inverse)
+
+    @internal_property
+    def taper(self) -> FrameWindowPlan | None:
+        return frame_window_plan(self.window, self.n, self.width)
+
+    @property
+    def _signal_gain(self) -> float:
+        return self.taper.power_gain if self.taper else 1.0
 
     @internal_property
     def fft(self) -> FftStages:
         return FftStages(
-            word=Word.input(self.n, self.width),
+            word=self.taper.output if self.taper else Word.input(self.n, self.width),
             frac=coefficient_frac(self.width),
             guard=1,
             inverse=self.inverse,
@@ -68,9 +83,18 @@ class FftPlan(StreamingPlan):
         return in_blocks(self._transform, frames.samples)
 
     def _transform(self, x: Ints) -> Ints:
+        if self.taper:
+            x = self.taper.apply(
+                x, bit_reversed(self.n) if self.bit_reversed_input else slice(None)
+            )
         y = round_even(self.fft.apply(x), self.dropped_bits)
         return y if self.bit_reversed != self.bit_reversed_input else y[..., bit_reversed(self.n)]
 
     def _transform_noise(self) -> list[NoiseSource]:
-        twiddles = self.fft.noise_sources("FFT", noise_power(self.width))
-        return [*twiddles, NoiseSource("output rounding", rounding_variance(self.dropped_bits))]
+        twiddles = self.fft.noise_sources("FFT", self._signal_gain * noise_power(self.width))
+        window = self.taper.noise_sources() if self.taper else []
+        return [
+            *window,
+            *twiddles,
+            NoiseSource("output rounding", rounding_variance(self.dropped_bits)),
+        ]

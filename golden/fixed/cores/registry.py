@@ -7,6 +7,7 @@ from ...errors import FrftgenError
 from ..options import flag, options_of
 from ..plan import CorePlan
 from .affine import AffinePlan
+from .compress.plan import CompressPlan
 from .excise.plan import ExcisePlan
 from .fft import FftPlan
 from .frft.plan import FrftPlan
@@ -26,6 +27,7 @@ _PLANS: dict[str, type[CorePlan]] = {
         FftPlan,
         AffinePlan,
         ExcisePlan,
+        CompressPlan,
     )
 }
 CORES = tuple(_PLANS)

@@ -11,6 +11,7 @@ from ....frames import positions
 from ...arith.product import MULTIPLIER_BITS
 from ...arith.words import Ints, NoiseSource, round_even, rounding_variance
 from ...chirp.method import CHIRP
+from ...chirp.window import WINDOW
 from ...chirp.words import WORD_BITS, wrapped
 from ...framed import FramedPlan
 from ...plan import SAMPLES_PER_CLOCK, check_random, checked_traffic, internal_property
@@ -41,6 +42,7 @@ class SearchPlan(FramedPlan):
         mode: ``"exact"`` or ``"unitary"``, as for the ``frft`` core, or ``"affine"``.
         samples_per_clock: In ``affine`` mode, 1, 2, 4, 8 or 16, with at least 16 beats to a frame.
         chirp: ``"phase"``, or ``"cordic"`` for chirps with no multiplier and no table.
+        window: In ``affine`` mode, as for that core.
     """
 
     core: ClassVar[str] = "search"
@@ -50,6 +52,7 @@ class SearchPlan(FramedPlan):
     ).field()
     samples_per_clock: int = SAMPLES_PER_CLOCK.field()
     chirp: str = CHIRP.field()
+    window: str = WINDOW.field()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -57,6 +60,12 @@ class SearchPlan(FramedPlan):
             raise FrftgenError(
                 f"search takes several samples per clock only with --mode affine, not {self.mode}"
             )
+        if self._window and not self.searched.takes_window:
+            raise FrftgenError(f"search takes --window only with --mode affine, not {self.mode}")
+
+    @property
+    def _window(self) -> dict[str, str]:
+        return {} if self.window == WINDOW.default else {"window": self.window}
 
     @internal_property
     def searched(self) -> Searched:
@@ -67,7 +76,7 @@ class SearchPlan(FramedPlan):
         """The core whose results are searched. ``affine`` has an output rate of 0."""
         lanes = self.samples_per_clock
         return self.searched.plan(
-            n=self.n, width=self.width, samples_per_clock=lanes, chirp=self.chirp
+            n=self.n, width=self.width, samples_per_clock=lanes, chirp=self.chirp, **self._window
         )
 
     @internal_property

@@ -23,7 +23,7 @@ class OrderSweep:
 
     core, swept = "frft", "order"
     """The core that computes the transform, and the field of its input that is stepped."""
-    takes_lanes = False
+    takes_lanes = takes_window = False
     refined_on = "point"
     """The core that measures a peak between the results' positions, if this one does not."""
     pack, unpack = staticmethod(pack_order), staticmethod(unpack_order)
@@ -55,7 +55,7 @@ class RateSweep:
     """The ``affine`` core with no output chirp, over rates. Its members are ``OrderSweep``'s."""
 
     core, swept = "affine", "rate"
-    takes_lanes = True
+    takes_lanes = takes_window = True
     refined_on = None
     pack, unpack = staticmethod(pack_rate), staticmethod(unpack_rate)
 

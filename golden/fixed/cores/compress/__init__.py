@@ -1,0 +1,1 @@
+"""The ``compress`` core: a matched filter for a stream, and a detector."""

@@ -1,0 +1,174 @@
+"""The plan of the ``compress`` core: its options, its ports and its rate."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from ...._compress import DEFAULT_WINDOW, MatchedFilter, cell_samples, pulse
+from ....errors import FrftgenError
+from ...arith.words import NoiseSource
+from ...chirp.window import WINDOW
+from ...continuous import Continuation, ContinuousPlan
+from ...framed import TransformPlan
+from ...options import Option, switch_option
+from ...plan import MAX_N, N, check_random, checked_traffic, internal_property
+from ...stream.beats import Beats, Field, Stream, Traffic, complex_fields
+from .detector import DETECTED, LEVEL, THRESHOLD, DetectorPlan
+from .filter import FilterPlan, PipelinedFilterPlan
+from .model import CompressModel
+
+_BLOCK = replace(
+    N,
+    help=f"samples in a block: a power of two up to {MAX_N} (default: the first from 2L)",
+    default=None,
+)
+LENGTH = Option("whole", "samples in the pulse", metavar="L", quantity="time")
+SWEEP = Option(
+    "word",
+    "the pulse's first and last frequency, in cycles a sample from -0.5 to 0.5",
+    metavar="F0:F1",
+    quantity="frequency",
+)
+_TAPER = replace(WINDOW, help="the window over the pulse's band", default=DEFAULT_WINDOW)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompressPlan(ContinuousPlan, TransformPlan):
+    """:func:`frftgen.golden.compress` on a stream and, with ``detect``, the detector after it.
+
+    Each sample gives one result. A stream ends with ``last``, and the next one starts afresh.
+
+    Args:
+        length: Samples in the pulse.
+        sweep: Its first and its last frequency in cycles a sample, as a pair or as ``"F0:F1"``.
+        n: Samples in a block: a power of two up to 16384. By default, the smallest from twice
+            ``length``.
+        width: Input bits of each of I and Q, from 8 to 24.
+        window: ``"none"``, ``"hann"``, ``"hamming"`` or ``"blackman"``, over the pulse's band.
+        real: The input has a real part alone.
+        detect: Add :func:`frftgen.golden.detect`.
+    """
+
+    core: ClassVar[str] = "compress"
+    tag_width: ClassVar[None] = None  # type: ignore[misc]
+    """A stream has no frames to tag, so this is no option here."""
+
+    n: int = _BLOCK.field()
+    length: int = LENGTH.field()
+    sweep: str | tuple[float, float] = SWEEP.field()
+    window: str = _TAPER.field()
+    real: bool = switch_option("take a real ADC's samples, with no Q").field()
+    detect: bool = switch_option("add the CFAR detector").field()
+
+    def _check_size(self) -> None:
+        if self.n is not None:
+            super()._check_size()
+        matched = MatchedFilter.checked(self.length, self.sweep, self.n, self.window)
+        object.__setattr__(self, "n", matched.n)
+        object.__setattr__(self, "length", matched.length)
+        object.__setattr__(self, "sweep", matched.sweep)
+
+    @internal_property
+    def matched(self) -> MatchedFilter:
+        return MatchedFilter.checked(self.length, self.sweep, self.n, self.window)
+
+    @internal_property
+    def filter(self) -> FilterPlan:
+        return PipelinedFilterPlan(matched=self.matched, width=self.width)
+
+    @internal_property
+    def detector(self) -> DetectorPlan:
+        return DetectorPlan(bits=self.result_width, cell=cell_samples(self.sweep))
+
+    @property
+    def hop(self) -> int:
+        """The new samples that each block takes, and the results that it gives."""
+        return self.matched.hop
+
+    @property
+    def beats_per_frame(self) -> int:
+        """``hop``. The settings are read on a stream's first beat, and then once in this many."""
+        return self.hop
+
+    @property
+    def clocks_per_frame(self) -> int:
+        """The clocks that ``hop`` samples take. A steady source at that rate never waits."""
+        return self.filter.clocks_per_block
+
+    @property
+    def held_back(self) -> int:
+        """The results that wait for more input or for ``last``, after a whole number of hops."""
+        blocks = -(-(self.n - self.matched.margin) // self.hop)
+        return (blocks - 1) * self.hop + self.detect * self.detector.reach
+
+    @property
+    def input(self) -> Stream:
+        """Samples and, with ``detect``, ``threshold``: added to 14 dB, in steps of 0.047 dB."""
+        parts = complex_fields(self.width)
+        return Stream(parts[:1] if self.real else parts, (THRESHOLD,) * self.detect)
+
+    @property
+    def output(self) -> Stream:
+        """The results, and what the core says of each.
+
+        ``saturated``, if the stream has it, says that this result did not fit the output word.
+        With ``detect``, ``detected`` marks an echo, and ``level`` is the sample's power over the
+        noise, in steps of 0.047 dB.
+        """
+        saturated = (Field("saturated", 1, signed=False),) * self.output_stage.saturates
+        verdict = (DETECTED, LEVEL) * self.detect
+        return Stream(complex_fields(self.output_width), saturated + verdict)
+
+    @internal_property
+    def model_type(self) -> type[CompressModel]:
+        return CompressModel
+
+    def _full_response(self, traffic: Traffic) -> Beats:
+        return CompressModel(self).full_width(traffic)
+
+    def _transform_noise(self) -> list[NoiseSource]:
+        return self.filter.noise_sources()
+
+    def response_length(self, traffic: Traffic) -> int:
+        last = checked_traffic(self, traffic).samples["last"]
+        if not len(last):
+            return 0
+        unfinished = len(last) - 1 - int(np.flatnonzero(last).max(initial=-1))
+        if unfinished and (unfinished % self.hop or unfinished < self.held_back):
+            raise FrftgenError(
+                f"{unfinished} beats of a stream have no last: end them with it, or give a "
+                f"multiple of {self.hop} that is at least {self.held_back}"
+            )
+        return len(last) + (isinstance(traffic, Continuation) - bool(unfinished)) * self.held_back
+
+    def random_traffic(self, rng: np.random.Generator, frames: int) -> Traffic:
+        """Return test input: a few streams of noise, echoes and silence, at any level.
+
+        The first has about ``frames`` hops. The others end anywhere, some within a few cells.
+        """
+        check_random(rng, frames)
+        hop, top = self.hop, 1 << self.width - 1
+        ends = [1, hop - 1, hop, hop + 1, self.detector.guard + 1, self.detector.reach, 2 * hop]
+        lengths = [max(frames * hop - int(rng.integers(hop)), 0)]
+        for _ in range(frames // 2):
+            lengths.append(rng.choice([rng.choice(ends), rng.integers(1, 2 * hop)]))
+        k = np.arange(sum(lengths))
+        # A third of the scenes clip, and a tenth are silent.
+        loudness = rng.random(len(k) // (2 * self.length) + 1)[k // (2 * self.length)]
+        x = top ** (1.5 * loudness) / 4 * (rng.standard_normal((len(k), 2)) @ [1, 1j])
+        x *= loudness > 0.1
+        echo = pulse(self.length, self.sweep)
+        for start in np.flatnonzero(rng.random(len(k)) < 1 / self.length):
+            place = x[start : start + self.length]
+            place += top ** rng.uniform(0, 1.3) * echo[: len(place)]
+        parts = np.clip(np.rint([x.real, x.imag]), -top, top - 1).astype(np.int64)
+        low, high = THRESHOLD.limits
+        fields = {
+            "re": parts[0],
+            "im": parts[1],
+            "threshold": rng.integers(low, high + 1, len(k)) >> rng.integers(0, 4, len(k)),
+        }
+        samples = {field.name: fields[field.name] for field in self.input.fields}
+        samples["last"] = np.isin(k, np.cumsum(lengths) - 1).astype(np.int64)
+        return Traffic(samples)

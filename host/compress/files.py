@@ -1,0 +1,49 @@
+"""Detections as a file: the rows of a CSV file, or annotations on a SigMF recording."""
+
+import json
+import tempfile
+from bisect import bisect_right
+
+import numpy as np
+
+from ...golden._compress import MatchedFilter
+from ...support.atomic import PathLike
+from ..files import Table, write_table
+from .summary import CompressResult
+
+_GENERATOR = "frftgen run compress"
+_COLUMNS = [("index", np.int64), ("time_s", float), ("snr_db", float), ("magnitude", float)]
+
+
+def write_detections(path: PathLike, result: CompressResult) -> None:
+    """One row for each detection. With no sample rate, there is no column ``time_s``."""
+    columns = [column for column in _COLUMNS if result.sample_rate or column[0] != "time_s"]
+    rows = [tuple(getattr(each, name) for name, _ in columns) for each in result.detections or ()]
+    with tempfile.TemporaryFile() as scratch:
+        table = Table(scratch, np.dtype(columns))
+        table.append(np.array(rows, table.dtype))
+        write_table(path, table)
+
+
+def annotated(text: bytes, result: CompressResult, matched: MatchedFilter, *, offset: int) -> bytes:
+    """The SigMF metadata of the results, with a box round the pulse of each detection."""
+    meta = json.loads(text)
+    captures = meta["captures"]
+    starts = [capture["core:sample_start"] for capture in captures]
+    meta["annotations"] = []
+    for each in result.detections or ():
+        start = each.index - offset
+        box = {
+            "core:sample_start": start,
+            "core:sample_count": min(matched.length, result.shape[0] - start),
+            "core:label": f"Echo, {each.snr_db:.1f} dB",
+            "core:generator": _GENERATOR,
+        }
+        # SigMF gives the edges in hertz, and as radio frequencies where the tuning is known.
+        capture = captures[bisect_right(starts, start) - 1]
+        if rate := capture.get("sdrangel:sample_rate", result.sample_rate):
+            tuning = capture.get("core:frequency", 0)
+            low, high = sorted(tuning + end * rate for end in (matched.start, matched.end))
+            box |= {"core:freq_lower_edge": low, "core:freq_upper_edge": high}
+        meta["annotations"].append(box)
+    return json.dumps(meta, indent=2).encode() + b"\n"

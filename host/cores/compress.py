@@ -1,0 +1,155 @@
+"""Running the ``compress`` core."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from ...golden._compress import Compressor, MatchedFilter, cell_samples
+from ...golden.cfar import (
+    DEFAULT_THRESHOLD_DB,
+    GUARD_CELLS,
+    NOISE_CELLS,
+    Detected,
+    Detector,
+    checked_threshold,
+)
+from ...golden.errors import FrftgenError
+from ...golden.fixed.arith.words import Ints
+from ...golden.fixed.cores.compress.detector import STEP_DB, threshold_word
+from ...golden.fixed.cores.compress.plan import CompressPlan
+from ...golden.fixed.cores.registry import with_defaults
+from ...golden.fixed.options import Option
+from ...golden.fixed.stream.beats import Beats
+from ...golden.frames import Complex
+from ...support.atomic import PathLike
+from ..compress.files import annotated, write_detections
+from ..compress.plot import Levels
+from ..compress.summary import Compressed, CompressResult, Summary
+from ..files.writer import ResultWriter
+from ..framing import Span
+from ..run_options import RunOptions
+from .stream_adapter import Opener, StreamAdapter
+
+
+def _matched_filter(options: Mapping[str, Any]) -> MatchedFilter:
+    return MatchedFilter.checked(*(options[name] for name in ("length", "sweep", "n", "window")))
+
+
+class CompressAdapter(StreamAdapter[Compressed]):
+    """The threshold is the same on every beat."""
+
+    settings = MappingProxyType(
+        {
+            "threshold": Option(
+                "number",
+                "with --detect, report peaks this far over the noise "
+                f"(default {DEFAULT_THRESHOLD_DB:g})",
+                metavar="DB",
+            )
+        }
+    )
+
+    def __init__(self, options: Mapping[str, Any], *, threshold: float | None = None) -> None:
+        super().__init__(options)
+        if threshold is not None and not options["detect"]:
+            raise FrftgenError("--threshold is the detector's: add --detect, or leave it out")
+        self._threshold = checked_threshold(threshold) if options["detect"] else None
+        self._matched, self._cell = _matched_filter(options), cell_samples(options["sweep"])
+        self._golden, self._waiting = Compressor(self._matched), np.zeros(0, np.complex128)
+        self._intervals: Counter[int] = Counter()
+        hop, reach = self._matched.hop, (GUARD_CELLS + NOISE_CELLS) * self._cell
+        self.granule = hop * -(-(self.n + reach) // hop)
+
+    @classmethod
+    def golden_options(cls, core: str, options: Mapping[str, Any]) -> dict[str, Any]:
+        matched = _matched_filter(with_defaults(core, options))
+        return super().golden_options(core, {**options, "n": matched.n, "sweep": matched.sweep})
+
+    def start(self, span: Span, how: RunOptions) -> CompressResult:
+        matched, full_scale = self._matched, how.full_scale or span.peak
+        lsb = max(full_scale / 2 ** (self.options["width"] - 1), float(np.finfo(np.float64).tiny))
+        result = CompressResult(
+            parameters={}, frames=span.frames, shape=(span.length,), hop=matched.hop
+        )
+        self._result, self._detector = result, None
+        if self._threshold is not None:
+            result.threshold_db, result.detections = self._threshold, []
+            self._detector = Detector(self._cell, self._threshold, lsb)
+        if span.length < matched.length:
+            result.notes.append(
+                f"only {span.length} samples, so no echo of a pulse of {matched.length} is whole"
+            )
+        if span.real and matched.start * matched.end < 0:
+            result.notes.append(
+                "the signal is real and the sweep crosses 0, so the filter also passes each echo's "
+                "mirror image; give the sweep's positive frequencies, or a recording of I and Q"
+            )
+        self._summary = Summary(result, peak=span.peak, offset=how.offset, lsb=lsb)
+        self._picture = None if how.plot is None else Levels(span.length)
+        return result
+
+    def golden(self, x: Complex, *, last: bool) -> Compressed:
+        if self.options["real"] and x.imag.any():
+            raise FrftgenError(
+                "a core with --real has no Q, and this signal has one; leave out --real, or give a "
+                "real signal, such as one --channel of the file"
+            )
+        y = self._golden.process(x, last=last)
+        if self._detector is None:
+            return Compressed(y)
+        verdicts = self._detector.process(y, last=last)
+        y, self._waiting = np.split(np.append(self._waiting, y), [len(verdicts.detected)])
+        return Compressed(y, verdicts)
+
+    def words(self, plan: CompressPlan) -> dict[str, int]:
+        return {} if self._threshold is None else {"threshold": threshold_word(self._threshold)}
+
+    def decode(self, plan: CompressPlan, beats: Beats, lsb: float) -> Compressed:
+        samples = (beats["re"] + 1j * beats["im"]) * (lsb * 2**plan.output_shift)
+        verdicts = None
+        if plan.detect:
+            verdicts = Detected(
+                STEP_DB * beats["level"].astype(np.float64), beats["detected"].astype(bool)
+            )
+        return Compressed(samples, verdicts, int(np.sum(beats.get("saturated", 0))))
+
+    def clocks_per_frame(self, clocks: Ints, mean: float) -> float | None:
+        # Results come a hop at a time, and the end of a stream leaves the detector sooner.
+        self._intervals.update(np.diff(clocks[:: self._matched.hop]).tolist())
+        return float(self._intervals.most_common(1)[0][0]) if self._intervals else None
+
+    def add(self, x: Complex, piece: Compressed, reference: Compressed | None) -> Complex:
+        self._summary.add(x, piece, reference)
+        if self._picture is not None:
+            self._picture.add(piece)
+        return piece.samples
+
+    @contextmanager
+    def open_output(
+        self, path: PathLike, how: RunOptions, opener: Opener
+    ) -> Iterator[ResultWriter | None]:
+        """With ``detect``, a CSV file lists the detections, and SigMF has them as annotations."""
+        path, result = Path(path), self._result
+        suffix = path.suffix.lower() if self._threshold is not None else None
+        if suffix == ".csv":
+            yield None
+            write_detections(path, result)
+            return
+        if suffix == ".sigmf":
+            result.notes.append("an archive gets no annotations; for those, write a .sigmf-meta")
+
+        def write_metadata(scratch: Path, text: bytes) -> None:
+            scratch.write_bytes(annotated(text, result, self._matched, offset=how.offset))
+
+        with opener(write_metadata=write_metadata) if suffix else opener() as writer:
+            yield writer
+
+    def finish(self, how: RunOptions) -> None:
+        self._summary.finish()
+        if self._picture is not None and how.plot is not None:
+            self._picture.save(how.plot, self._result, offset=how.offset, on=how.on)

@@ -1,0 +1,187 @@
+"""The Verilog of ``compress`` against its model, however it is driven."""
+
+from dataclasses import replace
+from functools import partial
+from unittest import mock
+
+import numpy as np
+import pytest
+from amaranth.sim import Simulator
+from compress_signals import noise, ordeal, sweep_plans, traffic
+from verification.cases import joined, label
+from verification.checks import jammed
+
+from frftgen.golden.fixed import CompressPlan
+from frftgen.golden.fixed.cores.compress.detector import (
+    DEFAULT_THRESHOLD,
+    DetectorPlan,
+    FixedDetector,
+)
+from frftgen.hdl import Compress
+from frftgen.hdl.cores.compress.detector import Detector
+from frftgen.sim import simulation as _simulation
+from frftgen.sim.benches import bench_core
+from frftgen.sim.checks import check_core, expect_beats
+from frftgen.sim.simulation import Simulation
+from frftgen.sim.verilator import verilate
+
+PLAN = CompressPlan(length=24, sweep="-0.35:0.4", width=14, detect=True)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def quick_builds():
+    with mock.patch.object(_simulation, "verilate", partial(verilate, quick=True)):
+        yield
+
+
+@pytest.fixture(scope="module")
+def simulation():
+    with Simulation(PLAN) as running:
+        yield running
+
+
+def compare(simulation, beats, **driving):
+    expect_beats(simulation.plan.respond(beats), simulation.respond(beats, **driving), "compress")
+
+
+def check_the_rate(simulation):
+    """At full rate, each hop comes N clocks after the one before, from the stated latency on."""
+    plan, blocks = simulation.plan, 3
+    hops = blocks + plan.detector.reach // plan.hop + 2
+    compare(simulation, traffic(plan, 2.0**plan.width / 8 * noise(hops * plan.hop)))
+    starts = simulation.output_clocks[:: plan.hop][:blocks]
+    assert set(np.diff(starts)) == {plan.clocks_per_frame} == {plan.n}
+    assert simulation.latency_clocks == Compress(plan).latency
+
+
+def check_a_steady_source(simulation):
+    """If the source never waits, the last block ends a fixed time after its last sample."""
+    plan = simulation.plan
+
+    def time_after_the_last_sample(hops):
+        count = hops * plan.hop
+        times = np.arange(count + 1) * plan.clocks_per_frame // plan.hop
+        with mock.patch.multiple(
+            _simulation,
+            random_pauses=lambda *_: np.diff(times) - 1,
+            random_stalls=lambda *_: np.zeros(0),
+        ):
+            sent = traffic(plan, 100 * noise(count), last=False)
+            compare(simulation, sent, stalls=np.random.default_rng())
+        elapsed = simulation.output_clocks[-1] - simulation._first_in
+        simulation.interrupt(traffic(plan, noise(1)), 1)
+        return elapsed - times[-1]
+
+    least = plan.held_back // plan.hop + 3
+    assert time_after_the_last_sample(least) == time_after_the_last_sample(least + 5)
+
+
+def test_a_hop_in_n_clocks_after_the_stated_latency(simulation):
+    check_the_rate(simulation)
+
+
+@pytest.mark.parametrize("length", [24, 44])
+def test_a_steady_source_at_the_stated_rate_is_never_held_up(length):
+    plan = replace(PLAN, length=length, width=8, real=True, detect=False)
+    core = Compress(plan)
+    due = set(np.arange(1000) * plan.clocks_per_frame // plan.hop)
+
+    async def source(ctx):
+        ctx.set(core.o.ready, 1)
+        for clock in range(core.latency + 2 * plan.n):
+            ctx.set(core.i.valid, clock in due)
+            assert ctx.get(core.i.ready), clock
+            await ctx.tick()
+
+    simulate(core, source)
+
+
+def simulate(design, bench):
+    simulator = Simulator(design)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()
+
+
+def test_streams_of_every_length_drain(simulation):
+    lengths = range(1, 100)
+    streams = joined(traffic(PLAN, 500 * noise(k, k) ** 3, threshold=k % 9) for k in lengths)
+    compare(simulation, streams)
+    compare(simulation, streams, stalls=np.random.default_rng(0))
+    assert not len(simulation.idle(1000)["last"])
+
+
+def test_long_streams_with_a_new_threshold_on_every_hop(simulation):
+    rng = np.random.default_rng(1)
+    beats = PLAN.random_traffic(rng, 200)
+    assert 20 < PLAN.respond(beats)["detected"].sum()
+    compare(simulation, beats)
+    compare(simulation, beats, stalls=rng)
+
+
+def test_a_sink_that_stops_loses_nothing(simulation):
+    beats = traffic(PLAN, np.tile(ordeal(PLAN), 8))
+    expect_beats(PLAN.respond(beats), jammed(simulation, beats, 2500), "with full FIFOs")
+
+
+def test_a_reset_on_any_clock_leaves_nothing_behind(simulation):
+    beats = traffic(PLAN, 300 * noise(100) ** 3, threshold=5)
+    wanted = PLAN.respond(beats)
+    for clock in range(1, 600, 3):
+        expect_beats(wanted, simulation.interrupt(beats, clock), f"cut at {clock}", cut=True)
+        expect_beats(wanted, simulation.respond(beats), f"after a reset on clock {clock}")
+
+
+def test_no_output_is_x(icarus):
+    plan = replace(PLAN, width=8, real=True, output_width=8, output_shift=1)
+    check_core(plan, icarus, frames=3, resets=1)
+
+
+@pytest.mark.exhaustive
+def test_the_axi_stream_bench(icarus):
+    bench_core(replace(PLAN, width=8), icarus)
+
+
+@pytest.mark.parametrize("interval", [4, 2, 3, 5, 16])
+@pytest.mark.sample(1)
+def test_a_detector_that_has_several_clocks_for_each_sample(interval):
+    plan, rng = DetectorPlan(bits=20, cell=1), np.random.default_rng(interval)
+    detector = Detector(plan, hop=1000, capacity=1000, interval=interval)
+    streams = [rng.integers(-(1 << 19), 1 << 19, (2, k)) for k in (120, 3, 30)]
+    streams = [y >> rng.integers(0, 20, y.shape[1]) for y in streams]
+    got = []
+
+    async def bench(ctx):
+        async def wait(clocks):
+            for _ in range(clocks):
+                await ctx.tick()
+                ctx.set(detector.i.valid, 0)
+                ctx.set(detector.threshold.valid, 0)
+                if ctx.get(detector.o.valid):
+                    got.append((ctx.get(detector.o.p.level), ctx.get(detector.o.p.detected)))
+
+        for y in streams:
+            ctx.set(detector.threshold.valid, 1)
+            for k, (re, im) in enumerate(y.T.tolist()):
+                ctx.set(detector.i.payload, {"re": re, "im": im, "last": k == y.shape[1] - 1})
+                ctx.set(detector.i.valid, 1)
+                await wait(interval + (k % 7 == 0))
+            await wait(plan.reach * interval + detector.latency + 2)
+
+    simulate(detector, bench)
+    verdicts = [FixedDetector(plan).process(y, last=True) for y in streams]
+    level, peak = map(np.concatenate, zip(*verdicts, strict=True))
+    assert got == list(zip(level, peak & (level > DEFAULT_THRESHOLD), strict=True))
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("plan", sweep_plans(), ids=label)
+def test_every_size_equals_its_model(plan):
+    rng = np.random.default_rng(plan.n)
+    with Simulation(plan) as simulation:
+        check_the_rate(simulation)
+        check_a_steady_source(simulation)
+        extreme, random = traffic(plan, ordeal(plan)), plan.random_traffic(rng, 4)
+        simulation.interrupt(random, 3 * plan.n)
+        compare(simulation, random, stalls=rng)
+        expect_beats(plan.respond(extreme), jammed(simulation, extreme, 8 * plan.n), "when full")
