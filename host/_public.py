@@ -3,8 +3,7 @@
 
 from ._run import run
 from .choose import Choice, Shortlist, choose_core, choose_for_chirp
-from .compress.summary import CompressResult as CompressResult
-from .compress.summary import Detection as Detection
+from .compress.summary import CompressResult, Detection
 from .excise.summary import ExciseResult
 from .files import Recording, open_recording
 from .noise import measure_sqnr_db, smallest_width

@@ -51,13 +51,14 @@ def sweep_plans():
     """Every size, and with them every window, option, and the ends of each range."""
     rows = [
         (64, 8, 16, "-0.5:0.5", {"detect": True, "window": "none"}),
-        (64, 24, 44, "0.5:0.1", {"detect": True, "window": "blackman"}),
+        (64, 24, 44, "0.5:0.1", {"detect": True, "window": "blackman", "chirp": "cordic"}),
         (128, 17, 100, "0.2:0.36", {"detect": True, "real": True, "output_width": 9}),
         (256, 9, 32, "0.25:-0.25", {"window": "hann", "output_width": 8, "output_shift": 2}),
         (512, 18, 333, "0.07:0.22", {"real": True, "window": "none", "output_shift": 3}),
         (1024, 16, 256, "-0.4:0.4", {}),
         (1024, 8, 944, "0.1:0.083", {"detect": True}),
-        (2048, 23, 700, "-0.5:0", {"window": "hann"}),
+        (2048, 16, 700, "-0.5:0", {"window": "hann", "chirp": "cordic"}),
+        (2048, 23, 1000, "0.3:0.5", {"bus": "axi-lite"}),
         (4096, 11, 1000, "0.49:-0.49", {"detect": True, "window": "blackman"}),
         (8192, 24, 4000, "-0.1:-0.095", {"detect": True}),
         (16384, 12, 7200, (2 / 48, 9 / 48), {"detect": True, "real": True}),

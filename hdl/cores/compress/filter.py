@@ -17,7 +17,7 @@ from ...stream.rotators import lane_rotators
 from ...stream.stages import Round
 from ...targets.delays import delayed
 from .buffer import BlockBuffer
-from .kernel import Kernel
+from .kernel import Kernel, KernelPhases, MagnitudeStage, magnitude_latency
 
 
 def sample_layout(plan: CompressPlan) -> data.StructLayout:
@@ -69,14 +69,18 @@ class PipelinedFilter(Filter):
         forward, backward = (
             PipelinedFft.in_order(stages, 1) for stages in (words.forward, words.backward)
         )
-        kernel = Kernel(words.kernel)
-        self._valid_lead = lead = max(kernel.latency, forward.valid_lead, backward.valid_lead)
+        kernel = KernelPhases(words.kernel) if words.cordic else Kernel(words.kernel)
+        self._valid_lead = lead = max(
+            kernel.latency, magnitude_latency(words.kernel), forward.valid_lead, backward.valid_lead
+        )
         self._buffer = buffer = BlockBuffer(matched, sample_layout(plan), valid_lead=lead)
         blocks = {
             "forward": forward.build(lead),
-            "kernel": lane_rotators(kernel, [words.rotator], valid_lead=lead),
-            "backward": backward.build(lead),
+            "kernel": lane_rotators(kernel, [words.cordic or words.rotator], valid_lead=lead),
         }
+        if words.cordic:
+            blocks["magnitude"] = MagnitudeStage(words.kernel, words.rotator, valid_lead=lead)
+        blocks["backward"] = backward.build(lead)
         blocks["round"] = Round(blocks["backward"].output, plan.result_width, words.dropped_bits)
         self._body = body = Chain(blocks)
         blocks_in_flight = (body.latency + lead) // matched.n + 2

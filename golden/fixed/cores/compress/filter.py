@@ -5,8 +5,11 @@ from functools import cached_property
 from math import log2
 from typing import Protocol
 
+import numpy as np
+
 from ...._compress import MatchedFilter
-from ...arith.rotator import RotatorPlan, coefficient_frac
+from ...arith.cordic_rotator import CordicRotatorPlan
+from ...arith.rotator import ROUNDING_BITS, RotatorPlan, coefficient_frac
 from ...arith.words import (
     Ints,
     NoiseSource,
@@ -16,6 +19,7 @@ from ...arith.words import (
     round_even,
     rounding_variance,
 )
+from ...chirp.method import CHIRP, chirp_rotator
 from ...fft.stages import FftStages, cheapest_groups, guarded_rotator
 from .kernel import KernelPlan
 
@@ -50,6 +54,8 @@ class PipelinedFilterPlan:
 
     matched: MatchedFilter
     width: int
+    chirp: str = CHIRP.default
+    """With ``"cordic"``, a CORDIC applies the phase of H(k), and real products its magnitude."""
 
     result_interval = 1
 
@@ -78,9 +84,16 @@ class PipelinedFilterPlan:
         return self._fft(Word.input(self.matched.n, self.width), inverse=False)
 
     @cached_property
+    def cordic(self) -> CordicRotatorPlan | None:
+        plain = guarded_rotator(self.forward.output, frac=self.forward.frac, guard=_GUARD)
+        chosen = chirp_rotator(plain, self.width, self.chirp)
+        return chosen if isinstance(chosen, CordicRotatorPlan) else None
+
+    @cached_property
     def rotator(self) -> RotatorPlan:
+        """The product with H(k). After a CORDIC, only its ``part_product`` is built."""
         # The coefficients peak at the window's gain, and stand for a kernel that peaks higher.
-        spectrum = self.forward.output
+        spectrum = (self.cordic or self.forward).output
         spectrum = replace(spectrum, scale=spectrum.scale / self.matched.peak_gain)
         gain = self.kernel.window.gain
         return guarded_rotator(spectrum, frac=self.forward.frac, guard=_GUARD, gain=gain)
@@ -95,18 +108,33 @@ class PipelinedFilterPlan:
 
     @cached_property
     def _coefficients(self) -> Ints:
-        return self.kernel.values[:, bit_reversed(self.matched.n)]
+        """In the bins' order: both parts of H(k) or, for a CORDIC, its phase and its magnitude."""
+        kernel = self.kernel
+        polar = np.array([kernel.phases, kernel.window.values])
+        rows = kernel.by_bin(polar) if self.cordic else kernel.values
+        return rows[:, bit_reversed(self.matched.n)]
+
+    def _filtered(self, spectra: Ints) -> Ints:
+        if self.cordic is None:
+            return self.rotator.apply(spectra, self._coefficients)
+        phases, magnitudes = self._coefficients
+        products = self.rotator.part_product.apply(self.cordic.apply(spectra, phases), magnitudes)
+        return round_even(products, ROUNDING_BITS)
 
     def apply(self, blocks: Ints) -> Ints:
-        spectra = self.rotator.apply(self.forward.apply(blocks), self._coefficients)
+        spectra = self._filtered(self.forward.apply(blocks))
         return round_even(self.backward.apply(spectra), self.dropped_bits)
 
     def noise_sources(self) -> list[NoiseSource]:
         power, share = noise_power(self.width), self.kernel.bins / self.matched.n
+        coefficients, product = self.kernel.variance, share * self.rotator.variance()
+        if self.cordic:
+            coefficients = self.kernel.polar_variance + self.cordic.angles.variance
+            product += self.cordic.variance()
         return [
             *self.forward.noise_sources("FFT", power),
-            NoiseSource("kernel coefficients", power * self.kernel.variance),
-            NoiseSource("kernel product", share * self.rotator.variance()),
+            NoiseSource("kernel coefficients", power * coefficients),
+            NoiseSource("kernel product", product),
             *self.backward.noise_sources("inverse FFT", power),
             NoiseSource("output rounding", rounding_variance(self.dropped_bits)),
         ]

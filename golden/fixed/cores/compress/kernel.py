@@ -6,6 +6,7 @@ from functools import cached_property
 from math import ceil, log2
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...._compress import MatchedFilter
 from ...arith.words import Ints
@@ -112,20 +113,29 @@ class KernelPlan:
         phases = (np.sum(shares, axis=0) % turn * j + self.offset) % turn
         return phases >> self.turn_bits - self.phasor.phase_bits
 
-    def by_bin(self, by_place: Ints) -> Ints:
+    def by_bin(self, by_place: NDArray) -> NDArray:
         """Values by j on the last axis, as values by k. Bins outside the sweep get 0."""
         inside = self.places < self.bins
         return by_place[..., self.places * inside] * inside
 
     @cached_property
     def values(self) -> Ints:
-        """The coefficients, of shape (2, n), by k."""
+        """The coefficients of a rotator, of shape (2, n), by k."""
         frac = self.phasor.frac
         products = self.phasor.apply(self.phases) * self.window.values
         return self.by_bin((products + (1 << frac - 1)) >> frac)
 
     @property
     def variance(self) -> float:
-        """The mean squared error of H(k), whose own mean square is 1."""
-        re, im = self.values * 2.0 ** (self.exponent - self.phasor.frac)
-        return float(np.mean(np.abs(re + 1j * im - self.matched.kernel) ** 2))
+        """The mean squared error of ``values`` as H(k), whose own mean square is 1."""
+        return self._error(self.values[0] + 1j * self.values[1])
+
+    @property
+    def polar_variance(self) -> float:
+        """The same for ``phases`` and the window, if they are applied one after the other."""
+        turns = self.phases / 2**self.phasor.phase_bits
+        return self._error(self.by_bin(self.window.values * np.exp(2j * np.pi * turns)))
+
+    def _error(self, words: NDArray) -> float:
+        kernel = words * 2.0 ** (self.exponent - self.phasor.frac)
+        return float(np.mean(np.abs(kernel - self.matched.kernel) ** 2))

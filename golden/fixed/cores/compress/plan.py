@@ -8,6 +8,7 @@ import numpy as np
 from ...._compress import DEFAULT_WINDOW, MatchedFilter, cell_samples, pulse
 from ....errors import FrftgenError
 from ...arith.words import NoiseSource
+from ...chirp.method import CHIRP
 from ...chirp.window import WINDOW
 from ...continuous import Continuation, ContinuousPlan
 from ...framed import TransformPlan
@@ -48,6 +49,7 @@ class CompressPlan(ContinuousPlan, TransformPlan):
         window: ``"none"``, ``"hann"``, ``"hamming"`` or ``"blackman"``, over the pulse's band.
         real: The input has a real part alone.
         detect: Add :func:`frftgen.golden.detect`.
+        chirp: ``"phase"``, or ``"cordic"`` to turn the bins with no multiplier and no table.
     """
 
     core: ClassVar[str] = "compress"
@@ -60,6 +62,7 @@ class CompressPlan(ContinuousPlan, TransformPlan):
     window: str = _TAPER.field()
     real: bool = switch_option("take a real ADC's samples, with no Q").field()
     detect: bool = switch_option("add the CFAR detector").field()
+    chirp: str = CHIRP.field()
 
     def _check_size(self) -> None:
         if self.n is not None:
@@ -75,7 +78,7 @@ class CompressPlan(ContinuousPlan, TransformPlan):
 
     @internal_property
     def filter(self) -> FilterPlan:
-        return PipelinedFilterPlan(matched=self.matched, width=self.width)
+        return PipelinedFilterPlan(matched=self.matched, width=self.width, chirp=self.chirp)
 
     @internal_property
     def detector(self) -> DetectorPlan:
