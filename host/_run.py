@@ -129,7 +129,12 @@ def run_samples(
         writer = None
         if how.output is not None:
             opener: Opener = partial(
-                open_result, how.output, result.shape, source=samples, real=job.real, pcm16=how.pcm16
+                open_result,
+                how.output,
+                result.shape,
+                source=samples,
+                real=job.real,
+                pcm16=how.pcm16,
             )
             if isinstance(adapter, StreamAdapter):
                 opener = partial(adapter.open_output, how.output, how, opener)

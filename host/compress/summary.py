@@ -51,16 +51,15 @@ class Summary:
     Args:
         peak: The recording's largest part. Powers are summed in units of its square.
         offset: The recording's samples before the stream.
-        lsb: One LSB of the core's input, in the recording's units.
     """
 
-    def __init__(self, result: CompressResult, *, peak: float, offset: int, lsb: float) -> None:
-        self._result, self._peak, self._offset, self._lsb = result, peak, offset, lsb
-        self._done, self._lost, self._signal = 0, 0, 0.0
+    def __init__(self, result: CompressResult, *, peak: float, offset: int) -> None:
+        self._result, self._peak, self._offset = result, peak, offset
+        self._done, self._signal = 0, 0.0
         self._error: float | None = None
 
-    def add(self, x: Complex, piece: Compressed, reference: Compressed | None) -> None:
-        """Take the next samples, the results that they complete, and golden's."""
+    def add(self, piece: Compressed, reference: Compressed | None) -> None:
+        """Take the next results, and what golden gives for them."""
         result, first = self._result, self._offset + self._done
         magnitudes = np.abs(piece.samples)
         if magnitudes.max(initial=0) > (result.peak.magnitude if result.peak else 0):
@@ -75,8 +74,6 @@ class Summary:
         if reference is not None:
             self._signal += self._energy(reference.samples)
             self._error = (self._error or 0.0) + self._energy(piece.samples - reference.samples)
-            largest = np.maximum(np.abs(x.real), np.abs(x.imag))
-            self._lost += int(np.count_nonzero((largest > 0) & (largest < self._lsb / 2)))
         self._done += len(piece.samples)
 
     def _energy(self, y: Complex) -> float:
@@ -88,8 +85,3 @@ class Summary:
             with np.errstate(divide="ignore"):
                 ratio = self._signal / self._error if self._error else np.inf
                 result.sqnr_db = float(10 * np.log10(ratio))
-            if 2 * self._lost > self._done:
-                result.notes.append(
-                    f"{self._lost / self._done:.0%} of the samples round to 0 in the input word, "
-                    "so weak echoes are lost; raise --width, or lower --full-scale"
-                )

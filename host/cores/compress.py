@@ -89,7 +89,7 @@ class CompressAdapter(StreamAdapter[Compressed]):
                 "the signal is real and the sweep crosses 0, so the filter also passes each echo's "
                 "mirror image; give the sweep's positive frequencies, or a recording of I and Q"
             )
-        self._summary = Summary(result, peak=span.peak, offset=how.offset, lsb=lsb)
+        self._summary = Summary(result, peak=span.peak, offset=how.offset)
         self._picture = None if how.plot is None else Levels(span.length)
         return result
 
@@ -124,7 +124,7 @@ class CompressAdapter(StreamAdapter[Compressed]):
         return float(self._intervals.most_common(1)[0][0]) if self._intervals else None
 
     def add(self, x: Complex, piece: Compressed, reference: Compressed | None) -> Complex:
-        self._summary.add(x, piece, reference)
+        self._summary.add(piece, reference)
         if self._picture is not None:
             self._picture.add(piece)
         return piece.samples
