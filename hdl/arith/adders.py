@@ -1,6 +1,9 @@
 """Adders with a carry input, and conditional negation."""
 
-from amaranth import Cat, Const, Value
+from amaranth import Cat, Const, Module, Value
+
+from ..targets.cells import Adder, Operation
+from ..targets.target import add_cell
 
 
 def add(a: Value, b: Value, carry: Value | None) -> Value:
@@ -15,6 +18,28 @@ def subtract(a: Value, b: Value, borrow: Value | None) -> Value:
     if borrow is None:
         return a - b
     return (Cat(Const(0, 1), a).as_signed() - Cat(borrow, b).as_signed()).shift_right(1)
+
+
+def switched_adder(
+    m: Module,
+    a: Value,
+    b: Value,
+    carry: Value | None,
+    *,
+    control: Value,
+    operations: tuple[Operation, Operation],
+    bits: int,
+    name: str,
+) -> Value:
+    """The first of ``operations`` while ``control`` is low, and else the second, in ``bits`` bits.
+
+    A target with carry cells makes the choice in the adder's own LUTs.
+    """
+    cell = Adder(bits, low=operations[0], high=operations[1])
+    add_cell(m, name, cell)
+    m.d.comb += [cell.a.eq(a), cell.b.eq(b), cell.control.eq(control)]
+    m.d.comb += cell.carry.eq(0 if carry is None else carry)
+    return cell.o
 
 
 def inverted(x: Value, condition: Value) -> Value:

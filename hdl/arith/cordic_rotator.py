@@ -6,10 +6,9 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.fixed.arith.cordic_rotator import CordicRotatorPlan
 from ...golden.fixed.arith.words import signed_bits
-from ..targets.cells import AddSubtract
+from ..targets.cells import Operation
 from ..targets.delays import delayed
-from ..targets.target import add_cell
-from .adders import add, inverted
+from .adders import add, inverted, switched_adder
 from .complex import complex_layout
 from .constant import shift_add, shift_add_latency
 from .rounding import cut_tie
@@ -83,12 +82,14 @@ class CordicRotator(wiring.Component):
         self, m: Module, own: Value, other: Value, shift: int, subtract: Value, name: str
     ) -> Value:
         """``own`` ± ``other`` / 2**``shift``, rounded, a clock later."""
-        cell = AddSubtract(self._plan.step_bits)
-        add_cell(m, f"adder_{name}", cell)
-        m.d.comb += [
-            cell.a.eq(own),
-            cell.b.eq(other.shift_right(shift)),
-            cell.carry.eq(other[shift - 1]),
-            cell.subtract.eq(subtract),
-        ]
-        return delayed(m, cell.o, name=name)
+        total = switched_adder(
+            m,
+            own,
+            other.shift_right(shift),
+            other[shift - 1],
+            control=subtract,
+            operations=(Operation.SUM, Operation.DIFFERENCE),
+            bits=self._plan.step_bits,
+            name=f"adder_{name}",
+        )
+        return delayed(m, total, name=name)

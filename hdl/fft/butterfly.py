@@ -4,10 +4,11 @@ from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import data
 
 from ...golden.fixed.fft.stages import ButterflyPlan
-from ..arith.adders import add, inverted, subtract
+from ..arith.adders import add, inverted, subtract, switched_adder
 from ..arith.complex import complex_layout
 from ..stream.counters import late_counter
 from ..stream.flow import Block, Flow
+from ..targets.cells import Operation
 from ..targets.delays import delayed
 from ..targets.memories import ram, ram_latency
 from .feedback import half_blocks
@@ -22,9 +23,14 @@ class SdfButterfly(Block):
     It stores the first half of each block. In the second half it gives out the sums and stores the
     differences, which drain while the next block's first half comes in, or before. The latency is
     the plan's delay plus 1, or plus 2 with a rotation by ±j.
+
+    With ``carry_cells``, each adder and the multiplexer behind it are one cell of the target.
     """
 
-    def __init__(self, plan: ButterflyPlan, *, valid_lead: int, lanes: int = 1) -> None:
+    def __init__(
+        self, plan: ButterflyPlan, *, valid_lead: int, lanes: int = 1, carry_cells: bool = False
+    ) -> None:
+        self._carry_cells = carry_cells
         self._plan, self._valid_lead, self._turning = plan, valid_lead, int(bool(plan.turn))
         super().__init__(
             Flow(plan.word.bits, lanes),
@@ -55,7 +61,7 @@ class SdfButterfly(Block):
             for part, other in (("re", "im"), ("im", "re")):
                 a, b, carry = held[k][part], x[part], None
                 if turn is None:
-                    out = Mux(second, self._sum(a, b, None), a)
+                    out = self._leaving(m, second, a, b)
                 else:
                     b = Mux(turn, x[other], b)
                     if (part == "re") == (plan.turn > 0):
@@ -65,9 +71,37 @@ class SdfButterfly(Block):
                     b = delayed(m, b, name=f"turned_{part}")
                 m.d.comb += [
                     result[part].eq(delayed(m, out, name=f"out_{part}")),
-                    kept[k][part].eq(Mux(second, self._difference(a, b, carry), b)),
+                    kept[k][part].eq(self._stored(m, second, a, b, carry)),
                 ]
         return m
+
+    def _leaving(self, m: Module, second: Value, a: Value, b: Value) -> Value:
+        """The sum in the ``second`` half of a block, and the stored word in the first."""
+        if not self._carry_cells:
+            return Mux(second, self._sum(a, b, None), a)
+        operations = (
+            Operation.A,
+            Operation.DIFFERENCE if self._plan.negate == "b" else Operation.SUM,
+        )
+        bits = self.output.bits
+        return switched_adder(
+            m, a, b, None, control=second, operations=operations, bits=bits, name="sum"
+        )
+
+    def _stored(self, m: Module, second: Value, a: Value, b: Value, carry: Value | None) -> Value:
+        """The difference in the ``second`` half of a block, and the input in the first."""
+        if not self._carry_cells:
+            return Mux(second, self._difference(a, b, carry), b)
+        operations = (
+            Operation.B,
+            Operation.SUM if self._plan.negate == "b" else Operation.DIFFERENCE,
+        )
+        if self._plan.negate == "difference":
+            a, b, operations = b, a, (Operation.A, Operation.DIFFERENCE)
+        bits = self.output.bits
+        return switched_adder(
+            m, a, b, carry, control=second, operations=operations, bits=bits, name="difference"
+        )
 
     def _sum(self, a: Value, b: Value, carry: Value | None) -> Value:
         """The sum, which leaves at once. ``carry`` completes a negation of b."""

@@ -21,10 +21,13 @@ class SdfFft(Chain):
 
     It stores N − 1 samples, and takes three multipliers for each twiddle stage. With several
     ``lanes``, it is that many independent radix-2² FFTs in step, which share control and twiddles.
-    For several samples of one frame on each clock, see ``MdcFft``.
+    For several samples of one frame on each clock, see ``MdcFft``. ``carry_cells`` is as for
+    ``SdfButterfly``.
     """
 
-    def __init__(self, plan: FftStages, *, valid_lead: int, lanes: int = 1) -> None:
+    def __init__(
+        self, plan: FftStages, *, valid_lead: int, lanes: int = 1, carry_cells: bool = False
+    ) -> None:
         blocks: dict[str, Block] = {}
         for stage in plan.stages:
             if isinstance(stage, TwiddlePlan):
@@ -32,7 +35,9 @@ class SdfFft(Chain):
             elif isinstance(stage, EighthTurnPlan):
                 block = EighthTurn(stage, Placement.natural(plan.word.n), valid_lead=valid_lead)
             elif isinstance(stage, ButterflyPlan):
-                block = SdfButterfly(stage, valid_lead=valid_lead, lanes=lanes)
+                block = SdfButterfly(
+                    stage, valid_lead=valid_lead, lanes=lanes, carry_cells=carry_cells
+                )
             else:
                 raise ValueError("radix 2⁴ needs 16 samples per clock")
             blocks[stage.name] = block

@@ -1,6 +1,7 @@
 """The ports and the timing of the cells that a target builds."""
 
 from collections.abc import Sequence
+from enum import IntEnum
 
 from amaranth import Signal, signed
 
@@ -22,14 +23,24 @@ class Multiplier:
         self.p = Signal(signed(a_bits + b_bits))
 
 
-class AddSubtract:
-    """``o`` is ``a`` ± (``b`` + ``carry``) modulo 2**bits, with no register."""
+class Operation(IntEnum):
+    """What an ``Adder`` can give: a, b, a + (b + carry) or a − (b + carry)."""
 
-    def __init__(self, bits: int) -> None:
+    A, B, SUM, DIFFERENCE = range(4)
+
+
+class Adder:
+    """An adder with no register, whose ``control`` chooses the operation ``low`` or ``high``.
+
+    ``o`` is the result modulo 2**bits.
+    """
+
+    def __init__(self, bits: int, *, low: Operation, high: Operation) -> None:
+        self.low, self.high = low, high
         self.a = Signal(signed(bits))
         self.b = Signal(signed(bits))
         self.carry = Signal()
-        self.subtract = Signal()
+        self.control = Signal()
         self.o = Signal(signed(bits))
 
 

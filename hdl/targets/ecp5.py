@@ -6,7 +6,7 @@ from amaranth import ClockSignal, Const, Instance, Module, Signal, Value, signed
 
 from ...golden.errors import FrftgenError
 from ...golden.fixed.arith.product import MULTIPLIER_BITS
-from .cells import LARGEST_LOGIC_RAM, AddSubtract, Multiplier, Ram, Rom
+from .cells import LARGEST_LOGIC_RAM, Adder, Multiplier, Ram, Rom
 from .ecp5_cells import ecp5_modules
 from .names import check_name
 from .target import Target
@@ -27,8 +27,8 @@ class Ecp5Target(Target):
     """Instantiates MULT18X18D and DP16KD with their inner registers, as ``--primitives ecp5`` does.
 
     Yosys leaves the registers of an inferred multiplier or RAM in the fabric, where the placer can
-    put them far from their block. An adder that can also subtract is built from CCU2C cells, at one
-    LUT a bit where Yosys takes two. Results and latency are those of the portable target.
+    put them far from their block. An adder with a choice of operations is built from CCU2C cells,
+    at one LUT a bit where Yosys takes two. Results and latency are those of the portable target.
 
     The cells are instances of three Verilog modules. A platform gets them as a file; with
     ``amaranth.back.verilog``, append :meth:`verilog` to the design. Like any instance, they do not
@@ -56,15 +56,17 @@ class Ecp5Target(Target):
         )
         return m
 
-    def _build_add_subtract(self, cell: AddSubtract) -> Module:
+    def _build_adder(self, cell: Adder) -> Module:
         m = Module()
         m.submodules.chain = Instance(
             f"{self._prefix}.add_subtract",
             p_WIDTH=len(cell.o),
+            p_LOW=int(cell.low),
+            p_HIGH=int(cell.high),
             i_a=cell.a,
             i_b=cell.b,
             i_carry=cell.carry,
-            i_subtract=cell.subtract,
+            i_subtract=cell.control,
             o_o=cell.o,
         )
         return m

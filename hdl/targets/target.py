@@ -3,11 +3,11 @@
 from itertools import chain, count
 from typing import Any
 
-from amaranth import Cat, Elaboratable, Fragment, Module, Signal
+from amaranth import Cat, Elaboratable, Fragment, Module, Mux, Signal
 from amaranth.lib import memory
 
 from ...golden.errors import FrftgenError
-from .cells import AddSubtract, Multiplier, Ram, Rom
+from .cells import Adder, Multiplier, Operation, Ram, Rom
 from .delays import delayed, own_copy
 
 
@@ -42,10 +42,17 @@ class Target:
         m.d.comb += cell.p.eq(delayed(m, product, name="p_reg"))
         return m
 
-    def _build_add_subtract(self, cell: AddSubtract) -> Module:
+    def _build_adder(self, cell: Adder) -> Module:
         m = Module()
-        b = Cat(cell.carry, cell.b) ^ cell.subtract.replicate(1 + len(cell.b))
-        m.d.comb += cell.o.eq((Cat(b[0], cell.a) + b)[1:])
+        # The carry goes in as a further bit below each operand.
+        b = Cat(cell.carry, cell.b)
+        if (cell.low, cell.high) == (Operation.SUM, Operation.DIFFERENCE):
+            b ^= cell.control.replicate(len(b))
+            m.d.comb += cell.o.eq((Cat(b[0], cell.a) + b)[1:])
+            return m
+        total, difference = Cat(cell.carry, cell.a) + b, Cat(0, cell.a) - b
+        results = cell.a, cell.b, total[1:], difference[1:]
+        m.d.comb += cell.o.eq(Mux(cell.control, results[cell.high], results[cell.low]))
         return m
 
     def _build_ram(self, cell: Ram) -> Module:
@@ -109,21 +116,21 @@ class _Targeted(Elaboratable):
 class Cell(Elaboratable):
     """A multiplier, an adder or a memory, built by the target in force where it is elaborated."""
 
-    def __init__(self, ports: AddSubtract | Multiplier | Ram | Rom) -> None:
+    def __init__(self, ports: Adder | Multiplier | Ram | Rom) -> None:
         self.ports = ports
 
     def elaborate(self, platform: Any) -> Module:
         target = getattr(platform, "frftgen_target", None) or Target()
         if isinstance(self.ports, Multiplier):
             return target._build_multiplier(self.ports)
-        if isinstance(self.ports, AddSubtract):
-            return target._build_add_subtract(self.ports)
+        if isinstance(self.ports, Adder):
+            return target._build_adder(self.ports)
         if isinstance(self.ports, Ram):
             return target._build_ram(self.ports)
         return target._build_rom(self.ports)
 
 
-def add_cell(m: Module, name: str, ports: AddSubtract | Multiplier | Ram | Rom) -> None:
+def add_cell(m: Module, name: str, ports: Adder | Multiplier | Ram | Rom) -> None:
     """Add a cell to ``m``, as ``name`` or, if that is taken, as ``name`` with a number."""
     names = chain([name], (f"{name}{number}" for number in count(2)))
     m.submodules[next(free for free in names if not hasattr(m.submodules, free))] = Cell(ports)

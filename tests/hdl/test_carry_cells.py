@@ -1,6 +1,7 @@
 """The adder of CCU2C cells against arithmetic, with Yosys's own model of that cell."""
 
 import subprocess
+from itertools import permutations
 
 import pytest
 from amaranth import Module
@@ -9,9 +10,9 @@ from amaranth.lib.wiring import In, Out
 from ecp5_cells import CELLS
 
 from frftgen.boards.yowasp import run_tool
-from frftgen.golden.fixed import AffinePlan
-from frftgen.hdl.targets.cells import AddSubtract
-from frftgen.hdl.targets.target import add_cell
+from frftgen.golden.fixed import FrftPlan
+from frftgen.hdl.arith.adders import switched_adder
+from frftgen.hdl.targets.cells import Operation
 from frftgen.hdl.verilog.emit import core_verilog, to_verilog
 from frftgen.hdl.verilog.testbench import self_checking_bench
 from frftgen.hdl.verilog.waivers import verilator_waivers
@@ -19,28 +20,33 @@ from frftgen.sim.icarus import icarus as build_with_icarus
 from frftgen.sim.icarus import vvp
 from frftgen.sim.verilator import run_verilator
 
-WIDTHS = (2, 3, 12, 13)
+WIDEST = 9
+ADDERS = [
+    (2 + k % (WIDEST - 1), operations) for k, operations in enumerate(permutations(Operation, 2))
+]
 INLINE_MODELS = "techmap -autoproc -wb -map +/ecp5/cells_sim.v t:CCU2C; opt_clean"
 
 
 class Adders(wiring.Component):
-    """``right`` says that an adder of each width gives what Amaranth's operators give."""
+    """``right`` says that each pair of operations gives what Amaranth's operators give."""
 
-    a: In(max(WIDTHS))
-    b: In(max(WIDTHS))
+    a: In(WIDEST)
+    b: In(WIDEST)
     carry: In(1)
-    subtract: In(1)
+    control: In(1)
     right: Out(1, init=1)
 
     def elaborate(self, platform):
         m, change = Module(), self.b + self.carry
-        for bits in WIDTHS:
-            cell = AddSubtract(bits)
-            add_cell(m, "adder", cell)
-            for port in ("a", "b", "carry", "subtract"):
-                m.d.comb += getattr(cell, port).eq(getattr(self, port))
-            for subtract, wanted in enumerate((self.a + change, self.a - change)):
-                with m.If((self.subtract == subtract) & (cell.o.as_unsigned() != wanted[:bits])):
+        results = self.a, self.b, self.a + change, self.a - change
+        for bits, operations in ADDERS:
+            ports = self.a, self.b, self.carry
+            got = switched_adder(
+                m, *ports, control=self.control, operations=operations, bits=bits, name="adder"
+            )
+            for control, operation in enumerate(operations):
+                wrong = got.as_unsigned() != results[operation][:bits]
+                with m.If((self.control == control) & wrong):
                     m.d.comb += self.right.eq(0)
         return m
 
@@ -51,7 +57,7 @@ def test_each_form_of_the_adder_is_proved_right(form, tmp_path):
     if form == "simulated":
         verilog = verilog.replace("`ifdef YOSYS", "`ifdef NEVER")
     (tmp_path / "in.v").write_text(verilog)
-    cells = sum(bits // 2 + 1 for bits in WIDTHS) * (form == "mapped")
+    cells = sum(bits // 2 + 1 for bits, _ in ADDERS) * (form == "mapped")
     script = [
         "read_verilog in.v; synth_ecp5 -top adders -run :coarse; proc; flatten",
         f"select -assert-count {cells} adders/t:CCU2C",
@@ -63,15 +69,15 @@ def test_each_form_of_the_adder_is_proved_right(form, tmp_path):
 
 @pytest.mark.exhaustive
 def test_a_cordic_core_passes_its_testbench_as_written_and_as_mapped(icarus, tmp_path):
-    plan = AffinePlan(n=16, width=9, chirp="cordic")
+    plan = FrftPlan(n=16, width=9, mode="unitary", chirp="cordic")
     verilog = core_verilog(plan, primitives="ecp5")
     (tmp_path / "core.v").write_text(verilog)
     (tmp_path / "core.vlt").write_text(verilator_waivers(plan, "core", "ecp5"))
     assert "%Warning" not in run_verilator(["--lint-only", "-Wall", "core.vlt", "core.v"], tmp_path)
-    script = "read_verilog core.v; synth_ecp5 -top affine -run :coarse; proc; "
+    script = "read_verilog core.v; synth_ecp5 -top frft -run :coarse; proc; "
     script += f"{INLINE_MODELS}; memory -nomap; write_verilog -noattr out.v"
     run_tool("yosys", ["-q", "-p", script], tmp_path)
-    bench = {"bench.v": self_checking_bench(plan, "affine"), "cells.v": CELLS}
+    bench = {"bench.v": self_checking_bench(plan, "frft"), "cells.v": CELLS}
     for source in (verilog, (tmp_path / "out.v").read_text()):
-        program = build_with_icarus({**bench, "core.v": source}, "affine_tb", flags=["-g2005"])
+        program = build_with_icarus({**bench, "core.v": source}, "frft_tb", flags=["-g2005"])
         assert subprocess.check_output([vvp(), "-n", program], text=True).startswith("PASS")

@@ -183,7 +183,7 @@ def test_both_forms_of_the_cells_are_legal_verilog_2005(icarus, defined):
             lists.append({"=" in str(each) for each in list(node.declarators)[::2]})
 
     pyslang.syntax.SyntaxTree.fromText(verilog).root.visit(visit)
-    assert len(lists) == (8 if defined else 1)
+    assert len(lists) == (8 if defined else 2)
     assert all(len(kinds) == 1 for kinds in lists)
 
 

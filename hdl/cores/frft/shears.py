@@ -51,7 +51,9 @@ class _Shears:
 
         compact = forward.scrambled.lane_count >= MANY_BINS
         first = lane_rotators(self.first, shears.first, valid_lead=lead, compact=compact)
-        fft = forward.build(lead, compact=compact)
+        # A CORDIC spends logic, and carry cells in the butterflies win some of it back.
+        carry_cells = plan.chirp == "cordic"
+        fft = forward.build(lead, compact=compact, carry_cells=carry_cells)
         kernel = lane_rotators(self.kernel, [shears.kernel], valid_lead=lead, compact=compact)
         self.reverse: list[stream.Interface]
         self.negative: list[stream.Interface]
@@ -82,7 +84,7 @@ class _Shears:
                 "unswap": unswap,
                 "kernel": kernel,
             }
-        blocks["backward"] = backward.build(lead, compact=compact)
+        blocks["backward"] = backward.build(lead, compact=compact, carry_cells=carry_cells)
         blocks["last"] = lane_rotators(self.last, [shears.last], valid_lead=lead, compact=compact)
         self.body = Chain(blocks)
 
