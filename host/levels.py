@@ -62,13 +62,21 @@ class InputLevel:
         self._quiet += len(quiet)
         self._quiet_energy += float(np.vdot(quiet, quiet).real)
 
-    def notes(self, full_scale: float | None = None) -> list[str]:
-        """What the user must be told, given the ``--full-scale`` that was in force."""
-        if not _is_faint(*self._counts):
-            return []
+    def notes(self, full_scale: float | None = None, sqnr_db: float | None = None) -> list[str]:
+        """What the user must be told, given the ``--full-scale`` in force and the run's SQNR."""
+        live, above_few, _ = self._counts
         rms = (self._quiet_energy / max(2 * self._quiet, 1)) ** 0.5
         effect = "round to zero" if rms < 0.25 else "round to a few LSBs"
         level = f"{effect} ({rms:.2g} LSB RMS in {self._width} bits)"
+        if not _is_faint(*self._counts):
+            # A burst may be too long to count as wild. If the core removes it, the rest is all.
+            if sqnr_db is None or sqnr_db >= _POOR_DB or 2 * above_few >= live:
+                return []
+            return [
+                f"{1 - above_few / live:.0%} of the samples {level} beside a peak of "
+                f"{self._peak:.3g}, and the SQNR is {sqnr_db:.0f} dB: raise --width, or leave "
+                "out the strong part with --offset or --frames"
+            ]
         if full_scale is not None and self._peak < full_scale / 2:
             hint = "; integers in raw, WAV and SigMF files are read as ±1"
             is_wild = self._counts[1] > 0

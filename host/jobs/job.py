@@ -44,7 +44,8 @@ class Job(ABC):
     def finish(self, name: str) -> None:
         """Add the figures and the notes that cover the whole run of the core with this name."""
         result = self.result
-        result.notes += self._level.notes(self._how.full_scale) or output_notes(result)
+        faint = self._level.notes(self._how.full_scale, None if result.clipped else result.sqnr_db)
+        result.notes += faint or output_notes(result)
         if result.clipped:
             result.notes.append(
                 f"{result.clipped} samples were clipped at full scale; raise --full-scale, "

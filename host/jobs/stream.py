@@ -45,8 +45,8 @@ class StreamJob(Job):
             done += len(values)
 
     def finish(self, name: str) -> None:
-        super().finish(name)
         self._adapter.finish(self._how)
+        super().finish(name)
 
     def _processed(self, core: Comparison, x: Complex, *, last: bool) -> Any:
         plan, full_scale = core.plan, self._how.full_scale

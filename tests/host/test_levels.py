@@ -26,7 +26,10 @@ def remedy(note):
 def test_a_full_scale_that_is_too_large(core, full_scale, words):
     note = notes(core, NOISE, full_scale=full_scale)
     assert words in note
-    result = run(core, NOISE, full_scale=remedy(note))
+    # One bin that excise decides otherwise than golden would outweigh all the rounding.
+    result = run(
+        core, NOISE, full_scale=remedy(note), **{"bypass": True} if core == "excise" else {}
+    )
     assert result.sqnr_db > 60 and not result.notes
 
 
@@ -58,6 +61,12 @@ def test_one_wild_sample_in_a_search(capsys):
 )
 def test_ordinary_signals_get_no_note(x):
     assert not notes("fft", x, width=8) + notes("fft", x, full_scale=1.5, output="a.cs16")
+
+
+def test_a_long_burst_that_is_removed_leaves_a_few_lsbs():
+    x = np.tile(NOISE, 4) * 1e-4 + np.pad(np.hanning(400) * np.exp(1j * np.arange(400)), (3696, 0))
+    assert "raise --width" in notes("excise", x)
+    assert not notes("fft", x)
 
 
 def test_quiet_frames_between_bursts_are_no_mistake():
