@@ -10,11 +10,12 @@ from ...boards.devices import Device
 from ...golden.errors import FrftgenError
 from ...golden.fixed.cores.registry import make_plan, plan_type, with_defaults
 from ...golden.fixed.options import options_of
-from ...golden.fixed.plan import CorePlan
+from ...golden.fixed.plan import MAX_N, CorePlan
 from ...hdl.targets.ecp5 import PRIMITIVES
 from ..noise import at_each_width
 from .need import Need
 from .pace import clocks_per_sample
+from .result import design_options
 
 OPEN_OPTIONS = ("engine", "clocks_per_butterfly", "samples_per_clock", "chirp")
 """These change how a core is built, but not what it computes. Each that is not given is tried."""
@@ -27,6 +28,15 @@ class Candidate:
     plan: CorePlan
     primitives: str | None
     samples_per_second: float
+
+    @property
+    def kind(self) -> tuple[object, ...]:
+        """Designs of one kind differ only in their lanes, their block and their primitives."""
+        names = (name for name in OPEN_OPTIONS if name != "samples_per_clock")
+        return tuple(getattr(self.plan, name, None) for name in names)
+
+    def __str__(self) -> str:
+        return f"`{self.plan.core} {design_options(self.plan, self.primitives)}`"
 
 
 def variants(core: str, options: Mapping[str, Any]) -> list[CorePlan]:
@@ -47,6 +57,10 @@ def variants(core: str, options: Mapping[str, Any]) -> list[CorePlan]:
             errors.append(error)
     if not plans:
         raise errors[0]
+    if defaults["n"] is None:
+        # The size is that of a block within a stream, and a longer block gives a higher rate.
+        longer = ((plan, plan.n << k) for k in (1, 2) for plan in plans)
+        plans = [*plans, *(replace(plan, n=n) for plan, n in longer if n <= MAX_N)]
     return list(dict.fromkeys(plans))
 
 
@@ -74,13 +88,9 @@ def on_device(plans: list[CorePlan], need: Need, device: Device) -> Iterator[Can
 
 
 def worth_counting(candidates: list[Candidate], need: Need) -> list[Candidate]:
-    """Those that keep up on no more lanes than they need, the slowest and so the smallest first."""
+    """Those that keep up with the fewest lanes and the shortest block, the slowest first."""
     fewest: dict[object, Candidate] = {}
     for each in sorted(candidates, key=lambda each: each.samples_per_second):
         if each.samples_per_second >= need.sample_rate:
-            build = (getattr(each.plan, name, None) for name in _BESIDE_LANES)
-            fewest.setdefault((each.primitives, *build), each)
+            fewest.setdefault((each.kind, each.primitives), each)
     return list(fewest.values())
-
-
-_BESIDE_LANES = tuple(name for name in OPEN_OPTIONS if name != "samples_per_clock")

@@ -6,7 +6,6 @@ from typing import Any
 
 from ...boards.devices import find_device
 from ...golden.errors import FrftgenError
-from ...golden.fixed.cores.registry import CORES
 from ...golden.fixed.plan import MIN_N
 from ..scan.chirp import WholeChirp
 from ..units import sample_rate_hz
@@ -78,7 +77,7 @@ def _cores(
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     """The cores that suit the chirp and their options, those that are quick to count first."""
     yield "affine", {"n": n}
-    if "compress" in CORES and not chirp.curved:
+    if not chirp.curved:
         sweep = f"{chirp.start_hz / rate:.6g}:{chirp.end_hz / rate:.6g}"
         yield "compress", {"length": round(chirp.duration_s * rate), "sweep": sweep, "real": real}
     yield "frft", {"n": n, "mode": "unitary"}

@@ -8,6 +8,11 @@ from ...golden.fixed.cores.registry import plan_arguments
 from ...golden.fixed.plan import CorePlan
 
 
+def design_options(plan: CorePlan, primitives: str | None) -> str:
+    words = ["--primitives", primitives] if primitives else []
+    return shlex.join([*plan_arguments(plan)[1:], *words])
+
+
 @dataclass(frozen=True, kw_only=True)
 class Choice:
     """A design that serves.
@@ -27,8 +32,7 @@ class Choice:
     @property
     def options(self) -> str:
         """The options that give this design, as ``generate`` and ``synth`` take them."""
-        primitives = ["--primitives", self.estimate.primitives] if self.estimate.primitives else []
-        return shlex.join([*plan_arguments(self.plan)[1:], *primitives])
+        return design_options(self.plan, self.estimate.primitives)
 
     @property
     def command(self) -> str:

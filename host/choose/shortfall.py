@@ -7,7 +7,7 @@ from math import ceil
 
 from ...boards.capacity import RESOURCE_NAMES, capacity
 from ...golden.errors import FrftgenError
-from ...golden.fixed.cores.registry import plan_arguments, plan_type
+from ...golden.fixed.cores.registry import plan_type
 from ...golden.fixed.options import either, flag, options_of
 from ...golden.fixed.plan import MIN_N, MIN_WIDTH
 from ..noise import at_each_width
@@ -47,7 +47,7 @@ def shortfall(job: Job, outcome: Outcome, trials: Trials) -> str:
         mhz = job.need.mhz(device, fastest.primitives)
         needed = ceil(mhz * job.need.sample_rate / fastest.samples_per_second)
         cause = (
-            f"the fastest, `{' '.join(plan_arguments(fastest.plan))}`, takes "
+            f"the fastest, {fastest}, takes "
             f"{rate_text(fastest.samples_per_second)} at {mhz:g} MHz, and would need {needed:,} MHz"
         )
     if remedies:
@@ -78,7 +78,7 @@ def _too_large(outcome: Outcome, trials: Trials) -> str:
         needs = f"more than the {total.dsp} multipliers (DSP)"
     else:
         needs = f"more than the {total.lut4:,} LUT4s for its products alone"
-    return f"`{' '.join(plan_arguments(nearest.plan))}` keeps up, but needs {needs}"
+    return f"{nearest} keeps up, but needs {needs}"
 
 
 def _remedies(job: Job, outcome: Outcome, trials: Trials) -> list[str]:

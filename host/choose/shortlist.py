@@ -6,13 +6,13 @@ from typing import Any
 from ...boards.capacity import guessed_mhz
 from ...boards.devices import find_device
 from ...golden.errors import FrftgenError
-from ...golden.fixed.cores.registry import plan_arguments, plan_type
+from ...golden.fixed.cores.registry import plan_type
 from ...golden.fixed.options import options_of
 from ..units import all_in_samples, sample_rate_hz
 from .need import Need
 from .result import Choice, Shortlist
 from .shortfall import shortfall, too_noisy
-from .trial import Job, Outcome, Trials, devices_by_size
+from .trial import FULLEST, Job, Outcome, Trials, devices_by_size
 
 _TIGHT = 0.85
 """A share of the LUTs or the flip-flops from which a fit is worth confirming."""
@@ -78,12 +78,12 @@ def _notes(outcomes: list[Outcome], best: Choice, need: Need) -> Iterator[str]:
             f"not every benchmark on such a device passes {known:g} MHz: `frftgen synth` says "
             f"whether a design reaches {need.clock_mhz:g}"
         )
-    if max(best.estimate.shares["lut4"], best.estimate.shares["ff"]) > _TIGHT:
+    if best.share > FULLEST or max(best.estimate.shares[name] for name in ("lut4", "ff")) > _TIGHT:
         yield "the first design nearly fills the device: `frftgen synth` says whether it routes"
-    if uncounted := [each.plan for outcome in outcomes for each in outcome.uncounted]:
+    if uncounted := [each for outcome in outcomes for each in outcome.uncounted]:
         others = len(uncounted) - 1
         yield (
-            f"to answer soon, `{' '.join(plan_arguments(uncounted[0]))}`"
+            f"to save time, {uncounted[0]}"
             + (f" and {others} more were" if others else " was")
             + " not counted: `frftgen synth --estimate` counts any design"
         )

@@ -83,7 +83,9 @@ class Trials:
         outcome = Outcome(device, list(on_device(plans, need, device)))
         for each in worth_counting(outcome.candidates, need):
             estimator = self.estimator(each)
-            if outcome.choices and (first_only or not (self.has_time or estimator.is_elaborated)):
+            if any(each.kind == smaller.kind for smaller in outcome.too_large):
+                outcome.too_large.append(each)
+            elif outcome.choices and (first_only or not (self.has_time or estimator.is_elaborated)):
                 outcome.uncounted.append(each)
             elif not estimator.might_fit(device) or excess(estimate := estimator.on(device)):
                 outcome.too_large.append(each)

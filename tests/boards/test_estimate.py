@@ -157,8 +157,12 @@ def test_against_yosys(core, options, device, primitives):
 
 @pytest.mark.parametrize("core", CORES)
 def test_every_core_is_counted_on_every_device(core):
-    options = {"frft": {"mode": "unitary"}, "search": {"mode": "affine"}}.get(core, {})
-    estimator = Estimator(make_plan(core, n=32, width=8, **options), None)
+    small = {
+        "frft": {"mode": "unitary"},
+        "search": {"mode": "affine"},
+        "compress": {"n": 64, "length": 24, "sweep": "-0.4:0.4", "detect": True},
+    }
+    estimator = Estimator(make_plan(core, **{"n": 32, "width": 8, **small.get(core, {})}), None)
     for device in DEVICES.values():
         guess = estimator.on(device)
         assert guess.lut4 > 500 and guess.ff > 500
