@@ -10,7 +10,12 @@ from amaranth_boards.icebreaker import ICEBreakerPlatform
 from amaranth_boards.icesugar import ICESugarPlatform
 from amaranth_boards.icesugar_pro import ICESugarProPlatform
 from amaranth_boards.resources import RGBLEDResource
-from amaranth_boards.ulx3s import ULX3S_25F_Platform, ULX3S_45F_Platform, ULX3S_85F_Platform
+from amaranth_boards.ulx3s import (
+    ULX3S_12F_Platform,
+    ULX3S_25F_Platform,
+    ULX3S_45F_Platform,
+    ULX3S_85F_Platform,
+)
 
 from ..golden import FrftgenError
 from .devices import find_device
@@ -100,6 +105,7 @@ BOARDS = {
             clock_mhz=36,
             programmer=("iceprog", "-S"),
         ),
+        _ulx3s("12f", ULX3S_12F_Platform, 75),
         _ulx3s("25f", ULX3S_25F_Platform, 75),
         _ulx3s("45f", ULX3S_45F_Platform, 75),
         _ulx3s("85f", ULX3S_85F_Platform, 100),

@@ -97,6 +97,7 @@ def _synth_commands(device: Device, top: str) -> list[str]:
     huge = "" if "-spram" in synth else " -no-auto-huge"
     return [
         f"{synth} -run :map_ram",
+        *([] if huge else ['setattr -set ram_style "huge" a:spram']),
         f"memory_libmap -lib +/ice40/brams.txt -lib +/ice40/spram.txt{huge}",
         "setundef -zero -params t:$__ICE40_RAM4K_",
         f"{synth} -run map_ram:check",
@@ -128,7 +129,7 @@ def place_and_route(
     if not rows:
         raise failure or FrftgenError(f"{device.nextpnr} reported no use of resources")
     used = {name: int(count) for name, count, _ in rows}
-    available = {name: int(count) for name, _, count in rows}
+    available = {name: int(count) for name, _, count in rows} | dict(device.stated)
     if "TRELLIS_FF" not in used:
         counts = re.findall(r"(\d+) LCs used as (?:LUT4 and DFF|DFF only)", log)
         used["TRELLIS_FF"] = sum(map(int, counts))

@@ -5,9 +5,8 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from ..golden.fixed.plan import CorePlan, checked_traffic
+from ..golden.fixed.plan import CorePlan, checked_traffic, framing
 from ..golden.fixed.stream.beats import Beats, Field, Stream, Traffic
-from ..golden.fixed.stream.framer import frame_lengths
 from ..golden.fixed.stream.packing import Bytes, Layout
 
 HEADER_BITS = 3
@@ -45,7 +44,7 @@ class Records:
     def pack(self, traffic: Traffic) -> bytes:
         plan, traffic = self._plan, checked_traffic(self._plan, traffic)
         samples = traffic.samples
-        frame_ends = frame_lengths(samples["last"], plan.beats_per_frame).cumsum()
+        frame_ends = framing(plan, samples)[0].cumsum()
         kinds = np.full(len(samples["last"]), Record.SAMPLE)
         if plan.input.user or plan.input.tag:
             # Settings and the tag count on a frame's first beat only.

@@ -60,3 +60,8 @@ class Core(wiring.Component):
     def latency(self) -> int | None:
         """Clocks from first beat in to first beat out with no stalls; None if queries decide."""
         return None
+
+    @property
+    def clocks_per_frame(self) -> int | None:
+        """Clocks from one frame of size N to the next with no stalls; None if queries decide."""
+        return self.plan.beats_per_frame if self.plan.query is None else None

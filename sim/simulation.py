@@ -14,9 +14,8 @@ import numpy as np
 
 from ..golden.errors import FrftgenError, check_path, shown, whole_number
 from ..golden.fixed.arith.words import Ints
-from ..golden.fixed.plan import CorePlan, check_plan, check_random, checked_traffic
+from ..golden.fixed.plan import CorePlan, check_plan, check_random, checked_traffic, framing
 from ..golden.fixed.stream.beats import Beats, Stream, Traffic
-from ..golden.fixed.stream.framer import frame_lengths
 from ..golden.fixed.stream.packing import Layout
 from ..hdl.stream.axi import beat_layouts
 from ..hdl.verilog.instance import instance, timeout_clocks
@@ -144,7 +143,7 @@ class Simulation:
         """
         traffic = checked_traffic(self.plan, traffic)
         beats = self._play(traffic, stalls)
-        self._measure(len(frame_lengths(traffic.samples["last"], self.plan.beats_per_frame)))
+        self._measure(len(framing(self.plan, traffic.samples)[0]))
         return beats
 
     def interrupt(

@@ -181,8 +181,11 @@ class CorePlan(ABC):
 
     def response_length(self, traffic: Traffic) -> int:
         """Return the number of beats that ``respond`` gives, without computing them."""
-        beats = self.beats_per_frame
-        return beats * len(frame_lengths(checked_traffic(self, traffic).samples["last"], beats))
+        return int(framing(self, checked_traffic(self, traffic).samples)[1].sum())
+
+    def _whole_beats(self, samples: Beats) -> int | Ints:
+        """The beats in a whole frame: one number, or one for a frame that starts on each beat."""
+        return self.beats_per_frame
 
     def random_traffic(self, rng: np.random.Generator, frames: int) -> Traffic:
         """Return test input: full-range noise, random settings and some short frames."""
@@ -195,6 +198,13 @@ class CorePlan(ABC):
         samples["last"] = np.zeros(lengths.sum(), np.int64)
         samples["last"][lengths.cumsum() - 1] = early | (rng.random(frames) < 0.5)
         return Traffic(samples)
+
+
+def framing(plan: CorePlan, samples: Beats) -> tuple[Ints, Ints]:
+    """For each frame in ``samples``, the beats that it has, and those that it has when whole."""
+    whole = plan._whole_beats(samples)
+    lengths = frame_lengths(samples["last"], whole)
+    return lengths, np.broadcast_to(whole, len(samples["last"]))[lengths.cumsum() - lengths]
 
 
 def check_plan(plan: object, kind: type[CorePlan] = CorePlan) -> None:

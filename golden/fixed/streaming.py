@@ -14,7 +14,9 @@ class StreamingPlan(TransformPlan):
     """Models the framing. A subclass models the transform, and gives its ``_transform_noise``."""
 
     def _full_response(self, traffic: Traffic) -> Beats:
-        frames = split_frames(self.input, self.n, traffic.samples)
+        return self._beats(split_frames(self.input, self.n, traffic.samples))
+
+    def _beats(self, frames: Frames) -> Beats:
         results = self._results(frames)
         beats = frame_beats(results, self.samples_per_clock, short=frames.short, **frames.tags)
         beats["short"] &= beats["last"]

@@ -9,6 +9,7 @@ from ...golden.fixed.cores.affine import AffinePlan, DechirpPlan
 from ..chirp.chirps import RATE_DELAY, SETTLING_TIME
 from ..chirp.rates import RateChirps
 from ..chirp.window import window_blocks, window_valid_lead
+from ..engine.transform import IterativeTransform
 from ..fft.permute import permutation
 from ..fft.pipeline import PipelinedFft
 from ..stream.core import StreamingCore
@@ -54,6 +55,9 @@ class Affine(StreamingCore):
     """
 
     def __init__(self, plan: AffinePlan) -> None:
+        if plan.engine == "iterative":
+            super().__init__(IterativeTransform(plan))
+            return
         dechirp, beats = Dechirp(plan.dechirp), plan.beats_per_frame
         lead, bits = dechirp.valid_lead, plan.dechirp.fft.output.bits
         natural = Placement.natural(plan.n, plan.samples_per_clock)

@@ -3,6 +3,7 @@
 
 from ...golden.fixed.cores.fft import FftPlan
 from ..chirp.window import window_blocks, window_valid_lead
+from ..engine.transform import IterativeTransform
 from ..fft.permute import permutation
 from ..fft.pipeline import PipelinedFft
 from ..stream.core import StreamingCore
@@ -21,6 +22,9 @@ class Fft(StreamingCore):
     """
 
     def __init__(self, plan: FftPlan) -> None:
+        if plan.engine == "iterative":
+            super().__init__(IterativeTransform(plan))
+            return
         port = Placement.natural(plan.n, plan.samples_per_clock)
         natural = port
         if plan.bit_reversed != plan.bit_reversed_input:

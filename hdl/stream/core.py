@@ -1,5 +1,7 @@
 """The shell of every core that gives one frame of results for each frame of samples."""
 
+from typing import cast
+
 from amaranth import Module, Mux
 from amaranth.lib import wiring
 
@@ -18,12 +20,13 @@ from .tags import tag_bits
 class StreamingCore(Core):
     """A framer, a datapath, the output stage and the output FIFO, in series.
 
-    Each frame's ``short`` flag and tag pass the datapath in queues.
+    Each frame's ``short`` flag and tag pass the datapath in queues. In place of a datapath it may be
+    given a whole core, which it then stands for: that is how a core takes the iterative engine.
     """
 
     plan: StreamingPlan
 
-    def __init__(self, datapath: Datapath) -> None:
+    def __init__(self, datapath: Datapath | Core) -> None:
         super().__init__(datapath.plan)
         self._datapath, self._output_stage = datapath, OutputStage(self.plan)
 
@@ -31,11 +34,23 @@ class StreamingCore(Core):
     def latency(self) -> int:
         """Clocks from a frame's first beat in to its first beat out, if nothing stalls."""
         datapath = self._datapath
+        if isinstance(datapath, Core):
+            return cast(int, datapath.latency)
         output = self._output_stage.latency + OutputFifo.latency
         return Framer.latency + datapath.latency + datapath.valid_lead + output
 
+    @property
+    def clocks_per_frame(self) -> int | None:
+        """Clocks from one frame of size N to the next, if nothing stalls."""
+        whole = self._datapath
+        return whole.clocks_per_frame if isinstance(whole, Core) else super().clocks_per_frame
+
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        if isinstance(self._datapath, Core):
+            m.submodules.iterative = self._datapath
+            wiring.connect(m, wiring.flipped(self), self._datapath)
+            return m
         n = self.plan.beats_per_frame
         m.submodules.framer = framer = Framer(self.plan)
         m.submodules.datapath = datapath = self._datapath

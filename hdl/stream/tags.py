@@ -1,7 +1,7 @@
 """Tags pass a core's arithmetic in a queue, and join their frame's results at the output."""
 
 from amaranth import Cat, Module, Value
-from amaranth.lib import data, stream, wiring
+from amaranth.lib import data, stream
 from amaranth.utils import ceil_log2
 
 from ...golden.fixed.framed import FramedPlan
@@ -20,7 +20,8 @@ def answer_tag(
     m: Module,
     plan: FramedPlan,
     *,
-    frames: wiring.PureInterface,
+    beat: data.View,
+    started: Value,
     queries: stream.Interface,
     answered: Value,
     depth: int,
@@ -28,7 +29,7 @@ def answer_tag(
     """In a core with queries, the tag of the frame whose query is the next to be answered.
 
     Args:
-        frames: The framer's output.
+        beat, started: A beat of the input, and whether it is a frame's first.
         queries: The core's query stream. A query with ``last`` is its frame's final one.
         answered: High on the final beat of each answer. The next answer's first beat must come
             ``QUEUE_LATENCY`` clocks later or more.
@@ -36,12 +37,12 @@ def answer_tag(
     """
     asked = delayed(m, queries.valid & queries.ready, reset=True, name="asked")
     last = delayed(m, queries.payload.last, name="last_query")
-    releases = _queue(m, last, push=asked, pop=answered, depth=depth, name="releases")
-    tag, started = tag_bits(plan, frames.payload), frames.valid & frames.payload.first
-    return _queue(m, tag, push=started, pop=answered & releases, depth=depth, name="tags")
+    releases = queue(m, last, push=asked, pop=answered, depth=depth, name="releases")
+    tag = tag_bits(plan, beat)
+    return queue(m, tag, push=started, pop=answered & releases, depth=depth, name="tags")
 
 
-def _queue(m: Module, value: Value, *, push: Value, pop: Value, depth: int, name: str) -> Value:
+def queue(m: Module, value: Value, *, push: Value, pop: Value, depth: int, name: str) -> Value:
     """The head of a FIFO that never fills, ``QUEUE_LATENCY`` clocks after a push or a pop."""
     bits = ceil_log2(depth + 1)
     return ram(

@@ -47,14 +47,18 @@ class Adder:
 class Ram:
     """A simple dual-port RAM. A word that is read on the clock that writes it is undefined.
 
+    ``spram`` marks one that has a single port and belongs in an iCE40 UltraPlus's SPRAM.
+
     Ports:
         write, write_address, value: The write port.
         read, read_address: The read port. ``word`` follows one clock after ``read``.
         output_enable: If the RAM is ``registered``, this enables a further register on ``word``.
     """
 
-    def __init__(self, bits: int, address_bits: int, *, registered: bool) -> None:
-        self.depth, self.registered = 1 << address_bits, registered
+    def __init__(
+        self, bits: int, address_bits: int, *, registered: bool, spram: bool = False
+    ) -> None:
+        self.depth, self.registered, self.spram = 1 << address_bits, registered, spram
         self.write = Signal()
         self.write_address = Signal(address_bits)
         self.read = Signal()

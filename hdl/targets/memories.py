@@ -10,6 +10,12 @@ from .target import add_cell
 
 ROM_LATENCY = 2
 
+SPRAMS = 4
+"""An iCE40 UP5K has this many single-port RAMs, each of 16,384 words of 16 bits."""
+_SPRAM_DEPTH, _SPRAM_WIDTH = 16384, 16
+_LARGEST_BLOCK_RAM_BITS = 4 * 4096
+"""A memory that fits four of that part's block RAMs stays there."""
+
 
 def ram_latency(depth: int) -> int:
     """The least latency at which a RAM of this depth does not limit the clock."""
@@ -46,6 +52,32 @@ def ram(
         word.eq(cell.word),
     ]
     return delayed(m, word, max(0, latency - 2), name=f"{name}_word")
+
+
+def spram_blocks(bits: int, depth: int, free: int = SPRAMS) -> int:
+    """The SPRAMs for a single-port memory: none if it is small, or needs more than are ``free``."""
+    blocks = -(-bits // _SPRAM_WIDTH) * -(-depth // _SPRAM_DEPTH)
+    return blocks if bits * depth > _LARGEST_BLOCK_RAM_BITS and blocks <= free else 0
+
+
+def single_port_ram(
+    m: Module, *, value: Value, write: Value, address: Value, spram: bool, name: str = "ram"
+) -> Value:
+    """Add a RAM that reads whenever it does not write, and return its word two clocks later.
+
+    With ``spram`` it is marked for an iCE40 UltraPlus's SPRAM. Other parts ignore the mark.
+    """
+    cell = Ram(len(value), len(address), registered=True, spram=spram)
+    add_cell(m, name, cell)
+    m.d.comb += [
+        cell.write.eq(write),
+        cell.write_address.eq(address),
+        cell.value.eq(value),
+        cell.read.eq(~write),
+        cell.read_address.eq(address),
+        cell.output_enable.eq(1),
+    ]
+    return cell.word
 
 
 def rom(

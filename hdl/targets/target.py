@@ -57,8 +57,10 @@ class Target:
 
     def _build_ram(self, cell: Ram) -> Module:
         m = Module()
+        # `ram_style = "huge"` would stop synthesis for any other part, so the mark is our own.
+        marks = {"no_rw_check": 1} | ({"spram": 1} if cell.spram else {})
         m.submodules.words = words = memory.Memory(
-            shape=len(cell.value), depth=cell.depth, init=[], attrs={"no_rw_check": 1}
+            shape=len(cell.value), depth=cell.depth, init=[], attrs=marks
         )
         writer, reader = words.write_port(), words.read_port()
         m.d.comb += [

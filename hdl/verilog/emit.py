@@ -27,8 +27,8 @@ from .rtlil import tidy
 # changes. Here they become multiplexers in continuous assignments.
 _PASSES = "proc -norom\nmemory_collect\nwrite_verilog\n"
 
-_NEEDED_ATTRIBUTES = ("own_copy", "no_rw_check")
-"""Without these, a design still works, but at a lower clock."""
+_NEEDED_ATTRIBUTES = ("own_copy", "no_rw_check", "spram")
+"""Without these, a design still works, but it is slower or larger."""
 
 
 @contextmanager

@@ -3,18 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from ..arith.rotator import coefficient_frac
 from ..arith.words import Ints, NoiseSource, Word, bit_reversed, noise_power, round_even
 from ..chirp.method import CHIRP, ChirpRotatorPlan, chirp_rotator
 from ..chirp.rates import RATE_BITS, RateChirpPlan
 from ..chirp.window import WINDOW, FrameWindowPlan, check_forward, frame_window_plan
+from ..engine.fourier import AffineProgram
+from ..engine.frames import FrameProgram
+from ..engine.plan import EitherEnginePlan
 from ..fft.stages import FftStages, cheapest_groups, guarded_rotator
 from ..plan import SAMPLES_PER_CLOCK, internal_property
-from ..stream.beats import Field, Stream
+from ..stream.beats import Field
 from ..stream.framer import Frames, in_blocks
-from ..streaming import StreamingPlan
 from .fft import INVERSE
 
 _GUARD = 1
@@ -79,7 +81,7 @@ class DechirpPlan:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AffinePlan(StreamingPlan):
+class AffinePlan(EitherEnginePlan):
     """The transform of :func:`frftgen.golden.affine`: chirp, FFT, chirp.
 
     The input fields ``rate`` and ``output_rate``, read on a frame's first beat, are words from
@@ -92,6 +94,7 @@ class AffinePlan(StreamingPlan):
         samples_per_clock: 1, 2, 4, 8 or 16, with at least 16 beats to a frame.
         chirp: ``"phase"``, or ``"cordic"`` for chirps with no multiplier and no table.
         window: ``"hann"``, ``"hamming"`` or ``"blackman"`` multiplies each frame first.
+        engine, clocks_per_butterfly, variable_size: The iterative engine and its options.
     """
 
     core: ClassVar[str] = "affine"
@@ -110,9 +113,8 @@ class AffinePlan(StreamingPlan):
         return self.dechirp.power_gain
 
     @property
-    def input(self) -> Stream:
-        plain, rates = super().input, (Field("rate", RATE_BITS), Field("output_rate", RATE_BITS))
-        return replace(plain, user=rates)
+    def _settings(self) -> tuple[Field, ...]:
+        return Field("rate", RATE_BITS), Field("output_rate", RATE_BITS)
 
     @internal_property
     def rate_fields(self) -> tuple[str, str]:
@@ -141,7 +143,10 @@ class AffinePlan(StreamingPlan):
         rotator = guarded_rotator(fft.output, frac=fft.frac, guard=0)
         return chirp_rotator(rotator, self.width, self.chirp)
 
-    def _results(self, frames: Frames) -> Ints:
+    def _passes(self, **common: Any) -> FrameProgram:
+        return AffineProgram(**common, rates=self.rate_fields, inverse=self.inverse)
+
+    def _pipelined_results(self, frames: Frames) -> Ints:
         rates = (frames.settings[name] for name in self.rate_fields)
         return in_blocks(self._transform, frames.samples, *rates)
 
@@ -157,7 +162,7 @@ class AffinePlan(StreamingPlan):
     def _spectra(self, x: Ints, rates: Ints) -> Ints:
         return round_even(self.dechirp.apply(x, rates)[..., bit_reversed(self.n)], self.last.drop)
 
-    def _transform_noise(self) -> list[NoiseSource]:
+    def _pipelined_noise(self) -> list[NoiseSource]:
         coefficients = self._signal_gain * noise_power(self.width) * self.last_chirp.variance
         return [
             *self.dechirp.noise_sources(),

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from math import log2
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from ..arith.rotator import coefficient_frac
 from ..arith.words import (
@@ -15,17 +15,19 @@ from ..arith.words import (
     rounding_variance,
 )
 from ..chirp.window import WINDOW, FrameWindowPlan, check_forward, frame_window_plan
+from ..engine.fourier import FftProgram
+from ..engine.frames import FrameProgram
+from ..engine.plan import EitherEnginePlan
 from ..fft.stages import FftStages, cheapest_groups
 from ..options import switch_option
 from ..plan import SAMPLES_PER_CLOCK, internal_property
 from ..stream.framer import Frames, in_blocks
-from ..streaming import StreamingPlan
 
 INVERSE = switch_option("the inverse transform", always_stated=True)
 
 
 @dataclass(frozen=True, kw_only=True)
-class FftPlan(StreamingPlan):
+class FftPlan(EitherEnginePlan):
     """The centred, unitary DFT of :func:`frftgen.golden.dft`.
 
     Args:
@@ -38,6 +40,7 @@ class FftPlan(StreamingPlan):
         no_centering: Index 0 is time 0 and frequency 0, as in ``numpy.fft.fft(norm="ortho")``.
         samples_per_clock: 1, 2, 4, 8 or 16, with at least 16 beats to a frame.
         window: ``"hann"``, ``"hamming"`` or ``"blackman"`` multiplies each frame first.
+        engine, clocks_per_butterfly, variable_size: The iterative engine and its options.
     """
 
     core: ClassVar[str] = "fft"
@@ -79,7 +82,16 @@ class FftPlan(StreamingPlan):
     def dropped_bits(self) -> int:
         return round(log2(self.fft.output.scale))
 
-    def _results(self, frames: Frames) -> Ints:
+    def _passes(self, **common: Any) -> FrameProgram:
+        return FftProgram(
+            **common,
+            inverse=self.inverse,
+            centred=not self.no_centering,
+            scrambled_input=self.bit_reversed_input,
+            scrambled_output=self.bit_reversed,
+        )
+
+    def _pipelined_results(self, frames: Frames) -> Ints:
         return in_blocks(self._transform, frames.samples)
 
     def _transform(self, x: Ints) -> Ints:
@@ -90,7 +102,7 @@ class FftPlan(StreamingPlan):
         y = round_even(self.fft.apply(x), self.dropped_bits)
         return y if self.bit_reversed != self.bit_reversed_input else y[..., bit_reversed(self.n)]
 
-    def _transform_noise(self) -> list[NoiseSource]:
+    def _pipelined_noise(self) -> list[NoiseSource]:
         twiddles = self.fft.noise_sources("FFT", self._signal_gain * noise_power(self.width))
         window = self.taper.noise_sources() if self.taper else []
         return [

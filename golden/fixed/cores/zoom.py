@@ -1,6 +1,6 @@
 """Plan and bit-exact model of the ``zoom`` core."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import ClassVar
 
@@ -12,19 +12,17 @@ from ...method_two import MAX_ZOOM, checked_window, common_shape
 from ..arith.words import Ints, NoiseSource, noise_power, round_even, rounding_variance
 from ..chirp.order import pack_order, unpack_order
 from ..chirp.phasor import PhasorPlan
-from ..options import Option
+from ..engine.iterative import IterativePlan
+from ..engine.options import CLOCKS_PER_BUTTERFLY, ENGINE, check_engine
+from ..engine.phases import PhasePlan
+from ..engine.phasor import TwiddlePhasorPlan
+from ..engine.program import Case, Factor, Instruction, Pass, Program, Span, State, Step, Vector
 from ..plan import internal_property
 from ..stream.beats import Beats, Field, Stream
 from ..stream.checks import checked_fields
 from ..stream.framer import Frames
-from .query.engines import OUTPUT_GUARD, IterativePlan, PipelinedPlan
-from .query.phases import PhasePlan
+from .query.engines import OUTPUT_GUARD, PipelinedPlan
 from .query.plan import TOKEN, QueryPlan, packets
-from .query.program import Case, Factor, Instruction, Pass, Program, Span, State, Step, Vector
-
-ENGINE = Option(
-    "word", "its FFT", default="pipelined", choices=("pipelined", "iterative"), always_stated=True
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,11 +36,17 @@ class ZoomPlan(QueryPlan):
         n: Samples in a frame: a power of two from 16 to 16384.
         width: Input bits of each of I and Q, from 8 to 24.
         engine: ``"pipelined"``, or ``"iterative"`` for one butterfly and block floating point.
+        clocks_per_butterfly: On the iterative engine, 4 (the default) or 1.
     """
 
     core: ClassVar[str] = "zoom"
 
-    engine: str = ENGINE.field()
+    engine: str = replace(ENGINE, always_stated=True).field()
+    clocks_per_butterfly: int = CLOCKS_PER_BUTTERFLY.field()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_engine(self)
 
     @property
     def query(self) -> Stream:
@@ -93,11 +97,29 @@ class ZoomPlan(QueryPlan):
     def engine_plan(self) -> PipelinedPlan | IterativePlan:
         n, width = self.n, self.width
         if self.engine == "iterative":
-            return IterativePlan(n=n, width=width, bits=self.result_width + OUTPUT_GUARD)
+            return self._iterative_plan()
         drop = PipelinedPlan.filter_drop(n)
         # The skirts of a narrow filter spectrum round to zero together, and N of them add up.
         frac = width + drop + 1 + max(0, self.log2n - 12)
         return PipelinedPlan(n=n, width=width, guard=OUTPUT_GUARD + drop, frac=frac)
+
+    def _iterative_plan(self) -> IterativePlan:
+        bits, stages = self.result_width + OUTPUT_GUARD, self.log2n + 1
+        # A result passes through some thirty twiddles.
+        phase_bits = max(self.width + 3, stages)
+        return IterativePlan(
+            n=self.n,
+            size=2 * self.n,
+            width=self.width,
+            bits=bits,
+            result_width=self.result_width,
+            # The filter's words are factors too.
+            frac=bits - 1,
+            phasor=TwiddlePhasorPlan(frac=self.width + 2, phase_bits=phase_bits),
+            # Four transforms lie behind a result, and each gains √2 if its stages are odd.
+            gain_bits=2 * (stages % 2),
+            clocks_per_butterfly=int(self.clocks_per_butterfly),
+        )
 
     @internal_property
     def phases(self) -> PhasePlan:
@@ -139,6 +161,8 @@ class ZoomPlan(QueryPlan):
         """
         n, when = self.n, Case.ORDINARY
         step = partial(Step, when=when)
+        # Two buffers that the iterative engine reads at once must lie in different banks.
+        partial_sums = Vector.FILTER if self.engine == "iterative" else Vector.FIRST
 
         def transform(source: Vector, start: int, span: Span, factor: Factor, to: Vector) -> Pass:
             return Pass(
@@ -161,7 +185,8 @@ class ZoomPlan(QueryPlan):
                 span=Span.POINTS,
                 factor=Factor.CHIRP,
                 add=last,
-                target=None if last else source,
+                addend=partial_sums,
+                target=None if last else partial_sums,
                 emit=last,
                 when=when,
             )
@@ -226,7 +251,7 @@ class ZoomPlan(QueryPlan):
             (beats,) = self._run(self.program.answer, state, Case.ORDINARY)
             asked = k < lengths[numbers, None]
             values[:, (starts[numbers, None] + k)[asked]] = beats[:, asked]
-        return round_even(values, OUTPUT_GUARD)
+        return round_even(values, self.engine_plan.result_guard)
 
     def _random_queries(self, rng: np.random.Generator, count: int) -> Beats:
         points = np.where(rng.random(count) < 0.25, self.n, rng.integers(1, self.n, count))

@@ -28,17 +28,48 @@ class Frames:
         return {name: values[frames] for name, values in self.tags.items()}
 
 
-def frame_lengths(last: Ints, n: int) -> Ints:
-    """Beats in each frame: a frame ends after ``n`` beats, or earlier on ``last``."""
+def frame_lengths(last: Ints, n: int | Ints) -> Ints:
+    """Beats in each frame: a frame ends after ``n`` beats, or earlier on ``last``.
+
+    ``n`` may be an array, whose entry at a frame's first beat counts.
+    """
+    if isinstance(n, np.ndarray):
+        return _sized_lengths(last, n)
     packets = np.diff(np.flatnonzero(last), prepend=-1)
     tail = len(last) - int(packets.sum())
     if tail % n:
-        raise FrftgenError(f"the last frame has {tail % n} beats: give it {n}, or end it with last")
+        raise _cut_off(tail % n, n)
     packets = np.append(packets, tail) if tail else packets
     counts = -(-packets // n)
     lengths = np.full(counts.sum(), n)
     lengths[counts.cumsum() - 1] = packets - (counts - 1) * n
     return lengths
+
+
+def _sized_lengths(last: Ints, sizes: Ints) -> Ints:
+    lengths, start = [], 0
+    while start < len(last):
+        size = int(sizes[start])
+        ends = np.flatnonzero(last[start : start + size])
+        if not len(ends) and start + size > len(last):
+            raise _cut_off(len(last) - start, size)
+        lengths.append(int(ends[0]) + 1 if len(ends) else size)
+        start += lengths[-1]
+    return np.array(lengths, np.int64)
+
+
+def _cut_off(beats: int, n: int) -> FrftgenError:
+    return FrftgenError(f"the last frame has {beats} beats: give it {n}, or end it with last")
+
+
+def sized_frames(stream: Stream, beats: Beats, sizes: Ints) -> tuple[Ints, dict[int, Frames]]:
+    """Each frame's size, from ``sizes`` at its first beat, and the frames of each size."""
+    lengths = frame_lengths(beats["last"], sizes)
+    sizes, groups = sizes[lengths.cumsum() - lengths], {}
+    for size in np.unique(sizes).tolist():
+        own = np.repeat(sizes == size, lengths)
+        groups[size] = split_frames(stream, size, {name: each[own] for name, each in beats.items()})
+    return sizes, groups
 
 
 def split_frames(stream: Stream, n: int, beats: Beats) -> Frames:

@@ -2,6 +2,7 @@
 """The ``frft`` core."""
 
 from ....golden.fixed.cores.frft.plan import FrftPlan
+from ...engine.transform import IterativeTransform
 from ...stream.core import StreamingCore
 from .shears import shear_datapath
 
@@ -15,4 +16,7 @@ class Frft(StreamingCore):
     """
 
     def __init__(self, plan: FrftPlan) -> None:
+        if plan.engine == "iterative":
+            super().__init__(IterativeTransform(plan))
+            return
         super().__init__(shear_datapath(plan))

@@ -4,7 +4,7 @@ from amaranth import Module
 from amaranth.lib import wiring
 
 from ....golden.fixed.cores.point.plan import PointPlan
-from ....golden.fixed.cores.query.program import Span
+from ....golden.fixed.engine.program import Span
 from ...stream.fifo import OutputFifo
 from ...targets.delays import delayed
 from ..query.core import UNDER_WAY, QueryCore

@@ -10,10 +10,10 @@ from ...arith.complex import assign, complex_layout
 from ...arith.rotator import Rotator
 from ...arith.rounding import round_even
 from ...chirp.phasor import Phasor
+from ...engine.base import FLAGS
+from ...engine.phases import chirp_phase
+from ...engine.scalars import scalar_layout
 from ...targets.delays import delayed
-from ..query.engine import FLAGS
-from ..query.scalars import scalar_layout
-from ..query.sources import chirp_phase
 
 _PARTS = ("re", "im")
 

@@ -7,17 +7,17 @@ from amaranth.lib import data, wiring
 
 from ....golden.fixed.chirp.order import ORDER_FRAC, pack_order
 from ....golden.fixed.cores.query.plan import QueryPlan, split_order
-from ....golden.fixed.cores.query.program import Case
+from ....golden.fixed.engine.program import Case
 from ...arith.complex import assign
 from ...core import Core
+from ...engine.base import FRAME_LATENCY, Engine
+from ...engine.sequencer import Sequencer
 from ...stream.counters import counter
 from ...stream.framer import Framer
 from ...stream.output import OutputStage
 from ...stream.tags import answer_tag, tag_bits
 from ...targets.delays import delayed
 from ...targets.memories import ram
-from .engine import FRAME_LATENCY, Engine, pass_layout
-from .sequencer import Sequencer
 
 UNDER_WAY = 4
 """Bound on the answers between the sequencer and the output stage. Each takes several clocks."""
@@ -65,7 +65,10 @@ class QueryCore(Core):
         exposed_registers = ["level", *engine.exposed_registers, *self._exposed_registers]
         m.submodules.engine = engine
         m.submodules.sequencer = sequencer = Sequencer(
-            plan.program, plan.n, settings=list(settings), exposed_registers=exposed_registers
+            plan.program,
+            engine.passes,
+            settings=list(settings),
+            exposed_registers=exposed_registers,
         )
         short = self._take(m, sequencer)
         refused = Signal(reset_less=True)
@@ -81,7 +84,7 @@ class QueryCore(Core):
             *(sequencer.settings[name].eq(value) for name, value in settings.items()),
             engine.i.valid.eq(sequencer.o.valid & has_room),
             sequencer.o.ready.eq(engine.i.ready & has_room),
-            *(job[name].eq(sequencer.o.payload[name]) for name, _ in pass_layout(plan.n)),
+            *(job[name].eq(sequencer.o.payload[name]) for name, _ in engine.passes),
             job.flags.last.eq(ends),
             job.flags.short.eq(short & ends),
             job.flags.refused.eq(refused),
@@ -96,7 +99,8 @@ class QueryCore(Core):
             tag = answer_tag(
                 m,
                 plan,
-                frames=self._framer.o,
+                beat=self._framer.o.payload,
+                started=self._framer.o.valid & self._framer.o.payload.first,
                 queries=self.q,
                 answered=answered,
                 depth=UNDER_WAY + 1,

@@ -6,16 +6,16 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 
 from ....golden.fixed.cores.query.engines import PipelinedPlan
-from ....golden.fixed.cores.query.program import Factor, Pass, Vector
+from ....golden.fixed.engine.program import Factor, Pass, Vector
 from ...arith.complex import assign, complex_layout
 from ...arith.rotator import Rotator
+from ...engine.base import FRAME_LATENCY, AddressGenerator, Engine, pass_layout
 from ...fft.sdf import SdfFft, sdf_valid_lead
 from ...stream.counters import counter, position
 from ...stream.flow import Chain
 from ...stream.stages import Round
 from ...targets.delays import delayed
 from ...targets.memories import ram
-from .engine import FRAME_LATENCY, AddressGenerator, Engine
 from .sources import ChirpSource
 
 
@@ -38,7 +38,15 @@ class PipelinedEngine(Engine):
         )
         """Clocks from a beat to its words and its chirp."""
         valid_lead = self._read_clocks + self._rotator.latency + 2
-        super().__init__(plan, source.registers.shape(), valid_lead=valid_lead)
+        super().__init__(
+            pass_layout(2 * plan.n),
+            source.registers.shape(),
+            n=plan.n,
+            width=plan.width,
+            frac=plan.frac,
+            bits=plan.bits,
+            valid_lead=valid_lead,
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

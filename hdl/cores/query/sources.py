@@ -1,49 +1,23 @@
 """Three ways to make the chirp that a pass multiplies by, behind one interface."""
 
-from collections.abc import Sequence
-
-from amaranth import Const, Module, Mux, Signal, Value, signed
+from amaranth import Const, Module, Mux, Signal, signed
 from amaranth.lib import data
 from amaranth.lib.wiring import In, Out
 
 from ....golden.fixed.arith.rotator import ROUNDING_BITS
-from ....golden.fixed.cores.query.phases import PhasePlan
 from ....golden.fixed.cores.query.serial import RecursionPlan
+from ....golden.fixed.engine.phases import PHASE_REGISTERS, PhasePlan
 from ....golden.fixed.fft.twiddles import TabulatedTwiddles
 from ...arith.complex import assign, complex_layout
 from ...arith.rounding import round_even
 from ...chirp.phasor import Phasor
-from ...chirp.recursion import phase_recursion
+from ...engine.phases import chirp_phase
+from ...engine.scalars import scalar_layout
+from ...engine.serial_rotator import SerialRotator
+from ...engine.timing import SLOTS, Timeline
 from ...fft.twiddles import TwiddleSource
 from ...stream.rotators import CoefficientSource
 from ...targets.delays import delayed
-from .scalars import scalar_layout
-from .serial import SerialRotator
-from .timing import SLOTS, Timeline
-
-PHASE_REGISTERS = ("constant", "linear", "square")
-
-
-def chirp_phase(
-    m: Module, plan: PhasePlan, coefficients: Sequence[Value], *, load: Value, step: Value
-) -> Value:
-    """The quadratic phase of the present beat, rounded for a phasor. ``step`` moves to the next.
-
-    ``load`` starts again from ``coefficients``, which must hold on that clock and the one before.
-    """
-    level, (constant, linear, square) = plan.n.bit_length() - 1, coefficients
-    start = constant.shift_left(2 * level) + (1 << plan.drop - 1)
-    slope = linear.shift_left(level) + square
-    phase, _ = phase_recursion(
-        m,
-        load=load,
-        step=step,
-        start=delayed(m, start[: plan.turn_bits], name="start"),
-        slope=delayed(m, slope[: plan.turn_bits], name="slope"),
-        curvature=square.shift_left(1),
-        bits=plan.turn_bits,
-    )
-    return phase[plan.drop :]
 
 
 class ChirpSource(CoefficientSource):

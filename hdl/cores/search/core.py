@@ -12,6 +12,7 @@ from ...stream.placement import Placement
 from ...stream.tags import answer_tag, tag_bits
 from ..frft.shears import shear_datapath
 from .dechirp import dechirp_datapath
+from .iterative import iterative_search
 from .peak import Peak
 from .replay import Replay
 from .sweep import Sweep
@@ -32,8 +33,10 @@ class Search(Core):
         super().__init__(plan)
 
     def elaborate(self, platform: object) -> Module:
-        m = Module()
         plan = self.plan
+        if plan.engine == "iterative":
+            return iterative_search(self, plan)
+        m = Module()
         m.submodules.framer = framer = Framer(plan)
         m.submodules.sweep = sweep = Sweep(plan)
         m.submodules.replay = replay = Replay(plan)
@@ -64,8 +67,15 @@ class Search(Core):
             wiring.connect(m, source, sink)
         if plan.tag_width:
             answered = peak.o.valid & peak.o.payload.last
+            beat = framer.o.payload
             tag = answer_tag(
-                m, plan, frames=framer.o, queries=self.q, answered=answered, depth=frames + 3
+                m,
+                plan,
+                beat=beat,
+                started=framer.o.valid & beat.first,
+                queries=self.q,
+                answered=answered,
+                depth=frames + 3,
             )
             m.d.comb += tag_bits(plan, output_fifo.i.payload).eq(tag)
         m.d.comb += datapath.has_room.eq(output_fifo.has_room)

@@ -4,7 +4,9 @@ from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ....golden.fixed.arith.product import MULTIPLIER_BITS
 from ....golden.fixed.cores.search.plan import SearchPlan
+from ....golden.fixed.engine.butterfly import SERIAL_MULTIPLIER_BITS
 from ...arith.products import multiply, multiply_latency
 from ...arith.rounding import round_even
 from ...core import payload_layout
@@ -30,6 +32,8 @@ class Peak(wiring.Component):
     Args:
         placement: Where the samples of a frame are.
         frames: The most frames that are on their way.
+        serial: Samples come two clocks apart or more, so one multiplier squares both parts. It is
+            built of 16-bit ones, as an iCE40 has them.
 
     Ports:
         i: The transformed frames.
@@ -38,11 +42,20 @@ class Peak(wiring.Component):
     """
 
     def __init__(
-        self, plan: SearchPlan, placement: Placement, *, valid_lead: int, frames: int
+        self,
+        plan: SearchPlan,
+        placement: Placement,
+        *,
+        valid_lead: int,
+        frames: int,
+        serial: bool = False,
     ) -> None:
         self._plan, self._placement, self._frames = plan, placement, frames
         self._part = signed(plan.result_width - plan.dropped_bits)
-        self._power_at = valid_lead + 2 + multiply_latency(self._part, self._part)
+        self._valid_lead, self._serial = valid_lead, serial
+        self._multiplier_bits = SERIAL_MULTIPLIER_BITS if serial else MULTIPLIER_BITS
+        squaring = multiply_latency(self._part, self._part, self._multiplier_bits)
+        self._power_at = valid_lead + 2 + squaring + serial
         self._tree_latency = 2 * len(placement.lanes)
         self.latency = self._power_at + self._tree_latency + 2
         super().__init__(
@@ -95,10 +108,16 @@ class Peak(wiring.Component):
     def _key(self, m: Module, lane: int, beat: Value, window: data.View) -> Value:
         """The key of one lane's sample, two clocks after ``beat`` and ``window``."""
         y, squares = self.i.data[lane], []
-        for part in (y.re, y.im):
+        parts = [y.re, y.im]
+        if self._serial:
+            arrived = delayed(m, self.i.valid, self._valid_lead, reset=True)
+            parts = [Mux(arrived, y.re, delayed(m, y.im, name="im"))]
+        for part in parts:
             rounded = round_even(part, self._plan.dropped_bits)[: self._part.width].as_signed()
             rounded = delayed(m, rounded, name="rounded")
-            squares.append(multiply(m, rounded, rounded))
+            squares.append(multiply(m, rounded, rounded, self._multiplier_bits))
+        if self._serial:
+            squares.append(delayed(m, squares[0], name="square"))
         power = delayed(m, (squares[0] + squares[1])[: len(self.o.p.power)], name=f"power{lane}")
 
         index = self._placement.index(beat, lane)

@@ -3,16 +3,16 @@
 from amaranth import Module, Signal, Value
 from amaranth.lib import data, stream, wiring
 
-from ....golden.fixed.cores.query.engines import OUTPUT_GUARD, IterativePlan
 from ....golden.fixed.cores.zoom import ZoomPlan
+from ....golden.fixed.engine.iterative import IterativePlan
 from ...arith.complex import assign
 from ...arith.rounding import round_even
+from ...engine.iterative import IterativeEngine
 from ...stream.fifo import OutputFifo
 from ...targets.delays import delayed
 from ..query.core import QueryCore
 from ..query.pipelined import PipelinedEngine
 from ..query.sources import PhaseChirp
-from .iterative import IterativeEngine
 
 
 class Zoom(QueryCore):
@@ -31,7 +31,7 @@ class Zoom(QueryCore):
         words = plan.engine_plan
         super().__init__(
             plan,
-            IterativeEngine(words, plan.phases)
+            IterativeEngine(words, plan.phases, plan.program.passes)
             if isinstance(words, IterativePlan)
             else PipelinedEngine(words, PhaseChirp(plan.phases), plan.program.passes),
         )
@@ -48,17 +48,18 @@ class Zoom(QueryCore):
         m.d.comb += engine.i.p.points.eq(query.points)
 
         beat = Signal(self._output_stage.layout)
-        flags = engine.job.flags
+        flags, guard = engine.job.flags, self._query_plan.engine_plan.result_guard
         last = delayed(m, engine.last, engine.valid_lead, name="last")
         m.d.comb += [
-            *assign(beat, *(round_even(part, OUTPUT_GUARD) for part in (engine.o.re, engine.o.im))),
+            *assign(beat, *(round_even(part, guard) for part in (engine.o.re, engine.o.im))),
             beat.last.eq(last),
             beat.short.eq(last & flags.short),
             beat.refused.eq(flags.refused),
         ]
         valid = delayed(m, engine.valid, engine.valid_lead, reset=True)
         self._add_tag(m, beat, valid & last)
-        (self._one_by_one if isinstance(engine, IterativeEngine) else self._queued)(m, beat, valid)
+        serial = isinstance(engine, IterativeEngine) and engine.period > 1
+        (self._one_by_one if serial else self._queued)(m, beat, valid)
         return m
 
     def _queued(self, m: Module, beat: data.View, valid: Value) -> None:

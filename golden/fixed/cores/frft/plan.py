@@ -1,9 +1,9 @@
 """Plan and bit-exact model of the ``frft`` core."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import cos, log, pi, sin
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -14,11 +14,13 @@ from ...arith.rotator import coefficient_frac
 from ...arith.words import Ints, NoiseSource, Word, noise_power
 from ...chirp.method import CHIRP
 from ...chirp.order import FIXED_ORDER, ORDER_BITS, checked_fixed_order
+from ...engine.frames import FrameProgram
+from ...engine.plan import EitherEnginePlan
+from ...engine.shears import ExactProgram, UnitaryProgram
 from ...options import Option
 from ...plan import SAMPLES_PER_CLOCK, internal_property
-from ...stream.beats import Field, Stream
+from ...stream.beats import Field
 from ...stream.framer import Frames, in_blocks
-from ...streaming import StreamingPlan
 from .chirps import FixedChirps, GeneratedChirps
 from .shears import ExactPlan, UnitaryPlan
 
@@ -26,7 +28,7 @@ MODE = Option("word", "the transform", default="exact", choices=MODES, always_st
 
 
 @dataclass(frozen=True, kw_only=True)
-class FrftPlan(StreamingPlan):
+class FrftPlan(EitherEnginePlan):
     """The transform of :func:`frftgen.golden.frft`.
 
     The input field ``order``, read on a frame's first beat, is a word from :func:`pack_order`.
@@ -39,6 +41,7 @@ class FrftPlan(StreamingPlan):
         samples_per_clock: 1, 2, 4 or, in ``unitary`` mode, 8 or 16, with at least 16 beats to a
             frame.
         chirp: ``"phase"``, or ``"cordic"`` for chirps with no multiplier and no table.
+        engine, clocks_per_butterfly, variable_size: The iterative engine and its options.
     """
 
     core: ClassVar[str] = "frft"
@@ -61,9 +64,8 @@ class FrftPlan(StreamingPlan):
         object.__setattr__(self, "fixed_order", checked_fixed_order(self.fixed_order))
 
     @property
-    def input(self) -> Stream:
-        user = (Field("order", ORDER_BITS),) if self.fixed_order is None else ()
-        return replace(super().input, user=user)
+    def _settings(self) -> tuple[Field, ...]:
+        return (Field("order", ORDER_BITS),) if self.fixed_order is None else ()
 
     @internal_property
     def shears(self) -> ExactPlan | UnitaryPlan:
@@ -93,7 +95,12 @@ class FrftPlan(StreamingPlan):
         phi = self.fixed_order * pi / 2
         return 1 / 2 + 1 / (1 + abs(cos(phi)) + abs(sin(phi)))
 
-    def _results(self, frames: Frames) -> Ints:
+    def _passes(self, **common: Any) -> FrameProgram:
+        kind = ExactProgram if self.mode == "exact" else UnitaryProgram
+        order = None if self.fixed_order is None else float(wrap_order(self.fixed_order))
+        return kind(**common, fixed_order=order)
+
+    def _pipelined_results(self, frames: Frames) -> Ints:
         orders = frames.settings.get("order", np.zeros(len(frames.short), np.int64))
         return self._transform(frames.samples, orders)
 
@@ -106,5 +113,5 @@ class FrftPlan(StreamingPlan):
         """Frames of shape (2, frames, n), each at the order in its order word."""
         return in_blocks(lambda x, a: self.shears.apply(x, self.chirps.apply(a)), x, orders)
 
-    def _transform_noise(self) -> list[NoiseSource]:
+    def _pipelined_noise(self) -> list[NoiseSource]:
         return self.shears.noise_sources(noise_power(self.width), self.chirps.variance)

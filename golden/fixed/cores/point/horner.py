@@ -8,8 +8,8 @@ import numpy as np
 from ...arith.rotator import RotatorPlan
 from ...arith.words import Ints, Word, round_even
 from ...chirp.phasor import PhasorPlan
-from ..query.phases import PhasePlan
-from ..query.program import State
+from ...engine.phases import PhasePlan
+from ...engine.program import State
 
 LANES = 16
 """Chains that take turns, so that the feedback loop has this many clocks."""

@@ -14,6 +14,8 @@ from ...arith.rotator import coefficient_frac
 from ...arith.words import Ints, NoiseSource, noise_power, rounding_variance
 from ...chirp.order import FIXED_ORDER, checked_fixed_order, pack_order, unpack_order
 from ...chirp.phasor import PhasorPlan
+from ...engine.phases import PhasePlan
+from ...engine.program import Case, Factor, Pass, Program, State, Step, Vector
 from ...fft.twiddles import TabulatedTwiddles
 from ...options import Option
 from ...plan import internal_property
@@ -21,9 +23,7 @@ from ...stream.beats import Beats, Field, Stream
 from ...stream.checks import checked_fields
 from ...stream.framer import Frames
 from ..query.engines import PipelinedPlan
-from ..query.phases import PhasePlan
 from ..query.plan import TOKEN, QueryPlan, packets
-from ..query.program import Case, Factor, Pass, Program, State, Step, Vector
 from ..query.serial import RecursionPlan
 from .horner import HornerPlan
 

@@ -1,23 +1,20 @@
-"""Bit-exact models of the two engines that run the passes of a chirp-z transform.
+"""Bit-exact model of the pipelined engine that runs the passes of a chirp-z transform.
 
-On both, ``SAMPLES`` convolved with a chirp, whose spectrum is in ``FILTER``, comes out with
+``SAMPLES`` convolved with a chirp, whose spectrum is in ``FILTER``, comes out with
 ``OUTPUT_GUARD`` bits below the input's LSB.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import log2, sqrt
+from math import log2
 
 import numpy as np
 
-from ....frames import Complex, Real
-from ...arith.product import ProductPlan
-from ...arith.rotator import ROUNDING_BITS, RotatorPlan, coefficient_frac
+from ...arith.rotator import RotatorPlan, coefficient_frac
 from ...arith.words import Ints, Word, bit_reversed, round_even, rounding_variance
-from ...chirp.phasor import PhasorPlan
+from ...engine.iterative import ones, twiddle_errors
+from ...engine.program import Pass, State, Vector
 from ...fft.stages import FftStages, TwiddlePlan
-from .program import Factor, Pass, State, Vector, batch_size
-from .serial import serial_product
 
 OUTPUT_GUARD = 3
 
@@ -42,6 +39,8 @@ class PipelinedPlan:
     level: float = 1.0
     """What the program multiplies the frame by, besides the transform's amplitude factor."""
 
+    result_guard = OUTPUT_GUARD
+    """Bits below the input's LSB in an emitted beat."""
     transform_gain = 1.0
     """The gain of its FFT over that of the unitary DFT."""
 
@@ -87,7 +86,7 @@ class PipelinedPlan:
         """Mean relative error of a transform."""
         stages = (stage.twiddles for stage in self.fft.stages if isinstance(stage, TwiddlePlan))
         return sum(
-            complex(_errors(each.values / (each.gain * 2**each.frac), each.turns).mean())
+            complex(twiddle_errors(each.values / (each.gain * 2**each.frac), each.turns).mean())
             for each in stages
         )
 
@@ -99,7 +98,7 @@ class PipelinedPlan:
         n = self.n
         if factor is None:
             factor = job.read(state[Vector.FILTER.name], n) >> self.bits - 2 - self.frac
-        words = _ones(state, self.one) if job.source == Vector.ONES else state[job.source.name]
+        words = ones(state, self.one) if job.source == Vector.ONES else state[job.source.name]
         beats = self.rotator.apply(job.read(words, n), factor)
         if job.add:
             beats += job.read(state[Vector.FIRST.name], n)
@@ -110,159 +109,3 @@ class PipelinedPlan:
                 words = spectrum[..., np.roll(bit_reversed(2 * n), n)]
             state[job.target.name] = words
         return beats
-
-
-def _errors(twiddles: Real, turns: Real) -> Complex:
-    return (twiddles[0] + 1j * twiddles[1]) * np.exp(-2j * np.pi * turns) - 1
-
-
-def _ones(state: State, one: int) -> Ints:
-    return np.broadcast_to(np.array([one, 0])[:, None, None], (2, batch_size(state), 1))
-
-
-@dataclass(frozen=True, kw_only=True)
-class IterativePlan:
-    """One radix-2 butterfly, in place, with an exponent for each buffer.
-
-    A butterfly can raise a part by 1 + √2. So wherever words are read for a pass or a stage, all
-    are shifted right by the 0, 1 or 2 bits that bring them within a quarter of full scale. A pass
-    with no transform shifts them to the output's fixed point instead.
-    """
-
-    n: int
-    width: int
-    bits: int
-
-    level = 1.0
-    OPERAND_GUARD = 2
-    """Low bits that a word gains as it is read."""
-    MOST_LEFT = 4
-    """Bound on the left shift to the fixed point.
-
-    An exponent is at most that of twice the peak of the data's spectrum times twice the filter's,
-    at a quarter of full scale, which is under 10 times the output's full scale.
-    """
-    MULTIPLIER_BITS = 16
-    """The operand width of an iCE40's multiplier."""
-
-    @property
-    def stages(self) -> int:
-        return self.n.bit_length()
-
-    @property
-    def transform_drop(self) -> int:
-        """What a transform takes off the exponent, to come near the unitary DFT."""
-        return self.stages // 2
-
-    @property
-    def transform_gain(self) -> float:
-        return sqrt(2 * self.n) / 2**self.transform_drop
-
-    @property
-    def fixed_exponent(self) -> int:
-        """The exponent of a result. It takes out the gain of the four transforms behind it."""
-        return round(4 * log2(self.transform_gain)) - OUTPUT_GUARD
-
-    @property
-    def frame_shift(self) -> int:
-        return self.bits - 2 - self.width
-
-    @property
-    def one(self) -> int:
-        """As a factor, this word is one."""
-        return 1 << self.frac - self.OPERAND_GUARD
-
-    @property
-    def frac(self) -> int:
-        return self.bits - 1
-
-    @cached_property
-    def phasor(self) -> PhasorPlan:
-        """Gives twiddles as well as chirps. A result passes through some thirty of them."""
-        phase_bits = max(self.width + 3, self.stages)
-        return PhasorPlan(frac=self.width + 2, phase_bits=phase_bits, table_bits=8)
-
-    @cached_property
-    def product(self) -> ProductPlan:
-        return ProductPlan(
-            bound=2.0 ** (self.bits - 1 + self.OPERAND_GUARD),
-            frac=self.frac,
-            shift=self.frac + self.OPERAND_GUARD - ROUNDING_BITS,
-            resolution=0,
-            multiplier_bits=self.MULTIPLIER_BITS,
-        )
-
-    @cached_property
-    def _twiddles(self) -> Ints:
-        phases = -np.arange(self.n) << self.phasor.phase_bits - self.stages
-        return self.phasor.apply(phases) << self.frac - self.phasor.frac
-
-    @property
-    def _stage_errors(self) -> list[Complex]:
-        errors = _errors(self._twiddles / 2**self.frac, -np.arange(self.n) / (2 * self.n))
-        return [errors[:: self.n >> stage] for stage in range(self.stages)]
-
-    @property
-    def transform_bias(self) -> complex:
-        """Mean relative error of a transform. Half of a stage's words meet a twiddle."""
-        return sum(complex(errors.mean()) / 2 for errors in self._stage_errors)
-
-    def transform_variance(self, power: float, *, lost: int = 0) -> float:
-        """Error of a pass with a transform. With an exponent, no guard bit is ever ``lost``."""
-        twiddles = sum(np.mean(np.abs(errors) ** 2) / 2 for errors in self._stage_errors)
-        # Noise peaks at about 2.5 times its RMS, and the peak is near a quarter of full scale.
-        roundings = (self.stages + 1) / 6 * (10 * 2.0 ** (1 - self.bits)) ** 2
-        return power * float(twiddles + roundings)
-
-    def load(self, state: State, x: Ints) -> None:
-        state[Vector.FRAME.name] = x << self.frame_shift
-
-    def run(self, job: Pass, state: State, factor: Ints | None) -> Ints:
-        """Return the live beats, before any transform. ``factor`` is None for the filter."""
-        n, guard = self.n, self.OPERAND_GUARD
-        words, exponent, shift = self._source(job.source, state)
-        if not job.transform:
-            shift = self.fixed_exponent - exponent
-        left = np.maximum(guard - shift, 0)
-        operands = (job.read(words, n) << left) >> np.maximum(shift - guard, 0)
-        exponent = exponent + shift
-        if job.factor == Factor.FILTER:
-            spectrum, spectrum_exponent, shift = self._source(Vector.FILTER, state)
-            factor = job.read(spectrum, n) << guard - shift
-            exponent = exponent + spectrum_exponent + shift
-        total = np.array(serial_product(self.product, operands, factor))
-        if job.add:
-            total += job.read(state[Vector.FIRST.name], n) << ROUNDING_BITS
-        beats = round_even(total, ROUNDING_BITS)
-        if job.target is not None:
-            words = job.spread(beats, n)
-            if job.transform:
-                words, exponent = self._transform(words, exponent)
-            state[job.target.name], state[f"{job.target.name} exponent"] = words, exponent
-        return beats
-
-    def _source(self, vector: Vector, state: State) -> tuple[Ints, Ints, Ints]:
-        """The words, their exponent, and the shift that they need."""
-        zero = np.zeros((batch_size(state), 1), np.int64)
-        if vector == Vector.ONES:
-            return _ones(state, self.one), zero, zero
-        words = state[vector.name]
-        if vector == Vector.FRAME:
-            return words, zero - self.frame_shift, zero
-        return words, state[f"{vector.name} exponent"], self._needed_shift(words)
-
-    def _needed_shift(self, words: Ints) -> Ints:
-        peak = np.maximum(words.max(axis=(0, 2)), ~words.min(axis=(0, 2)))[:, None]
-        return np.minimum(peak >> self.bits - 3, 2)
-
-    def _transform(self, words: Ints, exponent: Ints) -> tuple[Ints, Ints]:
-        words = words[..., bit_reversed(2 * self.n)]
-        for stage in range(self.stages):
-            shift = self._needed_shift(words)
-            pairs = (words << self.OPERAND_GUARD - shift).reshape(2, -1, 2, 1 << stage)
-            twiddles = self._twiddles[:, :: self.n >> stage]
-            turned = np.array(serial_product(self.product, pairs[:, :, 1], twiddles))
-            kept = pairs[:, :, 0] << ROUNDING_BITS - self.OPERAND_GUARD
-            sums = np.stack([kept + turned, kept - turned], axis=2).reshape(words.shape)
-            words, exponent = round_even(sums, ROUNDING_BITS), exponent + shift
-        return words, exponent - self.transform_drop

@@ -17,13 +17,25 @@ from ....errors import FrftgenError
 from ....frames import Real
 from ...arith.words import Ints, NoiseSource, noise_power
 from ...chirp.order import ORDER_BITS, ORDER_FRAC, pack_order
+from ...engine.iterative import IterativePlan
+from ...engine.program import (
+    Case,
+    Factor,
+    Instruction,
+    Pass,
+    Program,
+    Span,
+    State,
+    Step,
+    Vector,
+    polynomial,
+)
+from ...engine.series import cosine, economised, power, sine
 from ...framed import TransformPlan
 from ...plan import check_random, checked_traffic, internal_property
 from ...stream.beats import Beats, Field, Traffic
 from ...stream.framer import Frames, split_frames
-from .engines import IterativePlan, PipelinedPlan
-from .program import Case, Factor, Instruction, Pass, Program, Span, State, Step, Vector, polynomial
-from .series import cosine, economised, power, sine
+from .engines import PipelinedPlan
 
 _MEAN_SECANT = 4 / pi * log(1 + sqrt(2))
 """The sum's squared amplitude, averaged over the orders."""

@@ -1,4 +1,4 @@
-"""A complex product on one real multiplier, and the chirp recursion that is built on it."""
+"""The chirp recursion on complex values, which takes one real multiplier."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,14 +10,9 @@ import numpy as np
 from ...arith.product import ProductPlan
 from ...arith.rotator import ROUNDING_BITS
 from ...arith.words import Ints, round_even
-from .program import State, Step, polynomial
-from .series import cosine, economised, sine
-
-
-def serial_product(plan: ProductPlan, x: Any, c: Any) -> tuple[Any, Any]:
-    """The parts of x·c from four real products, for arrays or for Python's unbounded integers."""
-    product = plan.apply
-    return product(x[0], c[0]) - product(x[1], c[1]), product(x[0], c[1]) + product(x[1], c[0])
+from ...engine.butterfly import serial_product
+from ...engine.program import State, Step, polynomial
+from ...engine.series import cosine, economised, sine
 
 
 @dataclass(frozen=True, kw_only=True)

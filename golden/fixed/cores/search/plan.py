@@ -13,6 +13,8 @@ from ...arith.words import Ints, NoiseSource, round_even, rounding_variance
 from ...chirp.method import CHIRP
 from ...chirp.window import WINDOW
 from ...chirp.words import WORD_BITS, wrapped
+from ...engine.frames import FrameProgram
+from ...engine.options import CLOCKS_PER_BUTTERFLY, ENGINE, check_engine
 from ...framed import FramedPlan
 from ...plan import SAMPLES_PER_CLOCK, check_random, checked_traffic, internal_property
 from ...stream.beats import Beats, Field, Stream, Traffic
@@ -43,6 +45,7 @@ class SearchPlan(FramedPlan):
         samples_per_clock: In ``affine`` mode, 1, 2, 4, 8 or 16, with at least 16 beats to a frame.
         chirp: ``"phase"``, or ``"cordic"`` for chirps with no multiplier and no table.
         window: In ``affine`` mode, as for that core.
+        engine, clocks_per_butterfly: As for the ``frft`` core.
     """
 
     core: ClassVar[str] = "search"
@@ -53,9 +56,12 @@ class SearchPlan(FramedPlan):
     samples_per_clock: int = SAMPLES_PER_CLOCK.field()
     chirp: str = CHIRP.field()
     window: str = WINDOW.field()
+    engine: str = ENGINE.field()
+    clocks_per_butterfly: int = CLOCKS_PER_BUTTERFLY.field()
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        check_engine(self)
         if self.samples_per_clock > 1 and not self.searched.takes_lanes:
             raise FrftgenError(
                 f"search takes several samples per clock only with --mode affine, not {self.mode}"
@@ -74,10 +80,13 @@ class SearchPlan(FramedPlan):
     @internal_property
     def transform(self) -> FrftPlan | AffinePlan:
         """The core whose results are searched. ``affine`` has an output rate of 0."""
-        lanes = self.samples_per_clock
-        return self.searched.plan(
-            n=self.n, width=self.width, samples_per_clock=lanes, chirp=self.chirp, **self._window
-        )
+        shared = ("n", "width", "samples_per_clock", "chirp", "engine", "clocks_per_butterfly")
+        return self.searched.plan(**{name: getattr(self, name) for name in shared}, **self._window)
+
+    @internal_property
+    def passes(self) -> FrameProgram:
+        """What the iterative engine runs."""
+        return self.searched.passes(self.transform)
 
     @internal_property
     def swept(self) -> str:
@@ -163,12 +172,17 @@ class SearchPlan(FramedPlan):
         size = max(1, _BLOCK_SAMPLES // self.n)
         for start in range(0, len(run), size):
             k = run[start : start + size]
-            y = self.searched.apply(self.transform, frames.samples[:, frame[k]], words[k])
+            y = self._transformed(frames.samples[:, frame[k]], words[k])
             peaks[:, k] = self._peaks(y, queries["low"][query[k]], queries["high"][query[k]])
         last = place == counts[query] - 1
         flags = {"last": last, "short": last & frames.short[frame], "refused": refused[query]}
         beats = {name: flag.astype(np.int64) for name, flag in flags.items()}
         return {"position": peaks[0], "power": peaks[1], **beats, **frames.tags_of(frame)}
+
+    def _transformed(self, x: Ints, words: Ints) -> Ints:
+        if self.engine == "iterative":
+            return self.passes.apply(x, {self.swept: words})
+        return self.searched.apply(self.transform, x, words)
 
     def _peaks(self, y: Ints, low: Ints, high: Ints) -> tuple[Ints, Ints]:
         places = positions(self.n)

@@ -1,6 +1,6 @@
 """The transforms that a search sweeps. All that differs between its modes is here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ....frames import Complex, Real
 from ...arith.words import Ints
 from ...chirp.order import pack_order, unpack_order
 from ...chirp.rates import pack_rate, unpack_rate
+from ...engine.frames import FrameProgram
 from ..affine import AffinePlan
 from ..frft.plan import FrftPlan
 
@@ -50,6 +51,10 @@ class OrderSweep:
         """The bit-exact results whose peak is taken."""
         return plan.transform_frames(x, words)
 
+    def passes(self, plan: Any) -> FrameProgram:
+        """The program that gives those results on the iterative engine."""
+        return plan.passes
+
 
 class RateSweep:
     """The ``affine`` core with no output chirp, over rates. Its members are ``OrderSweep``'s."""
@@ -76,6 +81,9 @@ class RateSweep:
 
     def apply(self, plan: Any, x: Ints, words: Ints) -> Ints:
         return plan.spectra(x, words)
+
+    def passes(self, plan: Any) -> FrameProgram:
+        return replace(plan.passes, rates=(self.swept,))
 
 
 Searched = OrderSweep | RateSweep

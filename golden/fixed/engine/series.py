@@ -17,6 +17,12 @@ def sine(rate: float) -> list[float]:
     return [rate * term / (2 * k + 1) for k, term in enumerate(cosine(rate))]
 
 
+def tangent(rate: float) -> list[float]:
+    """The power series of tan(rate·x)/x."""
+    product = Polynomial(sine(rate)) * Polynomial(power(cosine(rate), -1))
+    return [float(term) for term in product.coef[:_TERMS]]
+
+
 def power(series: list[float], exponent: float) -> list[float]:
     """A power of a series that starts with 1, from f·g′ = exponent·f′·g."""
     terms = [1.0]

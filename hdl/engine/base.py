@@ -1,17 +1,18 @@
-"""The base of the two engines that do the vector work of the ``zoom`` and ``point`` cores.
+"""The base of the engines that run passes: the iterative one, and the pipelined one of ``zoom``.
 
-An engine runs passes. A pass reads a vector, multiplies each word by a chirp, a filter's word or a
-real gain, and then stores the products, stores their FFT, or gives them out. A few passes make a
-chirp-z transform. ``golden/fixed/cores/query/program.py`` defines their fields.
+A pass reads a vector, multiplies each word by a chirp, a filter's word or a real gain, and then
+stores the products, stores their FFT, or gives them out. ``golden/fixed/engine/program.py`` defines
+its fields.
 """
 
-from amaranth import Module, Mux, Signal, signed
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ....golden.fixed.cores.query.engines import IterativePlan, PipelinedPlan
-from ....golden.fixed.cores.query.program import Factor, Pass, Span, Vector
-from ...arith.complex import complex_layout
+from ...golden.fixed.engine.program import Case, Factor, Pass, Span, Vector
+from ..arith.complex import complex_layout
+from ..targets.delays import delayed
+from .sizes import SIZE_BITS, index_step, unused_bits
 
 FRAME_LATENCY = 2
 """Clocks from ``frame_address`` to ``frame``."""
@@ -20,26 +21,29 @@ FLAGS = data.StructLayout({"last": 1, "short": 1, "refused": 1})
 """The flags that go with the results of a pass."""
 
 
-def pass_layout(n: int) -> data.StructLayout:
-    """The fields of a ``Pass``. ``store`` says that it has a target."""
+def pass_layout(size: int, *, iterative: bool = False) -> data.StructLayout:
+    """The fields of a ``Pass``, for buffers of ``size``. ``store`` says that it has a target."""
     choices = {"source": range(len(Vector)), "span": range(len(Span)), "factor": range(len(Factor))}
     switches = dict.fromkeys(("add", "transform", "overlap", "store", "emit"), 1)
-    return data.StructLayout(
-        {**choices, **switches, "target": 2, "start": range(2 * n), "stride": signed(3)}
-    )
+    fields = {**choices, **switches, "target": 2, "start": range(size), "stride": signed(3)}
+    if iterative:
+        fields |= dict.fromkeys(("difference", "inverse", "direct", "scrambled", "in_place"), 1)
+        fields |= {"addend": 2, "backward": len(Case)}
+    return data.StructLayout(fields)
 
 
-def encode_pass(job: Pass, n: int) -> dict[str, int]:
-    """The value of each field of ``pass_layout``."""
-    own = {"store": job.target is not None, "target": job.target or 0, "start": job.start % (2 * n)}
-    return {
-        name: int(own[name] if name in own else getattr(job, name)) for name, _ in pass_layout(n)
-    }
+def encode_pass(job: Pass, layout: data.StructLayout) -> dict[str, int]:
+    """The value of each field of a ``pass_layout``."""
+    start = job.start % (1 << layout["start"].width)
+    own = {"store": job.target is not None, "target": job.target or 0, "start": start}
+    return {name: int(own[name] if name in own else getattr(job, name)) for name, _ in layout}
 
 
-def job_layout(n: int) -> data.StructLayout:
-    """A pass, with what the query adds to it."""
-    return data.StructLayout({**pass_layout(n).members, "points": range(n + 1), "flags": FLAGS})
+def job_layout(passes: data.StructLayout, *, variable_size: bool = False) -> data.StructLayout:
+    """A pass, with what its query or its frame adds to it."""
+    added = {"points": passes["start"].width, "flags": FLAGS}
+    size = {"log2_size": SIZE_BITS} if variable_size else {}
+    return data.StructLayout({**passes.members, **added, **size})
 
 
 class Engine(wiring.Component):
@@ -58,33 +62,46 @@ class Engine(wiring.Component):
         o: The beat's product.
 
     Attributes:
+        passes: The layout of a pass.
         exposed_registers: The names of the program's registers that ``registers`` carries.
     """
 
     def __init__(
-        self, plan: PipelinedPlan | IterativePlan, registers: data.Layout, *, valid_lead: int
+        self,
+        passes: data.StructLayout,
+        registers: data.Layout,
+        *,
+        n: int,
+        width: int,
+        frac: int,
+        bits: int,
+        valid_lead: int,
+        variable_size: bool = False,
+        **ports: wiring.Member,
     ) -> None:
-        self.valid_lead, self._n = valid_lead, plan.n
+        self.passes, self.valid_lead = passes, valid_lead
         self.exposed_registers = [name for name, _ in registers]
+        self._job = job_layout(passes, variable_size=variable_size)
         super().__init__(
             {
-                "i": In(stream.Signature(job_layout(plan.n))),
-                "level": In(signed(plan.frac + 2)),
+                "i": In(stream.Signature(self._job)),
+                "level": In(signed(frac + 2)),
                 "registers": In(registers),
-                "frame_address": Out(range(plan.n)),
-                "frame": In(complex_layout(plan.width)),
+                "frame_address": Out(range(n)),
+                "frame": In(complex_layout(width)),
                 "idle": Out(1),
-                "job": Out(job_layout(plan.n)),
+                "job": Out(self._job),
                 "has_room": In(1),
                 "valid": Out(1),
                 "last": Out(1),
-                "o": Out(complex_layout(plan.bits)),
+                "o": Out(complex_layout(bits)),
+                **ports,
             }
         )
 
     def _add_counters(self, m: Module) -> tuple["AddressGenerator", Signal]:
         """Add the address generator. Returns it, and the latched ``level``."""
-        m.submodules.counters = counters = AddressGenerator(self._n)
+        m.submodules.counters = counters = AddressGenerator(self._job)
         wiring.connect(m, wiring.flipped(self.i), counters.i)
         level = Signal(self.level.shape(), reset_less=True)
         with m.If(counters.idle):
@@ -108,24 +125,24 @@ class AddressGenerator(wiring.Component):
         running: High from the clock after a pass is taken until its last ``step``.
         job: That pass.
         address: Where the present beat is read.
-        position: Its index in the input of the FFT, which starts at N so that the DFT is centred.
+        position: Its index in the input of the FFT, which starts halfway so that the DFT is centred.
         live: The beat carries a word. Other beats are zero padding.
         last: It is the pass's last beat.
     """
 
-    def __init__(self, n: int) -> None:
-        self._n = n
+    def __init__(self, job: data.StructLayout) -> None:
+        self._bits = bits = job["start"].width
         super().__init__(
             {
-                "i": In(stream.Signature(job_layout(n))),
+                "i": In(stream.Signature(job)),
                 "admit": In(1, init=1),
                 "step": In(1),
                 "done": In(1),
                 "idle": Out(1, init=1),
                 "running": Out(1),
-                "job": Out(job_layout(n)),
-                "address": Out(range(2 * n)),
-                "position": Out(range(2 * n)),
+                "job": Out(job),
+                "address": Out(bits),
+                "position": Out(bits),
                 "live": Out(1),
                 "last": Out(1),
             }
@@ -133,28 +150,34 @@ class AddressGenerator(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        n, given = self._n, self.i.payload
+        size, given = 1 << self._bits, self.i.payload
         job = Signal(given.shape(), reset_less=True)
-        address = Signal(range(2 * n), reset_less=True)
-        position = Signal(range(2 * n), reset_less=True)
+        address = Signal(range(size), reset_less=True)
+        position = Signal(range(size), reset_less=True)
         # Counting down to −1 makes the sign bit the flag of the last beat.
         left = Signal(signed(len(address) + 1), reset_less=True)
-        # The positions from 3N/2 round to N/2 − 1 are the middle half of the beats.
+        # The positions from the last quarter round to the first are the middle half of the beats.
         middle = position[-1] == position[-2]
         was_middle = Signal(reset_less=True)
+        unit, stride, beats = self._steps(m, given, job)
+        following = address + stride
+        if "scrambled" in job.shape().members:
+            # The inverse of `left` counts the beats, from the next one.
+            reverse = (~left[: self._bits])[::-1] & -unit
+            following = Mux(job.scrambled, job.start ^ reverse, following)
         with m.If(self.idle):
-            whole = Mux(given.span == Span.TOKEN, -1, 2 * n - 2)
+            whole = Mux(given.span == Span.TOKEN, -1, beats)
             m.d.sync += [
                 job.eq(given),
                 address.eq(given.start),
-                position.eq(n),
+                position.eq(size // 2),
                 left.eq(Mux(given.span == Span.POINTS, given.points - 2, whole)),
                 was_middle.eq(0),
             ]
         with m.Elif(self.step):
             m.d.sync += [
-                address.eq(address + job.stride),
-                position.eq(position + 1),
+                address.eq(following),
+                position.eq(position + unit),
                 left.eq(left - 1),
                 was_middle.eq(middle),
             ]
@@ -173,3 +196,13 @@ class AddressGenerator(wiring.Component):
             self.last.eq(left[-1]),
         ]
         return m
+
+    def _steps(self, m: Module, given: data.View, job: data.View) -> tuple[Value | int, ...]:
+        """What a beat adds to the position and to the address, and two less than a pass's beats."""
+        bits = self._bits
+        if "log2_size" not in job.shape().members:
+            return 1, job.stride, (1 << bits) - 2
+        # A pass's first step comes several clocks after it is taken, and its stride is ±1.
+        unit = delayed(m, index_step(job.log2_size, bits), name="unit")
+        stride = delayed(m, Mux(job.stride[-1], ~unused_bits(job.log2_size, bits), unit))
+        return unit, stride, Cat(Const(0, 1), (~unused_bits(given.log2_size, bits))[::-1][1:])

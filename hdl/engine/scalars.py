@@ -6,9 +6,9 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, memory, wiring
 from amaranth.lib.wiring import In, Out
 
-from ....golden.fixed.cores.query.program import INTEGER_BITS, Operand, Program, Step
-from ...arith.adders import add, inverted
-from ...targets.delays import delayed
+from ...golden.fixed.engine.program import INTEGER_BITS, Operand, Program, Step
+from ..arith.adders import add, inverted
+from ..targets.delays import delayed
 from .timing import Timeline
 
 _OPERANDS = ("a", "b", "plus")
@@ -32,7 +32,7 @@ class Scalars(wiring.Component):
         start: A strobe that begins a step.
         step: The addresses of its target and operands in the register file. They must hold from
             ``start`` until the clock after ``done``.
-        settings: The operands that come from the query.
+        settings: The operands that come from the query or the frame.
         done: A strobe on the clock before the result is written.
         registers: Copies of those that other units read. They change two clocks after ``done``.
         refuse: High on the clock after ``done``, if a step with no target came out negative.
@@ -47,11 +47,13 @@ class Scalars(wiring.Component):
             exposed_registers,
         )
         self._addresses: dict[Operand | None, int] = {}
-        steps = [each for each in program.setup + program.answer if isinstance(each, Step)]
-        used = (getattr(step, field) for step in steps for field in ("target", *_OPERANDS))
+        used = (getattr(step, field) for step in program.steps for field in ("target", *_OPERANDS))
         for operand in (None, *settings, *used):
             self._addresses.setdefault(operand, len(self._addresses))
         address = range(len(self._addresses))
+        self._digits = (program.frac + INTEGER_BITS + 1) // 2
+        self.latency = _CLEAR + self._digits + 1
+        """Clocks from ``start`` to ``done``."""
         super().__init__(
             {
                 "start": In(1),
@@ -70,8 +72,7 @@ class Scalars(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         bits = self._program.frac + INTEGER_BITS
-        digits = (bits + 1) // 2
-        write = _CLEAR + digits + 2
+        digits, write = self._digits, self.latency + 1
         at = Timeline(m, self.start, write)
         result = Signal(signed(bits), reset_less=True)
         address = Mux(at[_READ_B], self.step.b, Mux(at[_READ_A], self.step.a, self.step.plus))

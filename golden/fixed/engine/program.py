@@ -1,7 +1,8 @@
-"""The instructions that answer a query. The model and the hardware run the same list.
+"""The instructions of an engine. The model and the hardware run the same list.
 
-A ``Step`` is one multiply-add on scalars, which derives coefficients from a query's settings. A
-``Pass`` streams a vector through a complex product and, if asked, through the one FFT.
+A ``Step`` is one multiply-add on scalars, which derives coefficients from the settings of a query
+or of a frame. A ``Pass`` streams a vector through a complex product and, if asked, through the one
+FFT. A buffer has S words: 2N in ``zoom`` and ``point``, and N in the other cores.
 """
 
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ from enum import IntEnum, IntFlag
 
 import numpy as np
 
-from ...arith.words import Ints
+from ..arith.words import Ints, bit_reversed
 
 INTEGER_BITS = 3
 """Every scalar lies in [−4, 4)."""
@@ -23,7 +24,11 @@ State = dict[str, Ints]
 
 
 class Case(IntFlag):
-    """A query has one of the first four, by its nearest whole order, and one of the last three."""
+    """What decides which instructions run.
+
+    A query has one of the first four, by its nearest whole order, and one of the next three. A
+    frame is ``ORDINARY``, may be ``REVERSED``, and has one of each pair after that.
+    """
 
     ORDER_0 = 1
     ORDER_1 = 2
@@ -32,13 +37,21 @@ class Case(IntFlag):
     ORDINARY = 16
     CENTRE = 32
     REFUSED = 64
+    REVERSED = 128
+    """The order lies beyond ±1, so the frame is reversed and the order moves by 2."""
+    POSITIVE = 256
+    NEGATIVE = 512
+    """The order that is left is below zero."""
+    EVEN_STAGES = 1024
+    ODD_STAGES = 2048
+    """The size is an odd power of two."""
 
 
 ALWAYS = Case.ORDINARY | Case.CENTRE | Case.REFUSED
 
 
 class Vector(IntEnum):
-    """What a pass can read. The first four are buffers of 2N words, addressed modulo 2N.
+    """What a pass can read. The first four are buffers, addressed modulo S.
 
     ``FILTER`` holds the spectrum of the chirp that a chirp-z transform convolves with. ``FRAME`` is
     the input, and ``ONES`` is a constant.
@@ -56,9 +69,9 @@ class Span(IntEnum):
     """The beats of a pass. Those that are not live are zero, and the chirp waits for them."""
 
     WHOLE = 0
-    """2N beats."""
+    """S beats."""
     MIDDLE = 1
-    """2N beats, of which the middle N are live."""
+    """S beats, of which the middle half are live."""
     LATE = 2
     """The same, one beat later."""
     POINTS = 3
@@ -71,11 +84,13 @@ class Factor(IntEnum):
     """What a pass multiplies each beat by."""
 
     LEVEL = 0
-    """The real number in the register ``level``."""
+    """The real number ``level``."""
     CHIRP = 1
-    """N/2·(constant + linear·x + square·x²) turns, from those registers. x counts live beats/N."""
+    """The chirp that a ``PhasePlan`` makes of the registers constant, linear and square."""
     FILTER = 2
     """The word of that buffer at the source's address."""
+    UNITY = 3
+    """One, on the iterative engine only."""
 
 
 @dataclass(frozen=True)
@@ -91,7 +106,11 @@ class Step:
 
 @dataclass(frozen=True, kw_only=True)
 class Pass:
-    """Beat i is source[start + stride·i] times a factor."""
+    """Beat i is source[start + stride·i] times a factor.
+
+    The fields from ``addend`` on are for the iterative engine only. With one clock a butterfly, two
+    buffers that a pass reads must differ in the lowest bit of their numbers.
+    """
 
     source: Vector
     start: int = 0
@@ -99,7 +118,7 @@ class Pass:
     span: Span = Span.WHOLE
     factor: Factor = Factor.LEVEL
     add: bool = False
-    """Add the word of ``FIRST`` at the source's address."""
+    """Add the word of ``addend`` at the source's address."""
     transform: bool = False
     """Store the centred DFT of the beats. Otherwise each is stored at the address that it had."""
     overlap: bool = False
@@ -107,9 +126,26 @@ class Pass:
     target: Vector | None = None
     emit: bool = False
     when: Case = ALWAYS
+    addend: Vector = Vector.FIRST
+    difference: bool = False
+    """Also store the addend less the product, in place of the source's word."""
+    inverse: bool = False
+    """The transform has the positive exponent."""
+    direct: bool = False
+    """The transform's first stage reads the frame itself, so no product comes before it."""
+    scrambled: bool = False
+    """Beat i is at ``start`` plus i with its bits reversed."""
+    backward: Case | int = 0
+    """A frame with this case has the stride −1."""
+
+    @property
+    def in_place(self) -> bool:
+        """Whether a beat is stored at the address that it had. Otherwise beat S/2 goes to 0."""
+        reads_target = self.target == self.source or (self.add and self.target == self.addend)
+        return reads_target or not self.transform
 
     def live(self, n: int) -> Ints:
-        """The numbers of the live beats, for a query that asks for all N points."""
+        """The numbers of the live beats, where n is S/2. A query asks for all n points."""
         if self.span in (Span.MIDDLE, Span.LATE):
             return np.arange(n) + n // 2 + (self.span == Span.LATE)
         return np.arange({Span.WHOLE: 2 * n, Span.POINTS: n, Span.TOKEN: 0}[self.span])
@@ -121,11 +157,11 @@ class Pass:
     def spread(self, beats: Ints, n: int) -> Ints:
         """The live beats among zeros, by address: that of the source, or a transform's input."""
         words = np.zeros((*beats.shape[:-1], 2 * n), np.int64)
-        words[..., (self.live(n) - n if self.transform else self._addresses(n)) % (2 * n)] = beats
+        words[..., (self._addresses(n) if self.in_place else self.live(n) - n) % (2 * n)] = beats
         return words
 
     def _addresses(self, n: int) -> Ints:
-        return self.start + self.stride * self.live(n)
+        return self.start + (bit_reversed(2 * n) if self.scrambled else self.stride * self.live(n))
 
 
 Instruction = Step | Pass
@@ -133,7 +169,10 @@ Instruction = Step | Pass
 
 @dataclass(frozen=True, kw_only=True)
 class Program:
-    """A query runs ``setup`` if its frame or its order is new, and then ``answer``."""
+    """A query runs ``setup`` if its frame or its order is new, and then ``answer``.
+
+    A frame runs both.
+    """
 
     frac: int
     """Fraction bits of every scalar."""
@@ -141,8 +180,16 @@ class Program:
     answer: tuple[Instruction, ...]
 
     @property
+    def instructions(self) -> tuple[Instruction, ...]:
+        return self.setup + self.answer
+
+    @property
     def passes(self) -> list[Pass]:
-        return [each for each in self.setup + self.answer if isinstance(each, Pass)]
+        return [each for each in self.instructions if isinstance(each, Pass)]
+
+    @property
+    def steps(self) -> list[Step]:
+        return [each for each in self.instructions if isinstance(each, Step)]
 
     def constant(self, value: float) -> int:
         return round(value * 2**self.frac)

@@ -1,31 +1,37 @@
+# amaranth: UnusedElaboratable=no
 """A complex product on one real multiplier."""
 
 from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ....golden.fixed.arith.product import ProductPlan
-from ....golden.fixed.arith.words import signed_bits
-from ...arith.adders import add, inverted
-from ...arith.complex import complex_layout
-from ...arith.products import Product
-from ...targets.delays import delayed
+from ...golden.fixed.arith.product import ProductPlan
+from ...golden.fixed.arith.words import signed_bits
+from ..arith.adders import add, inverted
+from ..arith.complex import complex_layout
+from ..arith.products import Product
+from ..targets.delays import delayed
 from .timing import SLOTS, Timeline
 
 
 class SerialRotator(wiring.Component):
     """A complex product on one real multiplier, in four clocks. Its model is ``serial_product``.
 
+    With ``in_step``, the latency is raised until it is one less than a multiple of four.
+
     Ports:
         start: A strobe that begins a product, at most once in four clocks.
-        x, c: The factors. They must hold for the four clocks from ``start``.
+        x, c: The factors. Counted from ``start``, ``x.re`` is read on clocks 0 and 2, ``x.im`` on
+            1 and 3, ``c.re`` on 0 and 3, and ``c.im`` on 1 and 2.
         o: The real part for two clocks from ``latency``, which is at least 7, and then the
             imaginary part for two.
     """
 
-    def __init__(self, plan: ProductPlan, bits: int) -> None:
+    def __init__(self, plan: ProductPlan, bits: int, *, in_step: bool = False) -> None:
         self._product = Product(plan, bits)
         self._product.latency = max(self._product.latency, SLOTS + 1)
+        if in_step:
+            self._product.latency += (1 - self._product.latency) % SLOTS
         self.latency = self._product.latency + 2
         super().__init__(
             {

@@ -2,7 +2,7 @@
 
 from amaranth import Module, Signal, Value
 
-from ...targets.delays import delayed
+from ..targets.delays import delayed
 
 SLOTS = 4
 """Clocks that a serial unit spends on one complex product."""
@@ -11,11 +11,12 @@ SLOTS = 4
 class Timeline:
     """A shift register of strobes: ``timeline[k]`` is high k clocks after each ``start``.
 
-    It takes the place of a state machine, since several operations are under way at once.
+    It takes the place of a state machine, since several operations are under way at once. They
+    start ``period`` clocks apart or more.
     """
 
-    def __init__(self, m: Module, start: Value, length: int) -> None:
-        self._m, self._at = m, [start]
+    def __init__(self, m: Module, start: Value, length: int, period: int = SLOTS) -> None:
+        self._m, self._at, self._period = m, [start], period
         for clock in range(1, length + 1):
             self._at.append(delayed(m, self._at[-1], reset=True, name=f"start_d{clock}"))
 
@@ -28,6 +29,8 @@ class Timeline:
 
     def captured(self, value: Value, clock: int, *, name: str) -> Value:
         """Latch ``value`` on that clock of each operation. The register shows it a clock later."""
+        if self._period == 1:
+            return delayed(self._m, value, name=name)
         register = Signal(value.shape(), name=name, reset_less=True)
         with self._m.If(self._at[clock]):
             self._m.d.sync += register.eq(value)
@@ -36,9 +39,9 @@ class Timeline:
     def carried(self, value: Value, since: int, until: int, *, name: str) -> Value:
         """Delay a value from clock ``since`` to clock ``until``.
 
-        The value must hold for ``SLOTS`` clocks, so one register serves for that many.
+        The value must hold for ``period`` clocks, so one register serves for that many.
         """
         while since < until:
-            since = min(since + SLOTS, until)
+            since = min(since + self._period, until)
             value = self.captured(value, since - 1, name=name)
         return value

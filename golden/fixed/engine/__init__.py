@@ -1,0 +1,1 @@
+"""The iterative engine: its programs, its word lengths and its bit-exact model."""

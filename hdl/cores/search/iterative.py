@@ -1,0 +1,68 @@
+"""The ``search`` core on the iterative engine."""
+
+from amaranth import Module
+from amaranth.lib import wiring
+
+from ....golden.fixed.cores.search.plan import SearchPlan
+from ...core import Core
+from ...engine.runner import Runner, read_from
+from ...engine.store import FrameStore
+from ...stream.fifo import OutputFifo
+from ...stream.placement import Placement
+from ...stream.tags import answer_tag, tag_bits
+from ...targets.delays import delayed
+from .peak import Peak
+from .sweep import Sweep
+
+_FRAMES = 2
+"""The most transforms whose windows are on their way to the peak detector."""
+
+
+def iterative_search(core: Core, plan: SearchPlan) -> Module:
+    """The engine runs once for each order or rate, and the frame stays where it was stored."""
+    m = Module()
+    m.submodules.runner = runner = Runner(plan.passes)
+    m.submodules.store = store = FrameStore(plan.passes, plan.input, free_sprams=runner.free_sprams)
+    m.submodules.sweep = sweep = Sweep(plan)
+    m.submodules.peak = peak = Peak(
+        plan,
+        Placement.natural(plan.n),
+        valid_lead=runner.valid_lead,
+        frames=_FRAMES,
+        serial=plan.clocks_per_butterfly > 1,
+    )
+    m.submodules.output_fifo = output_fifo = OutputFifo(core.o.payload.shape(), skid_depth=2)
+    for source, sink in (
+        (wiring.flipped(core.i), store.i),
+        (wiring.flipped(core.q), sweep.i),
+        (peak.o, output_fifo.i),
+        (output_fifo.o, wiring.flipped(core.o)),
+    ):
+        wiring.connect(m, source, sink)
+    read_from(m, runner, store)
+    job = sweep.o.payload
+    m.d.comb += [
+        store.settings.ready.eq(1),
+        runner.request.eq(sweep.o.valid),
+        runner.words[plan.swept].eq(job.setting),
+        sweep.o.ready.eq(runner.finished),
+        store.release.eq(runner.finished & job.release),
+        runner.has_room.eq(output_fifo.has_room),
+        peak.window.valid.eq(delayed(m, runner.set_up, reset=True, name="set_up")),
+        peak.window.payload.eq(job.window),
+        peak.window.p.short.eq(job.window.last & store.short),
+        peak.i.valid.eq(runner.valid),
+        peak.i.data[0].eq(runner.o),
+    ]
+    if plan.tag_width:
+        tag = answer_tag(
+            m,
+            plan,
+            beat=core.i.payload,
+            started=store.started,
+            queries=core.q,
+            answered=peak.o.valid & peak.o.payload.last,
+            depth=_FRAMES + 3,
+        )
+        m.d.comb += tag_bits(plan, output_fifo.i.payload).eq(tag)
+    return m

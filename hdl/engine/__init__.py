@@ -1,0 +1,1 @@
+"""The iterative engine, and the sequencer that runs an engine's program."""

@@ -1,0 +1,187 @@
+# amaranth: UnusedElaboratable=no
+"""The sequencer and the iterative engine together, running one transform's program on frames."""
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
+from amaranth.lib import data, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden.fixed.chirp.order import ORDER_FRAC
+from ...golden.fixed.chirp.rates import RATE_FRAC
+from ...golden.fixed.chirp.words import WORD_BITS
+from ...golden.fixed.engine.chirps import INVERSE_SIZE, SIZE
+from ...golden.fixed.engine.frames import FrameProgram
+from ...golden.fixed.engine.program import Case, Pass
+from ..arith.complex import complex_layout
+from ..targets.delays import delayed
+from ..targets.memories import SPRAMS
+from .iterative import IterativeEngine
+from .sequencer import FIRST_DECISION, NEXT_DECISION, Sequencer
+from .sizes import LEAST_LOG2_SIZE, SIZE_BITS
+
+_RESTART = 3
+"""Clocks from the end of a program's last instruction to the sequencer's next start."""
+
+
+class Runner(wiring.Component):
+    """Runs the program once for each request, on the frame that its source holds.
+
+    Ports:
+        request: Asks for a run. The first steps begin at once, so they take no time from a frame
+            that is still coming in.
+        words, log2_size: The run's settings. They must hold from ``request`` to ``set_up``.
+        whole, short: The frame is all there, and it ended early. No pass starts before ``whole``.
+        set_up: A strobe: the first pass has been taken.
+        finished: A strobe: the last pass has been taken, and the frame is not needed any more.
+        read, address, imaginary, word: The engine's read port on the frame.
+        has_room: While it is low, no further result is announced.
+        valid, last, was_short: Announce a result, ``valid_lead`` clocks before it is on ``o``.
+
+    Attributes:
+        skid_depth: The most results that are announced and not yet on ``o``.
+        free_sprams: Those of a UP5K's that the engine leaves.
+    """
+
+    def __init__(self, plan: FrameProgram) -> None:
+        self._plan, program = plan, plan.program
+        self._engine = engine = IterativeEngine(
+            plan.engine, plan.phases, program.passes, variable_size=plan.variable_size
+        )
+        operands = {each for step in program.steps for each in (step.a, step.b)}
+        self._settings = [name for name in (*plan.fields, SIZE, INVERSE_SIZE) if name in operands]
+        self._sequencer = Sequencer(
+            program,
+            engine.passes,
+            settings=self._settings,
+            exposed_registers=engine.exposed_registers,
+            in_ram=True,
+        )
+        self.valid_lead = engine.valid_lead
+        self.skid_depth = engine.valid_lead // engine.period + 1
+        self.free_sprams = SPRAMS - engine.spram_blocks
+        super().__init__(
+            {
+                "request": In(1),
+                "words": In(data.StructLayout(dict.fromkeys(plan.fields, signed(WORD_BITS)))),
+                "log2_size": In(SIZE_BITS, init=plan.log2n),
+                "whole": In(1),
+                "short": In(1),
+                "set_up": Out(1),
+                "finished": Out(1),
+                "read": Out(1),
+                "address": Out(plan.log2n),
+                "imaginary": Out(1),
+                "word": In(complex_layout(plan.width)),
+                "has_room": In(1),
+                "valid": Out(1),
+                "last": Out(1),
+                "was_short": Out(1),
+                "o": Out(complex_layout(plan.result_width)),
+            }
+        )
+
+    def first_valid(self, whole: int) -> int:
+        """Clocks from ``request`` to ``valid`` at size N, if ``whole`` comes so much later."""
+        return self._run(self._plan.n, start=1, free=whole)[0] + self._engine.first_valid
+
+    def clocks_per_run(self, size: int) -> int:
+        """Clocks from one run's results to the next's, if neither side holds it up."""
+        emit, free, start = self._run(size, start=0, free=0)
+        return self._run(size, start=start, free=free)[0] - emit
+
+    def _run(self, size: int, *, start: int, free: int) -> tuple[int, int, int]:
+        """The clocks of a run: its last pass is taken, the engine is free, the next can start.
+
+        The sign of an order picks one of two steps, which makes no difference to them.
+        """
+        signs = self._plan.possible & (Case.POSITIVE | Case.NEGATIVE)
+        stages = Case.EVEN_STAGES if size.bit_length() % 2 else Case.ODD_STAGES
+        case = Case.ORDINARY | stages | (signs & Case.POSITIVE or signs)
+        decision, taken = start + FIRST_DECISION, 0
+        for each in self._plan.program.instructions:
+            if not each.when & case:
+                over = decision
+            elif isinstance(each, Pass):
+                over = taken = max(decision + 1, free)
+                free = taken + self._engine.pass_clocks(each, size)
+            else:
+                over = decision + 1 + self._sequencer.step_clocks
+            decision = over + NEXT_DECISION
+        return taken, free, over + _RESTART
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.sequencer = sequencer = self._sequencer
+        m.submodules.engine = engine = self._engine
+        plan, job = self._plan, engine.i.payload
+        busy, setting_up = Signal(), Signal()
+        taken = engine.i.valid & engine.i.ready
+        m.d.sync += [
+            sequencer.start.eq(self.request & ~busy),
+            busy.eq(Mux(busy, ~sequencer.finished, self.request)),
+            setting_up.eq(sequencer.start | setting_up & ~taken),
+        ]
+
+        def latched(value: Value, name: str) -> Value:
+            register = Signal(value.shape(), name=name, reset_less=True)
+            with m.If(~busy):
+                m.d.sync += register.eq(value)
+            return register
+
+        known = {Case.ORDINARY: Const(1)}
+        settings = {
+            name: self.words[name].shift_left(plan.scalar_frac - RATE_FRAC) for name in plan.fields
+        }
+        if "order" in plan.fields:
+            # An order beyond ±1 moves by 2, which flips its sign bit. Order 1 itself stays.
+            word = self.words.order
+            reverse = latched((word[-1] ^ word[-2]) & (word[-1] | word[:-2].any()), "reverse")
+            negative = latched(word[-1], "sign") ^ reverse
+            order = Cat(word[:-1], negative).as_signed()
+            settings["order"] = order.shift_left(plan.scalar_frac - ORDER_FRAC)
+            known |= {Case.REVERSED: reverse, Case.POSITIVE: ~negative, Case.NEGATIVE: negative}
+        if plan.variable_size:
+            log2_size = latched(self.log2_size, "log2_size")
+            sizes = range(LEAST_LOG2_SIZE, plan.log2n + 1)
+            one_hot = delayed(m, Cat(log2_size == each for each in sizes), name="size")
+            below = plan.scalar_frac + 1 - len(one_hot)
+            settings |= {
+                SIZE: one_hot.shift_left(below),
+                INVERSE_SIZE: one_hot[::-1].shift_left(below),
+            }
+            known |= {Case.EVEN_STAGES: ~log2_size[0], Case.ODD_STAGES: log2_size[0]}
+            m.d.comb += job.log2_size.eq(log2_size)
+        case = Cat(known.get(each, Const(each in plan.possible)) for each in Case)
+        m.d.comb += [
+            sequencer.case.eq(case),
+            *(sequencer.settings[name].eq(settings[name]) for name in self._settings),
+            *(job[name].eq(sequencer.o.payload[name]) for name, _ in engine.passes),
+            job.stride.eq(Mux((sequencer.o.p.backward & case).any(), -1, 1)),
+            job.flags.short.eq(self.short),
+            engine.i.valid.eq(sequencer.o.valid & self.whole),
+            sequencer.o.ready.eq(engine.i.ready & self.whole),
+            engine.level.eq(plan.level),
+            engine.registers.eq(sequencer.registers),
+            engine.frame.eq(self.word),
+            engine.has_room.eq(self.has_room),
+            self.set_up.eq(setting_up & taken),
+            self.finished.eq(sequencer.finished),
+            self.read.eq(engine.frame_read),
+            self.address.eq(engine.frame_address),
+            self.imaginary.eq(engine.frame_imaginary),
+            self.valid.eq(engine.valid),
+            self.last.eq(engine.last),
+            self.was_short.eq(engine.job.flags.short),
+            self.o.eq(engine.o),
+        ]
+        return m
+
+
+def read_from(m: Module, runner: Runner, store: wiring.Component) -> None:
+    """Give ``runner`` the frames of a store that has the ports of ``FrameStore``."""
+    m.d.comb += [
+        *(
+            getattr(store, name).eq(getattr(runner, name))
+            for name in ("read", "address", "imaginary")
+        ),
+        *(getattr(runner, name).eq(getattr(store, name)) for name in ("word", "whole", "short")),
+    ]
