@@ -83,7 +83,8 @@ def build(
         board: A name that ``frftgen build --help`` lists, or a :class:`Board`.
         folder: Where to write ``CORE-BOARD.bit``, or ``.bin`` on iCE40.
         clock_mhz: The core's clock, in place of the board's usual one. It is rounded down to one
-            that both the PLL and the UART can use.
+            that both the PLL and the UART can use. On an iCE40 UP5K it is 50 MHz at most, since
+            nextpnr does not time that part's multipliers.
         primitives: By default ``"ecp5"`` on an ECP5 board. ``"none"`` builds portable Verilog.
         placer, router, seed, keep, progress: As for :func:`synthesize`.
     """
@@ -129,7 +130,8 @@ def build(
 def board_pll(board: Board, clock_mhz: float | None = None) -> Pll:
     reference = board.platform().default_clk_frequency
     wanted = board.clock_mhz if clock_mhz is None else clock_mhz
-    return choose_pll(find_device(board.device).family, reference, wanted, board.baud)
+    device = find_device(board.device)
+    return choose_pll(device.family, reference, device.trusted(wanted)[0], board.baud)
 
 
 def link_plan(board: Board, pll: Pll) -> LinkPlan:

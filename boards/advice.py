@@ -4,8 +4,9 @@ from ..golden.fixed.plan import MIN_N, MIN_WIDTH, CorePlan
 from .devices import Device
 
 _CHEAPER = {
-    ("mode", "exact"): "--mode unitary",
     ("engine", "pipelined"): "--engine iterative",
+    ("clocks_per_butterfly", 1): "--clocks-per-butterfly 4",
+    ("mode", "exact"): "--mode unitary",
     ("chirp", "recursive"): "--chirp phase",
 }
 
@@ -14,7 +15,7 @@ def advice(plan: CorePlan | None, device: Device, *, memory: bool) -> str:
     """Options that shrink ``plan``, the best first: memory goes with N, logic with width."""
     options = []
     if plan is not None:
-        options = [flag for (key, was), flag in _CHEAPER.items() if plan.parameters.get(key) == was]
+        options = [flag for (key, was), flag in _CHEAPER.items() if getattr(plan, key, None) == was]
         options += ["a smaller --samples-per-clock"] * (plan.samples_per_clock > 1)
         sizes = ["a smaller --n"] * (plan.n > MIN_N)
         widths = ["a smaller --width"] * (plan.width > MIN_WIDTH)

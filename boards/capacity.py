@@ -1,9 +1,10 @@
-"""What each device holds and how fast it runs, for estimates that are made without nextpnr."""
+"""What each device holds and how fast it runs, without asking nextpnr."""
 
 from .devices import ECP5, Device
 from .report import Usage
 
 _CAPACITIES = {
+    # Lattice's figures. The part has the die of the 25F, whose capacity nextpnr reports.
     "ecp5-12f": Usage(lut4=12000, ff=12000, dsp=28, bram=32),
     "ecp5-25f": Usage(lut4=24288, ff=24288, dsp=28, bram=56),
     "ecp5-45f": Usage(lut4=43848, ff=43848, dsp=72, bram=108),

@@ -28,10 +28,17 @@ class Device:
     """nextpnr's option for the part."""
     package: str
     speed: str | None = None
-    stated: tuple[tuple[str, int], ...] = ()
-    """The maker's figure for each resource of which nextpnr reports more, by nextpnr's name."""
-    multiplier_mhz: float | None = None
-    """The highest clock to trust in a design with multipliers, where nextpnr does not time them."""
+    most_mhz: float | None = None
+    """The highest clock to trust, on a part whose multipliers nextpnr does not time."""
+
+    def trusted(self, mhz: float) -> tuple[float, str | None]:
+        """``mhz`` or, with the reason, the highest clock to trust if that is less."""
+        if self.most_mhz is None or mhz <= self.most_mhz:
+            return mhz, None
+        return self.most_mhz, (
+            f"the clock is held to {self.most_mhz:g} MHz in place of {mhz:g}, because nextpnr does "
+            f"not time the paths through the multipliers of the {self.name}"
+        )
 
     @property
     def nextpnr(self) -> str:
@@ -46,13 +53,10 @@ class Device:
 ECP5 = Family("ecp5", "TRELLIS_COMB", "MULT18X18D", "DP16KD")
 ICE40 = Family("ice40", "ICESTORM_LC", "ICESTORM_DSP", "ICESTORM_RAM")
 
-_ECP5_12F = ((ECP5.lut4, 12_000), ("TRELLIS_FF", 12_000), (ECP5.dsp, 28), (ECP5.bram, 32))
-"""The part has the die of the 25F, whose capacity nextpnr reports."""
-
 DEVICES = {
     device.name: device
     for device in (
-        Device("ecp5-12f", ECP5, "synth_ecp5", "--12k", "CABGA381", "6", stated=_ECP5_12F),
+        Device("ecp5-12f", ECP5, "synth_ecp5", "--12k", "CABGA381", "6"),
         Device("ecp5-25f", ECP5, "synth_ecp5", "--25k", "CABGA381", "6"),
         Device("ecp5-45f", ECP5, "synth_ecp5", "--45k", "CABGA554", "6"),
         Device("ecp5-85f", ECP5, "synth_ecp5", "--85k", "CABGA756", "6"),
@@ -62,7 +66,7 @@ DEVICES = {
             "synth_ice40 -device u -dsp -spram",
             "--up5k",
             "sg48",
-            multiplier_mhz=50,
+            most_mhz=50,
         ),
         Device("ice40-hx8k", ICE40, "synth_ice40", "--hx8k", "ct256"),
     )

@@ -13,6 +13,7 @@ from ..golden import FrftgenError
 from ..golden.fixed.plan import CorePlan
 from ..hdl.targets.ecp5 import checked_primitives
 from .advice import advice
+from .capacity import capacity
 from .devices import ICE40, Device
 from .paths import critical_path
 from .report import Resources, SynthesisReport
@@ -129,18 +130,21 @@ def place_and_route(
     if not rows:
         raise failure or FrftgenError(f"{device.nextpnr} reported no use of resources")
     used = {name: int(count) for name, count, _ in rows}
-    available = {name: int(count) for name, _, count in rows} | dict(device.stated)
+    available = {name: int(count) for name, _, count in rows}
     if "TRELLIS_FF" not in used:
         counts = re.findall(r"(\d+) LCs used as (?:LUT4 and DFF|DFF only)", log)
         used["TRELLIS_FF"] = sum(map(int, counts))
         available["TRELLIS_FF"] = available[device.family.lut4]
+    family, stated = device.family, capacity(device)
+    limits = {family.lut4: stated.lut4, "TRELLIS_FF": stated.ff, family.bram: stated.bram}
+    available |= {name: min(available[name], limits[name]) for name in limits.keys() & available}
     problem = _problem(used, available, failure, device, plan)
-    fmax, path = None, None
+    fmax, path, limit = None, None, None
     if route and problem is None:
         timing = json.loads((folder / _REPORT).read_bytes())
         if timing["fmax"]:
             clock = min(timing["fmax"], key=lambda name: timing["fmax"][name]["achieved"])
-            fmax = round(timing["fmax"][clock]["achieved"], 2)
+            fmax, limit = device.trusted(round(timing["fmax"][clock]["achieved"], 2))
             for entry in timing["critical_paths"]:
                 if entry["from"] == entry["to"] == f"posedge {clock}":
                     path = critical_path(entry["path"], folder / NETLIST)
@@ -151,6 +155,8 @@ def place_and_route(
         fits=problem is None,
         problem=problem,
         fmax_mhz=fmax,
+        clock_limit=limit,
+        spram=used.get("ICESTORM_SPRAM", 0),
         critical_path=path,
         **asdict(method),
         tools={tool: tool_version(tool) for tool in ("yosys", device.nextpnr)},

@@ -74,6 +74,8 @@ class SynthesisReport(Resources):
         fits: Whether the device holds the design.
         problem: If it does not, one line that says why and what would help.
         fmax_mhz: The highest clock; None unless the design was routed.
+        clock_limit: If that is less than nextpnr's figure, one line that says why.
+        spram: The single-port RAMs in use, of the four in an iCE40 UP5K.
         critical_path: The path that sets it; None unless the design was routed.
         primitives: The family whose primitives the Verilog named, or None if it was portable.
         placer: nextpnr's placer.
@@ -88,6 +90,8 @@ class SynthesisReport(Resources):
     problem: str | None
     fmax_mhz: float | None
     critical_path: CriticalPath | None
+    clock_limit: str | None = None
+    spram: int = 0
     primitives: str | None = None
     placer: str
     router: str = "router1"

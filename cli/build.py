@@ -6,6 +6,7 @@ from dataclasses import asdict
 from ..boards._build import build
 from ..boards._program import missing_programmer, program
 from ..boards.boards import BOARDS
+from ..boards.devices import find_device
 from ..golden.fixed.cores.registry import plan_arguments
 from .options import add_core_options, plan_from
 from .output import note, print_json, print_table
@@ -32,6 +33,8 @@ def execute(args: Namespace) -> None:
     plan, board = plan_from(args), BOARDS[args.board]
     if args.program and (missing := missing_programmer(board)):
         note(f"{missing}; building all the same")
+    if limit := find_device(board.device).trusted(args.clock or board.clock_mhz)[1]:
+        note(limit)
     with steps() as progress:
         bitstream = build(
             plan,

@@ -48,8 +48,8 @@ def execute(args: Namespace) -> None:
     if args.json:
         design = {"core": plan.core, "parameters": plan.parameters, "estimated": args.estimate}
         print_json({**design, **asdict(report), **keys})
-        if report.problem:
-            note(report.problem)
+        for line in filter(None, (report.problem, getattr(report, "clock_limit", None))):
+            note(line)
         return
     print_table([("core", " ".join(plan_arguments(plan))), *rows])
     if report.problem:

@@ -8,6 +8,7 @@ from typing import Any
 from ..boards.flow import PLACERS, ROUTERS
 from ..boards.report import SynthesisReport
 from ..boards.yowasp import FIRST_RUN, Progress
+from ..hdl.targets.memories import SPRAMS
 from ..support.progress import activity
 from .options import add_json_option, add_primitives_option, whole_number
 from .output import note
@@ -63,9 +64,13 @@ def report_rows(report: SynthesisReport) -> list[tuple[str, object]]:
         used = getattr(report, name)
         share = f" ({used / capacity:.0%})" if capacity else ""
         rows.append((name.upper(), f"{used:,} of {capacity:,}{share}"))
+    if report.spram:
+        rows.append(("SPRAM", f"{report.spram} of {SPRAMS}"))
     if report.fmax_mhz is not None:
         method = f"{report.placer} placer, {report.router}, seed {report.seed}"
         rows.append(("Fmax", f"{report.fmax_mhz:.1f} MHz ({method})"))
+    if report.clock_limit:
+        rows.append(("", report.clock_limit))
     if path := report.critical_path:
         rows.append(("critical path", f"from {path.start}"))
         rows.append(("", f"to {path.end}"))

@@ -76,6 +76,7 @@ class RotatingCordic(wiring.Component):
             for k in range(units)
         ]
         self.latency = sum(unit.latency for unit in self._units)
+        self.interval = max(unit.interval for unit in self._units)
         word = signed(plan.frac + 2)
         job = data.StructLayout({"angle": signed(plan.angle_frac + 2), "tag": tag})
         result = data.StructLayout({"cos": word, "sin": word, "tag": tag})

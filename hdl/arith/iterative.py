@@ -19,7 +19,7 @@ class IterativeUnit(wiring.Component):
     """Clocks that a unit spends taking a job and giving its result."""
 
     def __init__(self, i: data.Layout, o: data.Layout, clocks: int) -> None:
-        self.latency = clocks + 1
+        self.latency, self.interval = clocks + 1, clocks + self.HANDOVER
         super().__init__({"i": In(stream.Signature(i)), "o": Out(stream.Signature(o))})
 
     def _control(self, m: Module, finishing: Value) -> tuple[Signal, Signal]:

@@ -28,6 +28,7 @@ class OrderUnit(wiring.Component):
             bits=plan.cordic.frac + 3, frac=plan.frac, tag=data.StructLayout(known)
         )
         self.latency = 1 + self._cordic.latency + self._divider.latency
+        self.interval = max(self._cordic.interval, self._divider.interval)
         shears = data.StructLayout({**known, "chirp_rate": signed(plan.frac + 1)})
         super().__init__(
             {"i": In(stream.Signature(signed(ORDER_BITS))), "o": Out(stream.Signature(shears))}

@@ -1,5 +1,10 @@
 """The Amaranth component of each core, by the core's name."""
 
+import gc
+import warnings
+
+from amaranth.hdl import UnusedElaboratable
+
 from ...golden.fixed.plan import CorePlan
 from ..core import Core
 from .affine import Affine
@@ -28,3 +33,11 @@ _COMPONENTS = {
 def build_core(plan: CorePlan) -> Core:
     """Return the Amaranth component that ``plan`` describes."""
     return _COMPONENTS[plan.core](plan)
+
+
+def clocks_per_frame(plan: CorePlan) -> int | None:
+    """``Core.clocks_per_frame``, for a caller that has no other use for the core."""
+    with warnings.catch_warnings(action="ignore", category=UnusedElaboratable):
+        clocks = build_core(plan).clocks_per_frame
+        gc.collect(0)
+    return clocks

@@ -125,7 +125,7 @@ class AddressGenerator(wiring.Component):
         running: High from the clock after a pass is taken until its last ``step``.
         job: That pass.
         address: Where the present beat is read.
-        position: Its index in the input of the FFT, which starts halfway so that the DFT is centred.
+        position: Its index in the input of the FFT. It starts halfway, which centres the DFT.
         live: The beat carries a word. Other beats are zero padding.
         last: It is the pass's last beat.
     """

@@ -17,8 +17,8 @@ from .sizes import LEAST_LOG2_SIZE, index_step, unused_bits
 class FrameStore(wiring.Component):
     """Cuts the input into frames, pads the short ones, and holds two: one fills as one is read.
 
-    It takes a sample every ``INTERVAL`` clocks at most. With four clocks a butterfly its RAM has one
-    port and is one part wide, and a write waits for a clock on which the engine does not read.
+    It takes a sample every ``INTERVAL`` clocks at most. With four clocks a butterfly its RAM has
+    one port and is one part wide, and a write waits until the engine does not read.
 
     Args:
         spec: The core's input stream.

@@ -20,8 +20,8 @@ from .tags import tag_bits
 class StreamingCore(Core):
     """A framer, a datapath, the output stage and the output FIFO, in series.
 
-    Each frame's ``short`` flag and tag pass the datapath in queues. In place of a datapath it may be
-    given a whole core, which it then stands for: that is how a core takes the iterative engine.
+    Each frame's ``short`` flag and tag pass the datapath in queues. In place of a datapath it may
+    be given a whole core, which it then stands for: that is how a core takes the iterative engine.
     """
 
     plan: StreamingPlan
@@ -42,8 +42,7 @@ class StreamingCore(Core):
     @property
     def clocks_per_frame(self) -> int | None:
         """Clocks from one frame of size N to the next, if nothing stalls."""
-        whole = self._datapath
-        return whole.clocks_per_frame if isinstance(whole, Core) else super().clocks_per_frame
+        return self._datapath.clocks_per_frame
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

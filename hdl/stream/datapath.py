@@ -47,6 +47,7 @@ class Datapath(wiring.Component):
         latency: Clocks from a frame's first beat on ``i`` to its first on ``o.valid``.
         skid_depth: The most beats whose data is still to come once ``has_room`` has fallen.
         capacity: The most beats between ``i`` and ``o``.
+        clocks_per_frame: From one frame to the next, if nothing stalls.
     """
 
     def __init__(
@@ -55,6 +56,7 @@ class Datapath(wiring.Component):
         self.plan, self.valid_lead = plan, valid_lead
         self._body, self._distribute = body, distribute
         self.latency = self.capacity = 1 + body.latency
+        self.clocks_per_frame = plan.beats_per_frame
         self.skid_depth = 2 + FrameStream.SKID_DEPTH + body.skid_depth + valid_lead
         results = Flow(plan.result_width, plan.samples_per_clock)
         super().__init__({"i": In(FrameStream(plan)), "o": Out(results), "has_room": In(1)})
@@ -88,7 +90,7 @@ class Datapath(wiring.Component):
 class HoldingRegister(wiring.Component):
     """The unit of a ``WaitingDatapath`` whose settings need no arithmetic: one register."""
 
-    latency = 1
+    latency, interval = 1, 2
 
     def __init__(self, shape: ShapeLike) -> None:
         super().__init__({"i": In(stream.Signature(shape)), "o": Out(stream.Signature(shape))})
@@ -108,8 +110,8 @@ class WaitingDatapath(Datapath):
     """A datapath whose frames wait in a FIFO until ``unit`` has derived their settings.
 
     Args:
-        unit: Has streams ``i`` and ``o`` and a ``latency``. Once ``i.ready`` is high, it stays
-            high until the unit is given a job.
+        unit: Has streams ``i`` and ``o``, a ``latency`` and an ``interval`` between jobs. Once
+            ``i.ready`` is high, it stays high until the unit is given a job.
         job: Picks the unit's input from a frame's first beat.
         distribute: Is given the unit's output, after the frame before has started.
         settling: The least number of clocks from then until the frame starts.
@@ -141,6 +143,7 @@ class WaitingDatapath(Datapath):
             skid_depth=FrameStream.SKID_DEPTH,
         )
         self.latency += wait
+        self.clocks_per_frame = max(self.clocks_per_frame, unit.interval)
         self.capacity += self._input_fifo.capacity
         self.skid_depth = 1 + self._HAS_ROOM_DELAY + body.skid_depth + valid_lead
 

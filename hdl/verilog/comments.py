@@ -57,6 +57,10 @@ def data_sheet(core: Core) -> str:
         "Clock:     aclk, on its rising edge. aresetn is synchronous and active low.",
         "Streams:   AXI4-Stream. A beat passes on each clock with tvalid and tready both high.",
     ]
+    if getattr(plan, "engine", None) == "iterative" and (clocks := core.clocks_per_frame):
+        samples = getattr(plan, "hop", plan.n)
+        pace = f"A steady source may give a sample every {-(-clocks // samples)} clocks."
+        lines.insert(2, f"Rate:      {samples} samples in {clocks} clocks. {pace}")
     if plan.input.user and plan.bus:
         first = plan.input.user[0].name
         lines.append(f"Settings:  A write to the register {first} puts them all in force.")

@@ -11,6 +11,7 @@ from ...golden.errors import check_path
 from ...golden.fixed.plan import CorePlan, check_plan
 from ...golden.fixed.stream.packing import Layout
 from ...support.atomic import PathLike, check_folder, write_files
+from ..core import Core
 from ..cores.registry import build_core
 from ..stream.axi import axi_ports, axi_streams
 from ..stream.registers import Register, RegisterMap
@@ -54,7 +55,7 @@ def generate(
     primitives = checked_primitives(primitives)
     check_folder(folder)
     core = build_core(plan)
-    manifest = _manifest(plan, name, primitives, core.latency)
+    manifest = _manifest(plan, name, primitives, core)
     files = {
         f"{name}.v": wrapped_verilog(core, name, primitives),
         f"{name}.json": json.dumps(manifest, indent=2) + "\n",
@@ -68,9 +69,7 @@ def generate(
     return write_files(folder, files)
 
 
-def _manifest(
-    plan: CorePlan, name: str, primitives: str | None, latency: int | None
-) -> dict[str, Any]:
+def _manifest(plan: CorePlan, name: str, primitives: str | None, core: Core) -> dict[str, Any]:
     return {
         "format_version": MANIFEST_VERSION,
         "generator": f"frftgen {metadata.version('frftgen')}",
@@ -79,7 +78,8 @@ def _manifest(
         "module": name,
         "parameters": plan.parameters,
         "primitives": primitives,
-        "latency_clocks": latency,
+        "latency_clocks": core.latency,
+        "clocks_per_frame": core.clocks_per_frame,
         "output_shift": output_shift(plan),
         "predicted_db": round(plan.predicted_sqnr_db, 2),
         "ports": {

@@ -15,6 +15,7 @@ _FIELDS = {
     "a": f"an order, {_ORDER}",
     "rate": f"the chirp rate, {_RATE}",
     "output_rate": f"the rate of the output's chirp, {_RATE}",
+    "log2_size": "log2 of the frame's size, clamped to the sizes from 16 up to the largest",
     "tag": "the frame's tag",
     "short": "on a last beat, the input frame ended early",
     "saturated": "on a last beat, a result of this frame saturated",

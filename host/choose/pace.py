@@ -4,6 +4,7 @@ from ...golden.fixed.cores.point.plan import PointPlan
 from ...golden.fixed.cores.search.plan import SearchPlan
 from ...golden.fixed.cores.zoom import ZoomPlan
 from ...golden.fixed.plan import CorePlan
+from ...hdl.cores.registry import clocks_per_frame
 
 
 def clocks_per_sample(plan: CorePlan, queries: int = 1) -> float:
@@ -23,5 +24,7 @@ def clocks_per_sample(plan: CorePlan, queries: int = 1) -> float:
     if isinstance(plan, ZoomPlan):
         each = 20 * n + 400 if plan.engine == "pipelined" else (32 * plan.log2n + 100) * n + 900
         return (n + 400 + queries * each) / n
-    clocks = getattr(plan, "clocks_per_frame", None) or plan.beats_per_frame
+    # No other core takes more clocks than its frame has beats, and a large one is slow to build.
+    slow = getattr(plan, "engine", None) == "iterative" or plan.beats_per_frame < 64
+    clocks = (slow and clocks_per_frame(plan)) or plan.beats_per_frame
     return clocks / getattr(plan, "hop", n)

@@ -2,16 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...golden._window import frame_window
-from ...golden.errors import FrftgenError
+from ...golden.errors import FrftgenError, shown
 from ...golden.fixed.arith.words import Ints
+from ...golden.fixed.engine.plan import LOG2_SIZE
 from ...golden.fixed.options import Option
-from ...golden.fixed.plan import CorePlan
+from ...golden.fixed.plan import MIN_N, CorePlan
 from ...golden.fixed.stream.beats import Beats, Traffic, beat_samples, frame_beats
 from ...golden.frames import Complex, Real, positions, wrap_order
 from .base import CoreAdapter
@@ -23,6 +25,13 @@ ORDER = Option(
     "numbers",
     "a number, a list A,B,C or LOW:HIGH:COUNT; each frame is run at each order",
     metavar="A",
+)
+
+
+SIZE = Option(
+    "whole",
+    f"with --variable-size, the size of the frames: a power of two from {MIN_N} to N (default N)",
+    metavar="M",
 )
 
 
@@ -39,8 +48,10 @@ class Adapter(CoreAdapter, ABC):
     rows: Real
     positions: Real
 
-    def __init__(self, options: Mapping[str, Any]) -> None:
+    def __init__(self, options: Mapping[str, Any], size: int | None = None) -> None:
         super().__init__(options)
+        if size is not None:
+            self.n = _checked_size(options, size)
         self.positions = positions(self.n).astype(np.float64)
 
     @property
@@ -102,10 +113,24 @@ class Adapter(CoreAdapter, ABC):
         return values
 
 
+def _checked_size(options: Mapping[str, Any], size: object) -> int:
+    if not options["variable_size"]:
+        raise FrftgenError(
+            "--size needs a core with --engine iterative --variable-size; on others, --n sets it"
+        )
+    if not isinstance(size, Integral) or not MIN_N <= size <= options["n"] or size & (size - 1):
+        raise FrftgenError(
+            f"size must be a power of two from {MIN_N} to n = {options['n']}, not {shown(size)}"
+        )
+    return int(size)
+
+
 def input_beats(plan: CorePlan, samples: Ints, /, **settings: Ints) -> Beats:
     """The beats of whole frames. If the core takes tags, each frame has its number for one."""
     numbers = np.arange(samples.shape[1])
     tags = {field.name: numbers % (1 << field.bits) for field in plan.input.tag}
+    if LOG2_SIZE in plan.input.user:
+        settings[LOG2_SIZE.name] = np.array(samples.shape[2].bit_length() - 1)
     return frame_beats(samples, plan.samples_per_clock, **settings, **tags)
 
 

@@ -17,7 +17,7 @@ from ...golden.fixed.options import Option
 from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.beats import Traffic
 from ...golden.frames import Complex, Real, real_numbers
-from .adapter import ORDER, Adapter, repeated_frames
+from .adapter import ORDER, SIZE, Adapter, repeated_frames
 
 RATE = Option(
     "numbers",
@@ -45,6 +45,7 @@ class AffineAdapter(Adapter):
                 RATE, help="the chirp rate to put on the output (default 0)", metavar="S"
             ),
             "order": ORDER,
+            "size": SIZE,
         }
     )
 
@@ -55,8 +56,9 @@ class AffineAdapter(Adapter):
         rate: ArrayLike | None = None,
         output_rate: ArrayLike | None = None,
         order: ArrayLike | None = None,
+        size: int | None = None,
     ) -> None:
-        super().__init__(options)
+        super().__init__(options, size)
         if (order is None) == (rate is None) or not (order is None or output_rate is None):
             raise FrftgenError(
                 "the affine core needs --rate R, with --output-rate S unless that is 0, or else "

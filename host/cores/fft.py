@@ -1,6 +1,7 @@
 """Running the ``fft`` core."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...golden.fixed.options import flag
 from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.beats import Traffic
 from ...golden.frames import Complex, Real, dft
-from .adapter import Adapter, repeated_frames
+from .adapter import SIZE, Adapter, repeated_frames
 
 
 class FftAdapter(Adapter):
@@ -20,8 +21,10 @@ class FftAdapter(Adapter):
     Frames and results are in the sequence that the core's ports have, bit-reversed or not.
     """
 
-    def __init__(self, options: Mapping[str, Any]) -> None:
-        super().__init__(options)
+    settings = MappingProxyType({"size": SIZE})
+
+    def __init__(self, options: Mapping[str, Any], *, size: int | None = None) -> None:
+        super().__init__(options, size)
         self.rows = np.array([-1.0 if options["inverse"] else 1.0])
         self._inputs, self._outputs = map(self._indices, ("bit_reversed_input", "bit_reversed"))
         self._centred = not options.get("no_centering")

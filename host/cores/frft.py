@@ -12,16 +12,18 @@ from ...golden.fixed.chirp.order import pack_order, unpack_order
 from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.beats import Traffic
 from ...golden.frames import Complex, Real
-from .adapter import ORDER, Adapter, repeated_frames
+from .adapter import ORDER, SIZE, Adapter, repeated_frames
 
 
 class FrftAdapter(Adapter):
     """Each frame is sent once for each order."""
 
-    settings = MappingProxyType({"order": ORDER})
+    settings = MappingProxyType({"order": ORDER, "size": SIZE})
 
-    def __init__(self, options: Mapping[str, Any], *, order: ArrayLike | None = None) -> None:
-        super().__init__(options)
+    def __init__(
+        self, options: Mapping[str, Any], *, order: ArrayLike | None = None, size: int | None = None
+    ) -> None:
+        super().__init__(options, size)
         self.rows = self.orders(order)
 
     def golden(self, frames: Complex, rows: Real, plan: CorePlan | None) -> Complex:
@@ -31,5 +33,5 @@ class FrftAdapter(Adapter):
         return frft(frames[:, None], orders, mode=self.options["mode"])
 
     def traffic(self, plan: CorePlan, samples: Ints, rows: Real) -> Traffic:
-        settings = {"order": pack_order(rows)} if plan.input.user else {}
+        settings = {"order": pack_order(rows)} if self.options["fixed_order"] is None else {}
         return repeated_frames(plan, samples, len(rows), **settings)

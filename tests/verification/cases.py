@@ -15,6 +15,10 @@ FIXED = {"fixed_order": True}
 UNITARY, AFFINE = {"mode": "unitary"}, {"mode": "affine"}
 CORDIC = {"chirp": "cordic"}
 
+ITERATIVE = {"engine": "iterative"}
+ONE_CLOCK = {**ITERATIVE, "clocks_per_butterfly": 1}
+SIZED = {"variable_size": True}
+
 
 def lanes(count):
     return {"samples_per_clock": count}
@@ -98,6 +102,20 @@ OPTIONS = {
 # Every core takes the bus. Its set comes last, so that the others keep their widths.
 for choices in OPTIONS.values():
     choices.append({"bus": "axi-lite"})
+OPTIONS["fft"] += [
+    ITERATIVE,
+    {**ITERATIVE, **SIZED, "inverse": True, "bit_reversed": True, "bit_reversed_input": True},
+    {**ONE_CLOCK, "no_centering": True, "bit_reversed": True, "tag_width": 40},
+]
+OPTIONS["affine"] += [{**ITERATIVE, **SIZED}, {**ONE_CLOCK, "inverse": True, "output_width": 9}]
+OPTIONS["frft"] += [
+    ITERATIVE,
+    {**ONE_CLOCK, **SIZED},
+    {**ITERATIVE, **UNITARY, **SIZED, "output_width": 8, "output_shift": 0, "bus": "axi-lite"},
+    {**ONE_CLOCK, **UNITARY, **FIXED},
+]
+OPTIONS["search"] += [{**ITERATIVE, **AFFINE, "tag_width": 2}, {**ONE_CLOCK, **UNITARY}]
+OPTIONS["zoom"] += [ONE_CLOCK]
 SIZES = [1 << bits for bits in range(MIN_N.bit_length() - 1, MAX_N.bit_length())]
 FIXED_ORDERS = [0.5, -1.25, 1, 0.25, 2, -0.6376, 1.5, -1, 0.01, 0, 1.75]
 INNER_WIDTHS = [17, 9, 18, 23, 16, 11, 19, 14, 21]

@@ -6,7 +6,7 @@ import numpy as np
 from verification.cases import hardest, joined
 
 from frftgen.golden.fixed import pack_order
-from frftgen.golden.fixed.stream.framer import frame_lengths
+from frftgen.golden.fixed.plan import framing
 from frftgen.sim import simulation as _simulation
 from frftgen.sim.checks import expect_beats
 
@@ -17,15 +17,17 @@ FREQUENT = pack_order([0, 1, -0.6376, 1.5])
 def frame_clocks(plan):
     """Roughly what a frame of random traffic costs to simulate."""
     if plan.parameters.get("engine") == "iterative":
-        return 100 * plan.n * plan.log2n
+        transforms = 8 if plan.core == "zoom" or plan.parameters.get("mode") == "exact" else 2
+        each = 3 if plan.core == "zoom" else 4 if plan.core == "search" else 1
+        return each * transforms * plan.clocks_per_butterfly * plan.n * plan.log2n
     return plan.n * (1 if plan.query is None else 4 if plan.core == "search" else 30)
 
 
 def with_a_short_frame(plan, rng, frames):
     while True:
         traffic = plan.random_traffic(rng, frames)
-        beats = plan.beats_per_frame
-        if (frame_lengths(traffic.samples["last"], beats)[:-1] < beats).any():
+        lengths, whole = framing(plan, traffic.samples)
+        if (lengths < whole)[:-1].any():
             return traffic
 
 

@@ -69,7 +69,7 @@ def sby(design, folder, *, mode="prove", depth=1):
 class AnyUnit(wiring.Component):
     """In place of the order unit: the solver chooses when it becomes ready and when it answers."""
 
-    latency = 1
+    latency = interval = 1
     i: wiring.In(stream.Signature(1))
     o: wiring.Out(stream.Signature(1))
     wake: wiring.In(1)
