@@ -47,6 +47,7 @@ class Design:
 _FFT = {"n": 1024, "bit_reversed": True}
 _UNITARY = {"mode": "unitary", "n": 1024}
 _RATES = {"rate": 0.0003, "output_rate": -0.0002}
+_ITERATIVE = {"engine": "iterative"}
 
 DESIGNS = {
     "fft": Design("fft", _FFT, settings={}),
@@ -65,6 +66,16 @@ DESIGNS = {
     "unitary-cordic": Design("frft", {**_UNITARY, "chirp": "cordic"}, "ecp5-25f"),
     "affine": Design("affine", {"n": 1024}, "ecp5-25f", _RATES),
     "affine-x4": Design("affine", {"n": 1024, "samples_per_clock": 4}, settings=_RATES),
+    "fft-iterative": Design("fft", {**_ITERATIVE, "n": 1024}, "ice40-up5k", {}),
+    "fft-iterative-ecp5": Design("fft", {**_ITERATIVE, "n": 1024}, "ecp5-12f", {}),
+    "exact-iterative": Design("frft", {**_ITERATIVE, "n": 1024}, "ice40-up5k"),
+    "unitary-iterative": Design("frft", {**_ITERATIVE, **_UNITARY}, "ice40-up5k"),
+    "affine-iterative": Design(
+        "affine", {**_ITERATIVE, "n": 4096, "variable_size": True}, "ice40-up5k", _RATES
+    ),
+    "exact-iterative-1": Design(
+        "frft", {**_ITERATIVE, "n": 1024, "clocks_per_butterfly": 1}, "ecp5-25f"
+    ),
     "excise": Design("excise", {"n": 32, "width": 12}, "ecp5-45f", {}),
     "compress": Design("compress", {"n": 1024, "length": 256, "sweep": "-0.4:0.4"}, settings={}),
     "zoom": Design("zoom", {"n": 1024}, "ecp5-45f"),
@@ -87,12 +98,14 @@ VARIANTS = {
     for row, design in DESIGNS.items()
     if design.core in ("fft", "frft", "affine", "excise", "compress")
     or row.startswith("search-affine")
+    if design.device.startswith("ecp5")
 }
 """The rows that are routed once more, with ``--primitives ecp5``."""
 
 _ONLY_WITH_PRIMITIVES = (
     *("fft-x16", "exact-1024", "exact-x2-12", "unitary-x8", "unitary-cordic"),
     *("affine-x4", "search-affine", "search-affine-x16"),
+    *("fft-iterative-ecp5", "exact-iterative-1"),
 )
 """These are built for their clock, so nobody would put their portable Verilog on an ECP5."""
 

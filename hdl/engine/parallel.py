@@ -5,6 +5,8 @@ A word's bank is the parity of its index and of its buffer's lowest bit. The two
 butterfly differ in one bit of the index, and so they lie in different banks.
 """
 
+from functools import partial
+
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 
@@ -89,19 +91,13 @@ class ParallelDatapath(Datapath):
         _, difference_address = self._place(m, index | setup.span, setup.a.vector, setup.reverse)
         stored, words = self._stored(m), []
         for bank in range(2):
-
-            def either(
-                of: Value, first: Value, second: Value, name: str, bank: int = bank
-            ) -> Value:
-                chosen = Mux(of == bank, Value.cast(first), Value.cast(second))
-                return delayed(m, chosen, reset=name == "write", name=f"{name}{bank}")
-
+            either = partial(_for_bank, m, bank)
             word = ram(
                 m,
-                value=either(sum_bank, *results, "value"),
-                write=either(sum_bank, *stored, "write"),
-                write_address=either(sum_bank, sum_address, difference_address, "write_address"),
-                read_address=either(a_bank, a_address, b_address, "read_address"),
+                value=either(sum_bank, results, "value"),
+                write=either(sum_bank, stored, "write", reset=True),
+                write_address=either(sum_bank, [sum_address, difference_address], "write_address"),
+                read_address=either(a_bank, [a_address, b_address], "read_address"),
                 latency=FRAME_LATENCY,
                 name=f"bank{bank}",
             )
@@ -125,3 +121,11 @@ class ParallelDatapath(Datapath):
             a.append(self._shifted(m, part, setup.a.shift))
             b.append(self._shifted(m, delayed(m, words[1][name], name=f"b_{name}"), setup.b.shift))
         return a, b
+
+
+def _for_bank(
+    m: Module, bank: int, first_bank: Value, pair: list[Value], name: str, reset: bool = False
+) -> Value:
+    """The one of ``pair`` that belongs to ``bank``, a clock later."""
+    chosen = Mux(first_bank == bank, *map(Value.cast, pair))
+    return delayed(m, chosen, reset=reset, name=f"{name}{bank}")

@@ -1,6 +1,6 @@
 """The shell of every core that gives one frame of results for each frame of samples."""
 
-from typing import cast
+from typing import Any, cast
 
 from amaranth import Module, Mux
 from amaranth.lib import wiring
@@ -33,9 +33,9 @@ class StreamingCore(Core):
     @property
     def latency(self) -> int:
         """Clocks from a frame's first beat in to its first beat out, if nothing stalls."""
-        datapath = self._datapath
-        if isinstance(datapath, Core):
-            return cast(int, datapath.latency)
+        if isinstance(self._datapath, Core):
+            return cast(int, self._datapath.latency)
+        datapath: Any = self._datapath
         output = self._output_stage.latency + OutputFifo.latency
         return Framer.latency + datapath.latency + datapath.valid_lead + output
 

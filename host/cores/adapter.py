@@ -113,12 +113,13 @@ class Adapter(CoreAdapter, ABC):
         return values
 
 
-def _checked_size(options: Mapping[str, Any], size: object) -> int:
+def _checked_size(options: Mapping[str, Any], size: Any) -> int:
     if not options["variable_size"]:
         raise FrftgenError(
             "--size needs a core with --engine iterative --variable-size; on others, --n sets it"
         )
-    if not isinstance(size, Integral) or not MIN_N <= size <= options["n"] or size & (size - 1):
+    legal = isinstance(size, Integral) and MIN_N <= int(size) <= options["n"]
+    if not legal or size & (size - 1):
         raise FrftgenError(
             f"size must be a power of two from {MIN_N} to n = {options['n']}, not {shown(size)}"
         )

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from math import pi, sin, tan
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arith.words import Ints, shifted
 from ..chirp.order import ORDER_FRAC
@@ -93,10 +95,10 @@ class UnitaryProgram(FrameProgram):
             return [Step("sin", sin(self._reduced_order * pi / 2))]
         return self._series("sin", sine(pi / 2))
 
-    def _chirped(self, source: Vector, **fields: object) -> Pass:
+    def _chirped(self, source: Vector, **fields: Any) -> Pass:
         """A pass by a chirp, over the positions from −M/2 up unless ``fields`` say otherwise."""
         job = Pass(source=source, start=-self.n // 2, factor=Factor.CHIRP)
-        return replace(job, **fields)  # type: ignore[arg-type]
+        return replace(job, **fields)
 
     def _from_frame(self, target: Vector, factor: Factor = Factor.CHIRP) -> Pass:
         """The transform of the frame, reversed if the order asks for that, times a factor."""
@@ -176,6 +178,6 @@ class ExactProgram(UnitaryProgram):
         yield bins(odd, add=True, addend=even, transform=True, inverse=True)
 
 
-def _cases(reverse: object, order: object) -> Ints:
-    direction = np.where(np.asarray(reverse), Case.REVERSED, 0)
-    return direction | np.where(np.asarray(order) < 0, Case.NEGATIVE, Case.POSITIVE)
+def _cases(reverse: ArrayLike, order: ArrayLike) -> Ints:
+    sign = np.where(np.less(order, 0), Case.NEGATIVE, Case.POSITIVE)
+    return (sign + np.where(reverse, Case.REVERSED, 0)).astype(np.int64)
