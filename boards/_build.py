@@ -131,7 +131,9 @@ def board_pll(board: Board, clock_mhz: float | None = None) -> Pll:
     reference = board.platform().default_clk_frequency
     wanted = board.clock_mhz if clock_mhz is None else clock_mhz
     device = find_device(board.device)
-    return choose_pll(device.family, reference, device.trusted(wanted)[0], board.baud)
+    pll = choose_pll(device.family, reference, wanted, board.baud)
+    trusted, limit = device.trusted(float(pll.output))
+    return choose_pll(device.family, reference, trusted, board.baud) if limit else pll
 
 
 def link_plan(board: Board, pll: Pll) -> LinkPlan:

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
-from ..boards._build import build
+from ..boards._build import board_pll, build
 from ..boards._program import missing_programmer, program
 from ..boards.boards import BOARDS
 from ..boards.devices import find_device
@@ -33,6 +33,7 @@ def execute(args: Namespace) -> None:
     plan, board = plan_from(args), BOARDS[args.board]
     if args.program and (missing := missing_programmer(board)):
         note(f"{missing}; building all the same")
+    board_pll(board, args.clock)
     if limit := find_device(board.device).trusted(args.clock or board.clock_mhz)[1]:
         note(limit)
     with steps() as progress:

@@ -18,6 +18,7 @@ PINS = {
     "icebreaker": "35 6 9",
     "icesugar": "35 4 6",
     "ice40-hx8k-evn": "J3 B10 B12",
+    "ulx3s-12f": "G2 M1 L4",
     "ulx3s-25f": "G2 M1 L4",
     "ulx3s-45f": "G2 M1 L4",
     "ulx3s-85f": "G2 M1 L4",
@@ -69,7 +70,8 @@ def test_the_pll_keeps_to_the_data_sheet(name):
             clock = oscillator / p["CLKOS_DIV"]
             assert 10 <= detector <= 400 and 400 <= oscillator <= 800 and 3.125 <= clock <= 400
             assert max(p.values()) <= 128
-        assert 0.85 * wanted <= clock <= wanted
+        most = min(wanted, 50) if board.device == "ice40-up5k" else wanted
+        assert 0.85 * most <= clock <= most
         divisor = link_plan(board, board_pll(board, wanted)).divisor
         assert clock * 1e6 / divisor == pytest.approx(board.baud, rel=0.02)
 

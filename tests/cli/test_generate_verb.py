@@ -144,7 +144,7 @@ def test_two_cores_share_a_design_in_slang(folder, tmp_path):
         (["--name", "aclk"], "ports"),
         (["--name", "n" * 300], "too long"),
         (["--n", "32768"], "power of two from 16 to 16384"),
-        (["--engine", "iterative"], "frft core has no --engine"),
+        (["--bit-reversed"], "frft core has no --bit-reversed"),
         (["--order", "0.5"], "unrecognized arguments: --order"),
     ],
 )
