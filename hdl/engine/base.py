@@ -27,8 +27,8 @@ def pass_layout(size: int, *, iterative: bool = False) -> data.StructLayout:
     switches = dict.fromkeys(("add", "transform", "overlap", "store", "emit"), 1)
     fields = {**choices, **switches, "target": 2, "start": range(size), "stride": signed(3)}
     if iterative:
-        fields |= dict.fromkeys(("difference", "inverse", "direct", "scrambled", "in_place"), 1)
-        fields |= {"addend": 2, "backward": len(Case)}
+        fields |= dict.fromkeys(("difference", "inverse", "direct", "scrambled", "windowed"), 1)
+        fields |= {"in_place": 1, "addend": 2, "backward": len(Case)}
     return data.StructLayout(fields)
 
 

@@ -7,7 +7,7 @@ from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.fixed.engine.butterfly import OPERAND_GUARD
-from ...golden.fixed.engine.iterative import MOST_LEFT, IterativePlan
+from ...golden.fixed.engine.iterative import IterativePlan
 from ...golden.fixed.engine.program import Vector
 from ..arith.complex import complex_layout
 from ..targets.delays import delayed
@@ -109,8 +109,8 @@ class Datapath(wiring.Component):
         return fetched
 
     def _shifted(self, m: Module, word: Value, shift: Value) -> Value:
-        """The operand, ``SHIFT_LATENCY`` clocks later. Every shift is ``MOST_LEFT`` too large."""
-        wide = word.shift_left(OPERAND_GUARD + MOST_LEFT)
+        """The operand, ``SHIFT_LATENCY`` clocks later. Every shift is ``most_left`` too large."""
+        wide = word.shift_left(OPERAND_GUARD + self._plan.most_left)
         bits = self._plan.bits + OPERAND_GUARD
         coarse = delayed(m, wide >> shift[3:].shift_left(3), name="coarse")
         fine = coarse >> delayed(m, shift[:3], name="fine_shift")

@@ -13,11 +13,13 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data
 from amaranth.lib.wiring import Out
 
-from ...golden.fixed.engine.iterative import MOST_LEFT, IterativePlan
+from ...golden.fixed.chirp.window import WindowPlan
+from ...golden.fixed.engine.iterative import IterativePlan
 from ...golden.fixed.engine.phases import PHASE_REGISTERS, PhasePlan
-from ...golden.fixed.engine.program import Factor, Pass, Vector
+from ...golden.fixed.engine.program import Factor, Pass, Span, Vector
 from ..arith.complex import assign
 from ..chirp.phasor import Phasor
+from ..chirp.window import window_latency, window_value
 from ..targets.delays import delayed
 from ..targets.memories import spram_blocks
 from .base import AddressGenerator, Engine, pass_layout
@@ -32,6 +34,9 @@ from .timing import Timeline
 _STATUS = data.StructLayout({"exponent": EXPONENT_BITS, "shift": 2, "reverse": 1})
 """A buffer's block exponent, the right shift that its words need, and the order of its words."""
 
+_PADDED = (Span.MIDDLE, Span.LATE, Span.TOKEN)
+"""The spans in which some beats are not live."""
+
 _SET_UP = 5
 """Clocks after a pass is taken on which its exponent is known. It starts on the next."""
 
@@ -39,9 +44,12 @@ _SET_UP = 5
 class IterativeEngine(Engine):
     """Runs ``passes``, or any others that ask no more of it.
 
+    ``window`` is for the passes that are ``windowed``. Beyond its size it is zero.
+
     Ports, beside those of ``Engine``:
         frame_read: The frame is read on this clock.
-        frame_imaginary: With four clocks a butterfly, which part is read. The other may be wrong.
+        frame_imaginary: Its imaginary part is. With four clocks a butterfly, one part is read at
+            a time, and the other may be wrong.
 
     Attributes:
         period: Clocks from one operation to the next.
@@ -55,17 +63,20 @@ class IterativeEngine(Engine):
         passes: Sequence[Pass],
         *,
         variable_size: bool = False,
+        window: WindowPlan | None = None,
     ) -> None:
         self._plan, self._phases, self._phasor = plan, phases, Phasor(plan.phasor)
+        self._window = window
         self._needs = needs = Needs(
             buffers=1 + max(job.target or 0 for job in passes),
-            ones=any(job.source == Vector.ONES or job.span for job in passes),
+            ones=any(job.source == Vector.ONES or job.span in _PADDED for job in passes),
             filter=any(job.factor == Factor.FILTER for job in passes),
             direct=any(job.direct for job in passes),
             variable_size=variable_size,
         )
         self._chirps = any(job.factor == Factor.CHIRP for job in passes)
-        factor_clock, self.period = 3 + self._phasor.latency, plan.clocks_per_butterfly
+        factor_clock = max(3 + self._phasor.latency, 2 + window_latency(window) if window else 0)
+        self.period = plan.clocks_per_butterfly
         self.spram_blocks = 0
         self._datapath: Datapath
         if self.period == 1:
@@ -92,13 +103,15 @@ class IterativeEngine(Engine):
     first_valid = _SET_UP + 1
     """Clocks from when a pass that emits is taken until its first ``valid``."""
 
-    def pass_clocks(self, job: Pass, size: int) -> int:
-        """From when a pass over ``size`` beats is taken until the next can be, with no stalls."""
+    def pass_clocks(self, job: Pass, size: int, points: int) -> int:
+        """From when a pass is taken until the next can be, at this size and with no stalls."""
 
         def run(operations: int, period: int = self.period) -> int:
             return (operations - 1) * period + self._datapath.end_clock + 1
 
-        clocks = _SET_UP + 1 + (1 if job.direct else run(size))
+        clocks = (
+            _SET_UP + 1 + (1 if job.direct else run(points if job.span == Span.POINTS else size))
+        )
         if job.transform:
             first = run(size // 2, self.period + job.direct)
             clocks += first + (size.bit_length() - 2) * run(size // 2)
@@ -129,7 +142,7 @@ class IterativeEngine(Engine):
             start.eq(running & ~waiting & (self.has_room | ~job.emit)),
             counters.step.eq(start & ~in_fft),
         ]
-        self._drive_factor(m, at, counters, twiddle, level)
+        self._drive_factor(m, at, counters, twiddle, self._real_factor(m, at, counters, level))
 
         a_index = Mux(in_fft, index | setup.span, counters.address)
         b_index = Mux(in_fft, index, Mux(job.in_place, counters.address, counters.position))
@@ -182,6 +195,19 @@ class IterativeEngine(Engine):
                 left.eq(left - 1),
             ]
         return index, twiddle, left[-1]
+
+    def _real_factor(
+        self, m: Module, at: Timeline, counters: AddressGenerator, level: Value
+    ) -> Value:
+        """The level or the window's value, on the clock before the product."""
+        if (window := self._window) is None:
+            return level
+        beat = at.captured(counters.position ^ self._plan.size // 2, 0, name="beat")
+        latency = window_latency(window)
+        beat = at.carried(beat, 1, self._datapath.product_clock - 1 - latency, name="beat")
+        inside = delayed(m, beat < window.size, latency, name="inside")
+        value = Mux(inside, window_value(m, window, beat[: window.index_bits]), 0)
+        return Mux(counters.job.windowed, value, level)
 
     def _drive_factor(
         self, m: Module, at: Timeline, counters: AddressGenerator, twiddle: Value, level: Value
@@ -258,10 +284,10 @@ class IterativeEngine(Engine):
         with m.If(taken):
             m.d.sync += [
                 setup.a.vector.eq(job.source),
-                setup.a.shift.eq(MOST_LEFT + common - a.exponent),
+                setup.a.shift.eq(plan.most_left + common - a.exponent),
                 setup.a.reverse.eq(a.reverse),
                 setup.b.vector.eq(b_vector),
-                setup.b.shift.eq(MOST_LEFT + Mux(filtering, b_top, common) - b.exponent),
+                setup.b.shift.eq(plan.most_left + Mux(filtering, b_top, common) - b.exponent),
                 setup.b.reverse.eq(b.reverse),
                 setup.reverse.eq(a.reverse),
                 setup.span.eq(0),
@@ -291,7 +317,7 @@ class IterativeEngine(Engine):
             for read in (setup.a, setup.b):
                 m.d.sync += [
                     read.vector.eq(Mux(direct & ~in_fft, Vector.FRAME, job.target)),
-                    read.shift.eq(MOST_LEFT + shift),
+                    read.shift.eq(plan.most_left + shift),
                     read.reverse.eq(reverse),
                 ]
             m.d.sync += [

@@ -83,6 +83,9 @@ class ParallelDatapath(Datapath):
             delayed(m, index, self._index_clock - 1) for index in (self.a_index, self.b_index)
         )
         m.d.comb += self.frame_address.eq(delayed(m, a_index, latency + 1, name="frame_address"))
+        asked = delayed(m, self.start, self._fetch_clock - FRAME_LATENCY - 1, reset=True)
+        m.d.sync += self.frame_read.eq(asked & (setup.a.vector == Vector.FRAME))
+        m.d.comb += self.frame_imaginary.eq(1)
         a_bank, a_address = self._place(m, a_index, setup.a.vector, setup.a.reverse)
         _, b_address = self._place(m, b_index, setup.b.vector, setup.b.reverse)
 

@@ -29,7 +29,7 @@ class Runner(wiring.Component):
         request: Asks for a run. The first steps begin at once, so they take no time from a frame
             that is still coming in.
         words, log2_size: The run's settings. They must hold from ``request`` to ``set_up``.
-        whole, short: The frame is all there, and it ended early. No pass starts before ``whole``.
+        whole, short: The frame is all there, and it ended early. The first pass waits for ``whole``.
         set_up: A strobe: the first pass has been taken.
         finished: A strobe: the last pass has been taken, and the frame is not needed any more.
         read, address, imaginary, word: The engine's read port on the frame.
@@ -44,7 +44,11 @@ class Runner(wiring.Component):
     def __init__(self, plan: FrameProgram) -> None:
         self._plan, program = plan, plan.program
         self._engine = engine = IterativeEngine(
-            plan.engine, plan.phases, program.passes, variable_size=plan.variable_size
+            plan.engine,
+            plan.phases,
+            program.passes,
+            variable_size=plan.variable_size,
+            window=plan.window,
         )
         operands = {each for step in program.steps for each in (step.a, step.b)}
         self._settings = [name for name in (*plan.fields, SIZE, INVERSE_SIZE) if name in operands]
@@ -52,7 +56,7 @@ class Runner(wiring.Component):
             program,
             engine.passes,
             settings=self._settings,
-            exposed_registers=engine.exposed_registers,
+            exposed_registers=[] if plan.fixed_phase else engine.exposed_registers,
             in_ram=True,
         )
         self.valid_lead = engine.valid_lead
@@ -102,7 +106,7 @@ class Runner(wiring.Component):
                 over = decision
             elif isinstance(each, Pass):
                 over = taken = max(decision + 1, free)
-                free = taken + self._engine.pass_clocks(each, size)
+                free = taken + self._engine.pass_clocks(each, size, self._plan.points)
             else:
                 over = decision + 1 + self._sequencer.step_clocks
             decision = over + NEXT_DECISION
@@ -114,6 +118,7 @@ class Runner(wiring.Component):
         m.submodules.engine = engine = self._engine
         plan, job = self._plan, engine.i.payload
         busy, setting_up = Signal(), Signal()
+        allowed = self.whole | ~setting_up
         taken = engine.i.valid & engine.i.ready
         m.d.sync += [
             sequencer.start.eq(self.request & ~busy),
@@ -155,12 +160,14 @@ class Runner(wiring.Component):
             sequencer.case.eq(case),
             *(sequencer.settings[name].eq(settings[name]) for name in self._settings),
             *(job[name].eq(sequencer.o.payload[name]) for name, _ in engine.passes),
-            job.stride.eq(Mux((sequencer.o.p.backward & case).any(), -1, 1)),
+            job.stride.eq(Mux((sequencer.o.p.backward & case).any(), -1, sequencer.o.p.stride)),
+            job.points.eq(plan.points),
             job.flags.short.eq(self.short),
-            engine.i.valid.eq(sequencer.o.valid & self.whole),
-            sequencer.o.ready.eq(engine.i.ready & self.whole),
+            engine.i.valid.eq(sequencer.o.valid & allowed),
+            sequencer.o.ready.eq(engine.i.ready & allowed),
             engine.level.eq(plan.level),
             engine.registers.eq(sequencer.registers),
+            *(engine.registers[name].eq(word) for name, word in plan.fixed_phase.items()),
             engine.frame.eq(self.word),
             engine.has_room.eq(self.has_room),
             self.set_up.eq(setting_up & taken),
@@ -177,7 +184,7 @@ class Runner(wiring.Component):
 
 
 def read_from(m: Module, runner: Runner, store: wiring.Component) -> None:
-    """Give ``runner`` the frames of a store that has the ports of ``FrameStore``."""
+    """Give ``runner`` the frames of a store that has a ``read_port``."""
     m.d.comb += [
         *(
             getattr(store, name).eq(getattr(runner, name))

@@ -6,19 +6,15 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.fixed.engine.frames import FrameProgram
 from ...golden.fixed.stream.beats import Stream
-from ..arith.complex import assign, complex_layout
+from ..arith.complex import assign
 from ..core import payload_layout
 from ..targets.delays import delayed
-from ..targets.memories import ram, single_port_ram, spram_blocks
-from .base import FRAME_LATENCY
+from .samples import SampleRam, read_port
 from .sizes import LEAST_LOG2_SIZE, index_step, unused_bits
 
 
 class FrameStore(wiring.Component):
     """Cuts the input into frames, pads the short ones, and holds two: one fills as one is read.
-
-    It takes a sample every ``INTERVAL`` clocks at most. With four clocks a butterfly its RAM has
-    one port and is one part wide, and a write waits until the engine does not read.
 
     Args:
         spec: The core's input stream.
@@ -34,8 +30,6 @@ class FrameStore(wiring.Component):
         read, address, imaginary, word: The engine's read port on the older frame.
     """
 
-    INTERVAL = 3
-
     def __init__(self, plan: FrameProgram, spec: Stream, *, free_sprams: int) -> None:
         self._plan, self._free_sprams = plan, free_sprams
         layout = payload_layout(spec)
@@ -45,46 +39,40 @@ class FrameStore(wiring.Component):
                 "i": In(stream.Signature(layout)),
                 "started": Out(1),
                 "settings": Out(stream.Signature(settings)),
-                "whole": Out(1),
-                "short": Out(1),
                 "release": In(1),
-                "read": In(1),
-                "address": In(plan.log2n),
-                "imaginary": In(1),
-                "word": Out(complex_layout(plan.width)),
+                **read_port(plan),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        # Exactly one of these three is high: a sample is awaited, or a part waits to be written.
-        waiting, on_re, on_im = Signal(init=1), Signal(), Signal()
+        m.submodules.samples = samples = SampleRam(
+            self._plan, self._plan.log2n + 1, free_sprams=self._free_sprams
+        )
         first, padding = Signal(init=1), Signal()
         full, short = Signal(2), Signal(2, reset_less=True)
         write_bank, read_bank = Signal(), Signal()
-        free = ~self.read if self._plan.clocks_per_butterfly > 1 else Const(1)
-        written = on_im & free
+        written = samples.written
         place, final = self._place(m, written)
 
         may_start = ~self.settings.valid & ~full.bit_select(write_bank, 1)
         taken = self.i.valid & self.i.ready
-        loaded = taken | waiting & padding
         m.d.comb += [
-            self.i.ready.eq(waiting & ~padding & (~first | may_start)),
+            self.i.ready.eq(samples.idle & ~padding & (~first | may_start)),
             self.started.eq(taken & first),
             self.whole.eq(full.bit_select(read_bank, 1)),
             self.short.eq(short.bit_select(read_bank, 1)),
+            samples.load.eq(taken | samples.idle & padding),
+            *assign(samples.sample, *(Mux(padding, 0, self.i.payload[p]) for p in ("re", "im"))),
+            samples.place.eq(Cat(place, write_bank)),
+            samples.read.eq(self.read),
+            samples.address.eq(Cat(self.address, read_bank)),
+            samples.imaginary.eq(self.imaginary),
+            self.word.eq(samples.word),
         ]
-        m.d.sync += [
-            waiting.eq(waiting & ~loaded | written),
-            on_re.eq(loaded | on_re & ~free),
-            on_im.eq(Mux(free, on_re, on_im)),
-        ]
-        sample = Signal(self.word.shape(), reset_less=True)
         ended = Signal(reset_less=True)
-        with m.If(waiting):
-            parts = (Mux(padding, 0, part) for part in (self.i.p.re, self.i.p.im))
-            m.d.sync += [*assign(sample, *parts), ended.eq(padding | self.i.p.last)]
+        with m.If(samples.idle):
+            m.d.sync += ended.eq(padding | self.i.p.last)
         with m.If(written):
             m.d.sync += [first.eq(final), padding.eq(ended & ~final)]
         with m.If(written & final):
@@ -96,7 +84,6 @@ class FrameStore(wiring.Component):
         with m.If(self.release):
             m.d.sync += [full.bit_select(read_bank, 1).eq(0), read_bank.eq(~read_bank)]
         self._hold_settings(m)
-        self._memory(m, sample, on_re, on_im, Cat(place, write_bank), Cat(self.address, read_bank))
         return m
 
     def _hold_settings(self, m: Module) -> None:
@@ -129,28 +116,3 @@ class FrameStore(wiring.Component):
         with m.If(written):
             m.d.sync += count.eq(Mux(final, 0, count + step))
         return index ^ (plan.n // 2 * plan.centred), final
-
-    def _memory(
-        self, m: Module, sample: data.View, on_re: Value, on_im: Value, place: Value, wanted: Value
-    ) -> None:
-        if self._plan.clocks_per_butterfly == 1:
-            m.d.comb += self.word.eq(
-                ram(
-                    m,
-                    value=sample,
-                    write=on_im,
-                    write_address=place,
-                    read_address=wanted,
-                    latency=FRAME_LATENCY,
-                )
-            )
-            return
-        address = Mux(self.read, Cat(self.imaginary, wanted), Cat(on_im, place))
-        part = single_port_ram(
-            m,
-            value=Mux(on_im, sample.im, sample.re),
-            write=(on_re | on_im) & ~self.read,
-            address=address,
-            spram=spram_blocks(self._plan.width, 1 << len(address), self._free_sprams) > 0,
-        )
-        m.d.comb += assign(self.word, part, part)

@@ -12,6 +12,7 @@ from ..stream.output import OutputStage
 from ..stream.tags import queue, tag_bits
 from ..targets.delays import delayed
 from .runner import Runner, read_from
+from .samples import SampleRam
 from .store import FrameStore
 
 _FRAMES = 3
@@ -31,7 +32,7 @@ class IterativeTransform(Core):
     def latency(self) -> int:
         """Clocks from first beat in to first beat out, at size N, if nothing stalls."""
         # The request follows the first beat by a clock.
-        valid = 1 + self._runner.first_valid(FrameStore.INTERVAL * self.plan.n - 1)
+        valid = 1 + self._runner.first_valid(SampleRam.INTERVAL * self.plan.n - 1)
         return valid + self._runner.valid_lead + self._output_stage.latency + OutputFifo.latency
 
     @property

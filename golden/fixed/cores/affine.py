@@ -144,7 +144,9 @@ class AffinePlan(EitherEnginePlan):
         return chirp_rotator(rotator, self.width, self.chirp)
 
     def _passes(self, **common: Any) -> FrameProgram:
-        return AffineProgram(**common, rates=self.rate_fields, inverse=self.inverse)
+        taper = frame_window_plan(self.window, self.n, self.width)
+        window = taper.window if taper else None
+        return AffineProgram(**common, window=window, rates=self.rate_fields, inverse=self.inverse)
 
     def _pipelined_results(self, frames: Frames) -> Ints:
         rates = (frames.settings[name] for name in self.rate_fields)

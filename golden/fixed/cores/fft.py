@@ -85,6 +85,7 @@ class FftPlan(EitherEnginePlan):
     def _passes(self, **common: Any) -> FrameProgram:
         return FftProgram(
             **common,
+            window=self.taper.window if self.taper else None,
             inverse=self.inverse,
             centred=not self.no_centering,
             scrambled_input=self.bit_reversed_input,

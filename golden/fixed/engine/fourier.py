@@ -38,17 +38,19 @@ class FftProgram(FrameProgram):
         return 1, 0
 
     def _instructions(self, steps: ChirpSteps) -> Iterator[Instruction]:
+        start = -self.n // 2 * self.centred
         yield Pass(
             source=Vector.FRAME,
-            start=-self.n // 2,
-            factor=Factor.UNITY,
+            start=start,
+            centred=self.centred,
+            factor=Factor.LEVEL if self.window else Factor.UNITY,
+            windowed=bool(self.window),
             transform=True,
             inverse=self.inverse,
             # The frame's buffer gives a butterfly both of its words only if that has four clocks.
-            direct=self.clocks_per_butterfly == 4,
+            direct=self.clocks_per_butterfly == 4 and not self.window,
             target=_WORK,
         )
-        start = -self.n // 2 * self.centred
         yield from _scaled(
             Pass(source=_WORK, start=start, scrambled=self.scrambled_output, emit=True)
         )
@@ -90,9 +92,11 @@ class AffineProgram(FrameProgram):
         spectrum = Pass(source=_WORK, start=-self.n // 2)
         yield from (Step("last_rate", name) for name in last)
         yield from steps(chirp(first, -1, 0, frames=_CENTRED))
+        if self.window:
+            yield replace(spectrum, source=Vector.FRAME, windowed=True, target=_WORK)
         yield replace(
             spectrum,
-            source=Vector.FRAME,
+            source=_WORK if self.window else Vector.FRAME,
             factor=Factor.CHIRP,
             transform=True,
             inverse=self.inverse,

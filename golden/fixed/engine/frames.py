@@ -10,13 +10,14 @@ import numpy as np
 
 from ..arith.rotator import coefficient_frac
 from ..arith.words import Ints, NoiseSource, bit_reversed
+from ..chirp.window import WindowPlan
 from ..plan import MIN_N
 from ..stream.beats import Beats
 from .chirps import INVERSE_SIZE, SIZE, ChirpSteps
 from .iterative import IterativePlan
 from .phases import PhasePlan
 from .phasor import TwiddlePhasorPlan
-from .program import Case, Factor, Instruction, Pass, Program, State
+from .program import Case, Factor, Instruction, Pass, Program, Span, State
 
 _BLOCK_WORDS = 1 << 14
 
@@ -34,6 +35,8 @@ class FrameProgram(ABC):
     result_width: int
     clocks_per_butterfly: int = 4
     variable_size: bool = False
+    window: WindowPlan | None = None
+    """For the passes that are ``windowed``."""
 
     inverse = False
     """The program's only transform is an inverse one."""
@@ -52,6 +55,16 @@ class FrameProgram(ABC):
     def fields(self) -> tuple[str, ...]:
         """The 32-bit words that come with a frame."""
         return ()
+
+    @property
+    def points(self) -> int:
+        """The beats of a pass whose span is ``POINTS``. The model gives all N."""
+        return 0
+
+    @property
+    def fixed_phase(self) -> dict[str, int]:
+        """The chirp's registers, if they are constants and the program has no steps."""
+        return {}
 
     @property
     def scalar_frac(self) -> int:
@@ -132,6 +145,7 @@ class FrameProgram(ABC):
                 state = {name: values[rows, None] for name, values in scalars.items()}
                 for name, value in ((SIZE, size / self.n), (INVERSE_SIZE, MIN_N / size)):
                     state[name] = np.full((len(rows), 1), self.program.constant(value))
+                state |= {name: np.array([[word]]) for name, word in self.fixed_phase.items()}
                 engine.load(state, x[:, rows])
                 y[:, rows] = self._run(engine, state, Case(case))
         return y
@@ -142,13 +156,17 @@ class FrameProgram(ABC):
                 continue
             if isinstance(each, Pass):
                 stride = -1 if each.backward & case else each.stride
-                job = replace(each, start=each.start * engine.size // self.n, stride=stride)
+                start = each.start * engine.size // self.n
+                job = replace(each, start=start, stride=stride, span=Span.WHOLE)
                 beats = engine.run(job, state, self._factor(job, state, engine.size))
             elif each.target is not None:
                 state[each.target] = self.program.calculate(each, state)
         return beats
 
     def _factor(self, job: Pass, state: State, size: int) -> Ints:
+        if job.windowed and self.window:
+            values = np.pad(self.window.values, (0, self.n - self.window.size))[:: self.n // size]
+            return np.array([values, 0 * values])
         if job.factor == Factor.CHIRP:
             return self.phases.chirp(state, size)
         return np.array([self.level if job.factor == Factor.LEVEL else 1 << self.engine.frac, 0])
@@ -157,15 +175,19 @@ class FrameProgram(ABC):
         """The errors in results of this power, at size N."""
         engine, (transforms, chirps) = self.engine, self._error_counts
         phasor, level = engine.phasor, self.level / 2**engine.frac
+        # A gain that is made up at the end also raises the errors of the passes just after it.
         passes = transforms * engine.stages + chirps
         # Every transform has the same twiddles, so their mean errors add in amplitude.
         bias = transforms * engine.transform_bias
-        if self.log2n % 2 and any(job.factor == Factor.LEVEL for job in self.program.passes):
+        if self.log2n % 2 and any(job.when == Case.ODD_STAGES for job in self.program.passes):
             bias += level / sqrt(2 if self.inverse else 0.5) - 1
         errors = {
             "twiddle coefficients": transforms * engine.twiddle_variance + abs(bias) ** 2,
-            "butterfly rounding": passes * engine.rounding_variance,
+            "butterfly rounding": (passes + 3 * 4.0**-self.gain_bits) * engine.rounding_variance,
             "chirp coefficients": chirps * (phasor.variance + phasor.phase_variance),
         }
+        if window := self.window:
+            exact = window.exact(np.arange(window.size))
+            errors["window coefficients"] = np.sum((window.values - exact) ** 2) / np.sum(exact**2)
         sources = [NoiseSource(stage, power * error) for stage, error in errors.items() if error]
         return [*sources, NoiseSource("output rounding", (1 + 4.0**-engine.output_guard / 4) / 6)]

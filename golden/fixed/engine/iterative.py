@@ -13,14 +13,6 @@ from ..chirp.phasor import PhasorPlan
 from .butterfly import OPERAND_GUARD, ParallelButterflyPlan, SerialButterflyPlan
 from .program import Pass, State, Vector, batch_size
 
-MOST_LEFT = 4
-"""Bound on the left shift to the output's fixed point.
-
-An exponent rises only when a word reaches a quarter of full scale. The largest words are in
-``zoom``: twice the peak of the data's spectrum times twice the filter's, which is under 10 times
-the output's full scale.
-"""
-
 
 def twiddle_errors(twiddles: Real, turns: Real) -> Complex:
     """The relative error of each twiddle."""
@@ -100,6 +92,16 @@ class IterativePlan:
         return self.gain_bits - self.output_guard
 
     @property
+    def most_left(self) -> int:
+        """Bound on the left shift to that fixed point.
+
+        An exponent rises only when a word reaches a quarter of full scale. With no gain to make
+        up, the largest words are in ``zoom``: twice the peak of the data's spectrum times twice
+        the filter's, which is under 10 times the output's full scale.
+        """
+        return 4 + max(0, -self.gain_bits)
+
+    @property
     def frame_shift(self) -> int:
         """The frame is read so far left that its full scale is a quarter of a word's."""
         return self.bits - 2 - self.width
@@ -147,14 +149,14 @@ class IterativePlan:
 
     def run(self, job: Pass, state: State, factor: Ints | None) -> Ints:
         """Return the live beats, before any transform. ``factor`` is None for the filter."""
-        half, a = self.size // 2, self._block(job.source, state)
+        half, left, a = self.size // 2, self.most_left, self._block(job.source, state)
         b = self._block(job.addend, state) if job.add else a
         exponent = np.maximum(a.exponent + a.shift, b.exponent + b.shift)
         if job.emit:
             exponent = np.full_like(exponent, self.fixed_exponent)
 
         def operands(block: _Block, shift: Ints) -> Ints:
-            return (job.read(block.words, half) << OPERAND_GUARD + MOST_LEFT) >> MOST_LEFT + shift
+            return (job.read(block.words, half) << OPERAND_GUARD + left) >> left + shift
 
         multiplicand = operands(a, exponent - a.exponent)
         kept = self._widened(operands(b, exponent - b.exponent)) if job.add else 0

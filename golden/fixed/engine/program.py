@@ -135,6 +135,10 @@ class Pass:
     """The transform's first stage reads the frame itself, so no product comes before it."""
     scrambled: bool = False
     """Beat i is at ``start`` plus i with its bits reversed."""
+    windowed: bool = False
+    """In place of ``level``, beat i has value i of the program's window."""
+    centred: bool = True
+    """Otherwise a transform takes each beat at the address that it had."""
     backward: Case | int = 0
     """A frame with this case has the stride −1."""
 
@@ -142,7 +146,7 @@ class Pass:
     def in_place(self) -> bool:
         """Whether a beat is stored at the address that it had. Otherwise beat S/2 goes to 0."""
         reads_target = self.target == self.source or (self.add and self.target == self.addend)
-        return reads_target or not self.transform
+        return reads_target or not (self.transform and self.centred)
 
     def live(self, n: int) -> Ints:
         """The numbers of the live beats, where n is S/2. A query asks for all n points."""

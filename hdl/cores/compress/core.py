@@ -1,9 +1,13 @@
 # amaranth: UnusedElaboratable=no
 """The ``compress`` core."""
 
+from typing import cast
+
 from amaranth import Module, Value
 from amaranth.lib import data, stream, wiring
 
+from ....golden.fixed.cores.compress.filter import PipelinedFilterPlan
+from ....golden.fixed.cores.compress.iterative import IterativeFilterPlan
 from ....golden.fixed.cores.compress.plan import CompressPlan
 from ...core import Core
 from ...stream.fifo import OutputFifo
@@ -11,7 +15,14 @@ from ...stream.output import OutputStage
 from ...targets.delays import delayed
 from .detector import VERDICT, Detector
 from .ends import Padder, Trimmer
-from .filter import build_filter
+from .filter import Filter, PipelinedFilter
+from .iterative import IterativeFilter
+
+
+def _filter(plan: CompressPlan) -> Filter:
+    if isinstance(plan.filter, IterativeFilterPlan):
+        return IterativeFilter(plan, plan.filter)
+    return PipelinedFilter(plan, cast(PipelinedFilterPlan, plan.filter))
 
 
 class Compress(Core):
@@ -31,7 +42,7 @@ class Compress(Core):
 
     def __init__(self, plan: CompressPlan) -> None:
         super().__init__(plan)
-        self._filter, self._output_stage = build_filter(plan), OutputStage(plan)
+        self._filter, self._output_stage = _filter(plan), OutputStage(plan)
         self._detector = None
         if plan.detect:
             self._detector = Detector(
@@ -47,9 +58,14 @@ class Compress(Core):
         plan, after = self.plan, self._output_stage.latency
         if self._detector is not None:
             blocks, results = divmod(plan.detector.reach, plan.hop)
-            wait = blocks * plan.clocks_per_frame + results * plan.filter.result_interval
+            wait = blocks * self.clocks_per_frame + results * plan.filter.result_interval
             after = wait + self._detector.latency
         return self._filter.latency + after + OutputFifo.latency
+
+    @property
+    def clocks_per_frame(self) -> int:
+        """The clocks that ``hop`` samples take. A steady source at that rate never waits."""
+        return self._filter.clocks_per_block
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

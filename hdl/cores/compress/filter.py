@@ -40,11 +40,21 @@ class Filter(wiring.Component):
 
     Attributes:
         latency: Clocks from a stream's first sample to its first result, at full rate.
+        clocks_per_block: From one block to the next, if nothing stalls.
         skid_depth: The most results that follow the fall of ``has_room``.
         capacity: The most samples that have been taken and have no result yet.
     """
 
-    def __init__(self, plan: CompressPlan, *, latency: int, skid_depth: int, capacity: int) -> None:
+    def __init__(
+        self,
+        plan: CompressPlan,
+        *,
+        latency: int,
+        clocks_per_block: int,
+        skid_depth: int,
+        capacity: int,
+    ) -> None:
+        self.clocks_per_block = clocks_per_block
         self.latency, self.skid_depth, self.capacity = latency, skid_depth, capacity
         super().__init__(
             {
@@ -87,6 +97,7 @@ class PipelinedFilter(Filter):
         super().__init__(
             plan,
             latency=buffer.latency + body.latency + lead + matched.margin,
+            clocks_per_block=matched.n,
             skid_depth=1 + self._HAS_ROOM_DELAY + body.skid_depth + lead,
             capacity=buffer.capacity + blocks_in_flight * matched.hop,
         )
@@ -112,10 +123,3 @@ class PipelinedFilter(Filter):
             self.o.payload.eq(body.o.data[0]),
         ]
         return m
-
-
-def build_filter(plan: CompressPlan) -> Filter:
-    """The filter that the plan's engine asks for."""
-    if not isinstance(plan.filter, PipelinedFilterPlan):
-        raise TypeError(f"{type(plan.filter).__name__} has no hardware")
-    return PipelinedFilter(plan, plan.filter)

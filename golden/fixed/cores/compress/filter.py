@@ -31,10 +31,6 @@ class FilterPlan(Protocol):
     """What the rest of the core knows of its filter, whichever engine computes it."""
 
     @property
-    def clocks_per_block(self) -> int:
-        """Clocks from one block to the next, if nothing stalls."""
-
-    @property
     def result_interval(self) -> int:
         """The fewest clocks from one result to the next."""
 
@@ -58,10 +54,6 @@ class PipelinedFilterPlan:
     """With ``"cordic"``, a CORDIC applies the phase of H(k), and real products its magnitude."""
 
     result_interval = 1
-
-    @property
-    def clocks_per_block(self) -> int:
-        return self.matched.n
 
     @cached_property
     def kernel(self) -> KernelPlan:

@@ -75,7 +75,8 @@ class KernelPlan:
         return self.phasor.phase_bits + _PHASE_GUARD + self.window.index_bits
 
     @cached_property
-    def _polynomial(self) -> tuple[Fraction, Fraction, Fraction]:
+    def polynomial(self) -> tuple[Fraction, Fraction, Fraction]:
+        """a, b and c."""
         matched = self.matched
         start, step = Fraction(self.window.start), Fraction(self.window.step)
         turns = matched.length * Fraction(matched.bandwidth) / 2
@@ -88,7 +89,7 @@ class KernelPlan:
     @cached_property
     def slope_tables(self) -> list[list[int]]:
         """For each digit of j, lowest first, and each of its values: its share of the slope."""
-        (a, b, _), bits = self._polynomial, self.window.index_bits
+        (a, b, _), bits = self.polynomial, self.window.index_bits
         return [
             [
                 self._word(a * (digit << low) + (0 if low else b))
@@ -100,7 +101,7 @@ class KernelPlan:
     @property
     def offset(self) -> int:
         """c, and half an LSB of the phasor's phase, which rounds the sum."""
-        return self._word(self._polynomial[2] + Fraction(1, 2 << self.phasor.phase_bits))
+        return self._word(self.polynomial[2] + Fraction(1, 2 << self.phasor.phase_bits))
 
     @cached_property
     def phases(self) -> Ints:

@@ -11,12 +11,14 @@ from ...arith.words import NoiseSource
 from ...chirp.method import CHIRP
 from ...chirp.window import WINDOW
 from ...continuous import Continuation, ContinuousPlan
+from ...engine.options import CLOCKS_PER_BUTTERFLY, ENGINE, check_engine
 from ...framed import TransformPlan
 from ...options import Option, switch_option
 from ...plan import MAX_N, N, check_random, checked_traffic, internal_property
 from ...stream.beats import Beats, Field, Stream, Traffic, complex_fields
 from .detector import DETECTED, LEVEL, THRESHOLD, DetectorPlan
 from .filter import FilterPlan, PipelinedFilterPlan
+from .iterative import IterativeFilterPlan
 from .model import CompressModel
 
 _BLOCK = replace(
@@ -50,6 +52,7 @@ class CompressPlan(ContinuousPlan, TransformPlan):
         real: The input has a real part alone.
         detect: Add :func:`frftgen.golden.detect`.
         chirp: ``"phase"``, or ``"cordic"`` to turn the bins with no multiplier and no table.
+        engine, clocks_per_butterfly: As for the ``frft`` core.
     """
 
     core: ClassVar[str] = "compress"
@@ -63,6 +66,12 @@ class CompressPlan(ContinuousPlan, TransformPlan):
     real: bool = switch_option("take a real ADC's samples, with no Q").field()
     detect: bool = switch_option("add the CFAR detector").field()
     chirp: str = CHIRP.field()
+    engine: str = ENGINE.field()
+    clocks_per_butterfly: int = CLOCKS_PER_BUTTERFLY.field()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_engine(self)
 
     def _check_size(self) -> None:
         if self.n is not None:
@@ -78,6 +87,13 @@ class CompressPlan(ContinuousPlan, TransformPlan):
 
     @internal_property
     def filter(self) -> FilterPlan:
+        if self.engine == "iterative":
+            return IterativeFilterPlan(
+                matched=self.matched,
+                width=self.width,
+                result_width=self.result_width,
+                result_interval=int(self.clocks_per_butterfly),
+            )
         return PipelinedFilterPlan(matched=self.matched, width=self.width, chirp=self.chirp)
 
     @internal_property
@@ -93,11 +109,6 @@ class CompressPlan(ContinuousPlan, TransformPlan):
     def beats_per_frame(self) -> int:
         """``hop``. The settings are read on a stream's first beat, and then once in this many."""
         return self.hop
-
-    @property
-    def clocks_per_frame(self) -> int:
-        """The clocks that ``hop`` samples take. A steady source at that rate never waits."""
-        return self.filter.clocks_per_block
 
     @property
     def held_back(self) -> int:
