@@ -49,6 +49,8 @@ def ordeal(plan):
 
 def sweep_plans():
     """Every size, and with them every window, option, and the ends of each range."""
+    iterative = {"engine": "iterative"}
+    one_clock = {**iterative, "clocks_per_butterfly": 1}
     rows = [
         (64, 8, 16, "-0.5:0.5", {"detect": True, "window": "none"}),
         (64, 24, 44, "0.5:0.1", {"detect": True, "window": "blackman", "chirp": "cordic"}),
@@ -62,6 +64,11 @@ def sweep_plans():
         (4096, 11, 1000, "0.49:-0.49", {"detect": True, "window": "blackman"}),
         (8192, 24, 4000, "-0.1:-0.095", {"detect": True}),
         (16384, 12, 7200, (2 / 48, 9 / 48), {"detect": True, "real": True}),
+        (64, 8, 44, "0.5:0.1", {**iterative, "detect": True, "window": "none"}),
+        (128, 24, 40, "-0.5:0.5", {**one_clock, "window": "blackman", "output_width": 12}),
+        (512, 16, 333, "0.07:0.22", {**one_clock, "real": True, "detect": True}),
+        (2048, 17, 1900, "0.01:0", {**iterative, "window": "hann", "bus": "axi-lite"}),
+        (16384, 12, 7200, (2 / 48, 9 / 48), {**iterative, "detect": True, "real": True}),
     ]
     return [
         CompressPlan(n=n, width=width, length=length, sweep=sweep, **options)

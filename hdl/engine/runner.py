@@ -29,7 +29,7 @@ class Runner(wiring.Component):
         request: Asks for a run. The first steps begin at once, so they take no time from a frame
             that is still coming in.
         words, log2_size: The run's settings. They must hold from ``request`` to ``set_up``.
-        whole, short: The frame is all there, and it ended early. The first pass waits for ``whole``.
+        whole, short: The frame is all there, which the first pass waits for, and it ended early.
         set_up: A strobe: the first pass has been taken.
         finished: A strobe: the last pass has been taken, and the frame is not needed any more.
         read, address, imaginary, word: The engine's read port on the frame.

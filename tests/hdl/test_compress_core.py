@@ -45,13 +45,14 @@ def compare(simulation, beats, **driving):
 
 
 def check_the_rate(simulation):
-    """At full rate, each hop comes N clocks after the one before, from the stated latency on."""
-    plan, blocks = simulation.plan, 3
+    """At full rate, the hops come at the stated rate, from the stated latency on."""
+    plan, core, blocks = simulation.plan, Compress(simulation.plan), 3
     hops = blocks + plan.detector.reach // plan.hop + 2
     compare(simulation, traffic(plan, 2.0**plan.width / 8 * noise(hops * plan.hop)))
     starts = simulation.output_clocks[:: plan.hop][:blocks]
-    assert set(np.diff(starts)) == {plan.clocks_per_frame} == {plan.n}
-    assert simulation.latency_clocks == Compress(plan).latency
+    assert set(np.diff(starts)) == {core.clocks_per_frame}
+    assert plan.engine == "iterative" or core.clocks_per_frame == plan.n
+    assert simulation.latency_clocks == core.latency
 
 
 def check_a_steady_source(simulation):
@@ -60,7 +61,7 @@ def check_a_steady_source(simulation):
 
     def time_after_the_last_sample(hops):
         count = hops * plan.hop
-        times = np.arange(count + 1) * plan.clocks_per_frame // plan.hop
+        times = np.arange(count + 1) * Compress(plan).clocks_per_frame // plan.hop
         with mock.patch.multiple(
             _simulation,
             random_pauses=lambda *_: np.diff(times) - 1,
@@ -84,7 +85,7 @@ def test_a_hop_in_n_clocks_after_the_stated_latency(simulation):
 def test_a_steady_source_at_the_stated_rate_is_never_held_up(length):
     plan = replace(PLAN, length=length, width=8, real=True, detect=False)
     core = Compress(plan)
-    due = set(np.arange(1000) * plan.clocks_per_frame // plan.hop)
+    due = set(np.arange(1000) * core.clocks_per_frame // plan.hop)
 
     async def source(ctx):
         ctx.set(core.o.ready, 1)
@@ -130,6 +131,16 @@ def test_a_reset_on_any_clock_leaves_nothing_behind(simulation):
     for clock in range(1, 600, 3):
         expect_beats(wanted, simulation.interrupt(beats, clock), f"cut at {clock}", cut=True)
         expect_beats(wanted, simulation.respond(beats), f"after a reset on clock {clock}")
+
+
+def test_the_iterative_engine_keeps_its_rate_and_drains_every_stream():
+    plan = replace(PLAN, width=8, real=True, engine="iterative")
+    streams = joined(traffic(plan, 50 * noise(k, k) ** 3) for k in (1, 31, 32, 33, 62, 63, 99))
+    with Simulation(plan) as simulation:
+        check_the_rate(simulation)
+        check_a_steady_source(simulation)
+        compare(simulation, streams, stalls=np.random.default_rng(0))
+        expect_beats(plan.respond(streams), jammed(simulation, streams, 9000), "with full FIFOs")
 
 
 def test_no_output_is_x(icarus):

@@ -115,6 +115,9 @@ OPTIONS["frft"] += [
     {**ONE_CLOCK, **UNITARY, **FIXED},
 ]
 OPTIONS["search"] += [{**ITERATIVE, **AFFINE, "tag_width": 2}, {**ONE_CLOCK, **UNITARY}]
+OPTIONS["fft"] += [{**ITERATIVE, **SIZED, "window": "blackman", "no_centering": True}]
+OPTIONS["affine"] += [{**ONE_CLOCK, "window": "hann"}]
+OPTIONS["search"] += [{**ITERATIVE, **AFFINE, "window": "hamming"}]
 OPTIONS["zoom"] += [ONE_CLOCK]
 SIZES = [1 << bits for bits in range(MIN_N.bit_length() - 1, MAX_N.bit_length())]
 FIXED_ORDERS = [0.5, -1.25, 1, 0.25, 2, -0.6376, 1.5, -1, 0.01, 0, 1.75]
