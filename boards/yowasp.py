@@ -1,11 +1,13 @@
 """Running the YoWASP builds of Yosys, nextpnr and the bitstream packers."""
 
 import os
+import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from filelock import FileLock
 from platformdirs import user_cache_path
@@ -30,7 +32,6 @@ _STEPS = {
     "Info: Running simulated annealing placer": "refining the placement",
     "Info: Routing..": "routing",
 }
-_compiled: set[str] = set()
 
 
 class ToolError(FrftgenError):
@@ -56,19 +57,54 @@ def run_tool(tool: str, arguments: Sequence[str], folder: Path, progress: Progre
 
     Paths in ``arguments`` must be relative: the tools see a private ``/tmp``.
     """
-    if tool not in _compiled:
-        # YoWASP rewrites its cache of machine code in place, which crashes a concurrent reader.
-        cache = os.environ.get("YOWASP_CACHE_DIR") or user_cache_path("YoWASP", appauthor=False)
-        with FileLock(Path(cache) / f"frftgen-{tool}.lock"):
-            _run(tool, ["--version"], folder, progress)
-        _compiled.add(tool)
-    status, log = _run(tool, arguments, folder, progress)
+    default = user_cache_path("YoWASP", appauthor=False)
+    cache = Path(os.environ.get("YOWASP_CACHE_DIR") or default).absolute()
+    _compile_once(tool, cache, folder, progress)
+    status, log = _run(tool, arguments, cache, folder, progress)
     if status:
         raise ToolError(tool, status, log)
     return log
 
 
-def _run(tool: str, arguments: Sequence[str], folder: Path, progress: Progress) -> tuple[int, str]:
+def _compile_once(tool: str, cache: Path, folder: Path, progress: Progress) -> None:
+    """Put the tool's machine code in YoWASP's cache, unless it is known to be there.
+
+    YoWASP writes that file in place, which crashes any program that has it open. So it is made in
+    a scratch cache and renamed into place, while other first runs wait.
+    """
+    stamp = cache / f"frftgen-{tool}.ready"
+
+    def state() -> str:
+        sizes = [f"{name} {(cache / name).stat().st_size}" for name in _cached(tool, cache)]
+        return "\n".join([tool_version(tool), version("wasmtime"), *sizes])
+
+    with FileLock(stamp.with_suffix(".lock")):
+        if stamp.exists() and stamp.read_text(errors="replace") == state():
+            return
+        with TemporaryDirectory(prefix="frftgen-", dir=cache) as name:
+            scratch = Path(name)
+            # What another program has compiled may serve, and then YoWASP leaves the copy alone.
+            for file in _cached(tool, cache):
+                (scratch / file).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(cache / file, scratch / file)
+            # The packers have no --version, and fail only after they have been compiled.
+            if "Traceback" in (log := _run(tool, ["--version"], scratch, folder, progress)[1]):
+                raise ToolError(tool, 1, log)
+            for file in _cached(tool, scratch):
+                (cache / file).parent.mkdir(parents=True, exist_ok=True)
+                (scratch / file).replace(cache / file)
+        stamp.write_text(state())
+
+
+def _cached(tool: str, cache: Path) -> list[Path]:
+    """The tool's files in a cache, as relative paths."""
+    found = (cache / _PACKAGES[tool]).glob(f"{tool}.wasm/*")
+    return sorted(path.relative_to(cache) for path in found)
+
+
+def _run(
+    tool: str, arguments: Sequence[str], cache: Path, folder: Path, progress: Progress
+) -> tuple[int, str]:
     # Through this interpreter, so that the tools need not be on PATH.
     entry = f"run_{tool.replace('-', '_')}"
     program = f"import sys; from {_PACKAGES[tool]} import {entry}; sys.exit({entry}(sys.argv[1:]))"
@@ -78,6 +114,7 @@ def _run(tool: str, arguments: Sequence[str], folder: Path, progress: Progress) 
         subprocess.Popen(
             [sys.executable, "-P", "-c", program, *arguments],
             cwd=folder,
+            env={**os.environ, "YOWASP_CACHE_DIR": str(cache)},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
@@ -17,6 +18,13 @@ SIMULATORS = ("verilator", "icarus")
 def check_simulator(simulator: str) -> None:
     if simulator not in SIMULATORS:
         raise FrftgenError(f"the simulator must be verilator or icarus, not {simulator!r}")
+    check_posix("use --on model")
+
+
+def check_posix(otherwise: str) -> None:
+    """The runners use process groups, and compile as on Unix."""
+    if sys.platform == "win32":
+        raise FrftgenError(f"simulation needs Linux or macOS: run frftgen in WSL, or {otherwise}")
 
 
 def find_program(name: str, advice: str) -> str:

@@ -16,6 +16,7 @@ from ..cores.registry import build_core
 from ..stream.axi import AxiCore, axi_ports
 from ..targets.ecp5 import Ecp5Target, checked_primitives
 from ..targets.ecp5_cells import ecp5_modules
+from ..targets.macros import selectable
 from ..targets.names import check_name
 from .comments import data_sheet, describe_modules, header
 from .condense import check_count, condense
@@ -83,7 +84,8 @@ def to_verilog(
     verilog = describe_modules(verilog, summaries)
     # A module that nothing instantiates would be a second top level.
     cells = ecp5_modules(name) if primitives else {}
-    return verilog + "".join(text for module, text in cells.items() if module in verilog)
+    used = "".join(text for module, text in cells.items() if module in verilog)
+    return verilog + selectable(used)
 
 
 def wrapped_verilog(core: Core, name: str, primitives: str | None = None) -> str:
