@@ -4,10 +4,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..golden.errors import FrftgenError, check_path
+from ..golden.errors import FrftgenError, check_path, switch
 from ..golden.fixed.plan import CorePlan, check_plan
 from ..hdl.cores.registry import build_core
 from ..hdl.verilog.emit import to_verilog
+from ..sim.tools import check_posix
+from ..sim.verilator import compiler
 from ..support.atomic import check_writable, write_files
 from .boards import Board, find_board
 from .devices import ECP5, ICE40, Device, find_device
@@ -23,6 +25,7 @@ from .gateware.shell import Shell
 from .gateware.top import MODULE, LinkPlan, SerialCore
 from .pll import Pll, choose_pll
 from .report import SynthesisReport
+from .routed.verify import verify_routed
 from .yowasp import Progress, quiet, run_tool
 
 
@@ -52,12 +55,14 @@ class Bitstream:
         board: The board that it is for.
         clock_mhz: The clock that the PLL gives the core.
         report: Area and timing of the whole design, the link included.
+        verified_beats: With ``verify``, the results of the routed design that equalled the model's.
     """
 
     path: Path
     board: Board
     clock_mhz: float
     report: SynthesisReport
+    verified_beats: int | None = None
 
 
 def build(
@@ -71,12 +76,13 @@ def build(
     router: str = "router1",
     seed: int = 1,
     keep: str | Path | None = None,
+    verify: bool = False,
     progress: Progress = quiet,
 ) -> Bitstream:
     """Make a bitstream of a core behind a board's serial port.
 
-    A design that does not fit or misses timing raises ``FrftgenError``. It also removes an
-    earlier bitstream of the same name, which could be taken for its own.
+    A design that does not fit, misses timing or fails ``verify`` raises ``FrftgenError``. It also
+    removes an earlier bitstream of the same name, which could be taken for its own.
 
     Args:
         plan: The core.
@@ -86,12 +92,16 @@ def build(
             that both the PLL and the UART can use. On an iCE40 UP5K it is 50 MHz at most, since
             nextpnr does not time that part's multipliers.
         primitives: By default ``"ecp5"`` on an ECP5 board. ``"none"`` builds portable Verilog.
+        verify: Simulate the routed design at its serial pins, and compare it with the model.
         placer, router, seed, keep, progress: As for :func:`synthesize`.
     """
     check_plan(plan)
     check_path("folder", folder)
     if plan.bus:
         raise FrftgenError("a board takes its settings from the serial link: leave out --bus")
+    if switch("verify", verify):
+        check_posix("leave out --verify")
+        compiler("leave out --verify")
     board = find_board(board)
     method = Method(placer, router, seed)
     platform = board.platform()
@@ -112,19 +122,27 @@ def build(
         write_files(work, sources)
         map_cells(work, "read_verilog core.v; read_rtlil top.il", "top", device, progress)
         options = [f"--{backend.pins}", f"top.{backend.pins}", f"--{backend.routed}", "routed.txt"]
+        options += ["--write", "routed.json"] if verify else []
         report = place_and_route(
             work, device, options, route=True, method=method, plan=plan, progress=progress
         )
-        if problem := report.problem or _timing_problem(report, clock):
+        beats = None
+        try:
+            if problem := report.problem or _timing_problem(report, clock):
+                raise FrftgenError(problem)
+            if verify:
+                routed = (work / "routed.json").read_text(encoding="utf-8")
+                beats = verify_routed(plan, board, routed, progress)
+        except FrftgenError:
             path.unlink(missing_ok=True)
-            raise FrftgenError(problem)
+            raise
         progress("writing the bitstream")
         packer, *flags = backend.packer
         run_tool(packer, [*flags, "routed.txt", "packed"], work, progress)
         write_files(path.parent, {path.name: (work / "packed").read_bytes()})
         (work / "packed").unlink()
     report = replace(report, primitives=primitives)
-    return Bitstream(path=path, board=board, clock_mhz=clock, report=report)
+    return Bitstream(path=path, board=board, clock_mhz=clock, report=report, verified_beats=beats)
 
 
 def board_pll(board: Board, clock_mhz: float | None = None) -> Pll:

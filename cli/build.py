@@ -25,6 +25,11 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--clock", type=megahertz, metavar="MHZ", help="the core's clock (default: the board's)"
     )
+    parser.add_argument(
+        "--verify",
+        action="store_true",
+        help="simulate the routed design at its serial pins, and fail if it differs from the model",
+    )
     parser.add_argument("--program", action="store_true", help="then load it into the board")
     add_tool_options(parser)
 
@@ -42,6 +47,7 @@ def execute(args: Namespace) -> None:
             board=board,
             folder=args.output,
             clock_mhz=args.clock,
+            verify=args.verify,
             progress=progress,
             **tool_keywords(args),
         )
@@ -54,15 +60,18 @@ def execute(args: Namespace) -> None:
                 "bitstream": bitstream.path,
                 "clock_mhz": bitstream.clock_mhz,
                 "baud": board.baud,
+                "verified_beats": bitstream.verified_beats,
                 **asdict(bitstream.report),
             }
         )
     else:
+        verified = f"{bitstream.verified_beats} results of the routed design equal the model's"
         print_table(
             [
                 ("core", " ".join(plan_arguments(plan))),
                 ("board", f"{board.name} at {bitstream.clock_mhz:g} MHz, {board.baud:,} baud"),
                 *report_rows(bitstream.report),
+                *[("verified", verified)] * args.verify,
                 ("bitstream", bitstream.path),
             ]
         )

@@ -71,10 +71,10 @@ def run_verilator(arguments: Sequence[str], folder: Path) -> str:
     return run_programs([[verilator.program, *arguments]], folder, verilator.environment)
 
 
-def compiler() -> list[str]:
+def compiler(otherwise: str = "use --on model") -> list[str]:
     """The C++ compiler, with the flags that every file gets."""
     name = os.environ.get("CXX") or next(filter(shutil.which, ("g++", "clang++")), "g++")
-    advice = "Verilator needs a C++ compiler; install g++, name one in CXX, or use --on model"
+    advice = f"Verilator needs a C++ compiler; install g++, name one in CXX, or {otherwise}"
     include = _installation().root / "include"
     return [find_program(name, advice), *_COMMON_FLAGS, f"-I{include}", f"-I{include / 'vltstd'}"]
 

@@ -72,6 +72,11 @@ def ghdl(request):
     return request.param
 
 
+@pytest.fixture(params=[pytest.param("icestorm", marks=needs("icebox_vlog"))])
+def icestorm(request):
+    """Run a test where IceStorm's tools are."""
+
+
 @pytest.fixture(params=["g++", pytest.param("clang++", marks=needs("clang++"))])
 def cxx(request, monkeypatch):
     """Run a test with each C++ compiler."""

@@ -39,6 +39,12 @@ _OWN_FIELDS = {
         "position": "the peak, in samples from the centre",
         "power": "its re^2 + im^2",
     },
+    "compress": {
+        "threshold": "added to the default of 14 dB, in steps of 0.047 dB",
+        "saturated": "this result saturated",
+        "detected": "this sample is an echo",
+        "level": "its power over the noise, in steps of 0.047 dB",
+    },
     "excise": {
         "rate": f"the jammer's sweep rate, {_RATE}",
         "threshold": "added to the default of 8 dB, in steps of 0.376 dB",

@@ -28,20 +28,14 @@ def with_bus(core, **options):
 
 # It has two settings, and both flags come up within a few frames.
 AFFINE = with_bus("affine", output_width=7, output_shift=0)
-OTHERS = [
-    with_bus("excise"),
-    with_bus("fft", n=32, samples_per_clock=2, tag_width=3),
-    with_bus("frft", mode="unitary"),
-    with_bus("weighted"),
-    with_bus("point"),
-    with_bus("zoom"),
-    with_bus("search", mode="affine"),
-]
+OPTIONS = {
+    "fft": {"n": 32, "samples_per_clock": 2, "tag_width": 3},
+    "frft": {"mode": "unitary"},
+    "search": {"mode": "affine"},
+    "compress": {"n": 128, "length": 48, "sweep": "0.05:0.45", "real": True, "detect": True},
+}
+OTHERS = [with_bus(core, **OPTIONS.get(core, {})) for core in CORES if core != "affine"]
 EVERY_CORE = [AFFINE, *(pytest.param(plan, marks=pytest.mark.exhaustive) for plan in OTHERS)]
-
-
-def test_no_core_is_left_out():
-    assert {plan.core for plan in (AFFINE, *OTHERS)} == set(CORES)
 
 
 @pytest.mark.parametrize("plan", EVERY_CORE, ids=label)

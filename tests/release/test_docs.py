@@ -39,7 +39,9 @@ def written_docstring(thing):
     return ast.get_docstring(definition)
 
 
-@pytest.mark.parametrize("name", ["golden", "golden.fixed", "hdl", "sim", "host", "boards", "cli"])
+@pytest.mark.parametrize(
+    "name", ["golden", "golden.fixed", "hdl", "sim", "host", "boards", "boards.litex", "cli"]
+)
 def test_public_names_are_documented(name):
     package = importlib.import_module(f"frftgen.{name}")
     page = (ROOT / "docs/python.md").read_text()

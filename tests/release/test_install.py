@@ -66,6 +66,18 @@ def test_the_commands_work_in_a_clean_environment(source, tmp_path):
     assert next((home / "board").glob("*.bin")).stat().st_size > 100_000
 
 
+@pytest.mark.install
+@pytest.mark.exhaustive
+def test_the_litex_example_needs_only_its_extra(tmp_path):
+    python = tmp_path / "env" / "bin" / "python"
+    call(sys.executable, "-m", "venv", tmp_path / "env")
+    call(python, "-m", "pip", "install", "--quiet", "--no-compile", f"{wheel(tmp_path)}[litex]")
+    example = shutil.copy(ROOT / "examples" / "litex_soc.py", tmp_path)
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "VIRTUAL"))}
+    printed = call(python, example, "--sim", cwd=ROOT, env=environment | {"PATH": os.defpath})
+    assert "3 frames done" in printed
+
+
 def dependencies(**platform):
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     return [r for r in map(Requirement, listed) if not r.marker or r.marker.evaluate(platform)]

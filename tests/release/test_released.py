@@ -21,7 +21,7 @@ from frftgen.golden.fixed.plan import internal_property
 from frftgen.hdl.stream.axi import axi_ports, axi_streams
 
 RECORD = Path(__file__).with_name("released.txt")
-PACKAGES = ("golden", "golden.fixed", "hdl", "sim", "host", "boards", "cli")
+PACKAGES = ("golden", "golden.fixed", "hdl", "sim", "host", "boards", "boards.litex", "cli")
 NEEDED = {"compress": {"length": 256, "sweep": "-0.4:0.4", "detect": True}}
 
 
