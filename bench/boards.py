@@ -20,6 +20,8 @@ from frftgen.host.cores import make_adapter
 from frftgen.sim.uart import VirtualPort, compile_uart
 from frftgen.support.atomic import write_files
 
+from .designs import SONAR, Design
+
 PAGE = Path(__file__).parent.parent / "docs" / "boards.md"
 FRAMES = 16
 TURNAROUND_SECONDS = 1e-3
@@ -27,22 +29,34 @@ TURNAROUND_SECONDS = 1e-3
 
 @dataclass(frozen=True)
 class Row:
+    core: str
     board: str
     options: dict[str, Any]
     settings: dict[str, Any]
-    work: str
+    work: str | None = None
+    """What the table of the link says of each frame. Without it, the row is only built."""
+
+    @property
+    def command(self) -> str:
+        return Design(self.core, self.options).label
 
 
 ROWS = {
     "zoom": Row(
+        "zoom",
         "icebreaker",
         {"engine": "iterative", "n": 256, "width": 12},
         {"order": 0.6},
         "256 points",
     ),
-    "point": Row("ulx3s-25f", {"n": 256}, {"order": 0.6, "at": np.arange(16.0)}, "16 points"),
-    "frft": Row("ulx3s-85f", {"mode": "unitary", "n": 256}, {"order": 0.6}, "one order"),
+    "frft-iterative": Row("frft", "icebreaker", {"engine": "iterative", "n": 1024}, {}),
+    "compress": Row("compress", "icebreaker", SONAR, {}),
+    "point": Row(
+        "point", "ulx3s-25f", {"n": 256}, {"order": 0.6, "at": np.arange(16.0)}, "16 points"
+    ),
+    "frft": Row("frft", "ulx3s-85f", {"mode": "unitary", "n": 256}, {"order": 0.6}, "one order"),
     "search": Row(
+        "search",
         "ulx3s-85f",
         {"mode": "unitary", "n": 256},
         {"order": np.linspace(-1, 1, 256)},
@@ -83,16 +97,14 @@ def measure_link(plan: CorePlan, row: Row) -> list[str]:
     return [row.work, f"{rate:.0f}", f"{rate * plan.n:,.0f}"]
 
 
-def write_row(table: str, core: str, cells: list[str]) -> None:
+def write_row(table: str, row: Row, cells: list[str]) -> None:
     """Put one row in the table that follows the comment ``<!-- table -->``."""
-    row = ROWS[core]
-    command = " ".join([core, *(f"--{name} {value}" for name, value in row.options.items())])
-    line = "| " + " | ".join([f"`{row.board}`", f"`{command}`", *cells]) + " |\n"
+    line = "| " + " | ".join([f"`{row.board}`", row.command, *cells]) + " |\n"
     print(line, end="", flush=True)
     pattern = rf"(<!-- {table} -->\n.*\n.*\n)((?:\|.*\n)*)"
     before, head, body, after = re.split(pattern, PAGE.read_text(encoding="utf-8"))
-    lines = {old.split("`")[3].split()[0]: old for old in body.splitlines(True)} | {core: line}
-    body = "".join(lines[name] for name in ROWS if name in lines)
+    lines = {old.split(" | ")[1]: old for old in body.splitlines(True)} | {row.command: line}
+    body = "".join(lines.get(each.command, "") for each in ROWS.values())
     write_files(PAGE.parent, {PAGE.name: before + head + body + after})
 
 
@@ -104,13 +116,13 @@ def main() -> None:
     args = parser.parse_args()
     if unknown := set(args.rows) - set(ROWS):
         parser.error(f"no row {unknown.pop()!r}: choose from {', '.join(ROWS)}")
-    for core in args.rows or ROWS:
-        row = ROWS[core]
-        plan = make_plan(core, **row.options)
+    for name in args.rows or ROWS:
+        row = ROWS[name]
+        plan = make_plan(row.core, **row.options)
         if args.only != "link":
-            write_row("builds", core, measure_build(plan, row, args.keep and args.keep / core))
-        if args.only != "builds":
-            write_row("link", core, measure_link(plan, row))
+            write_row("builds", row, measure_build(plan, row, args.keep and args.keep / name))
+        if args.only != "builds" and row.work:
+            write_row("link", row, measure_link(plan, row))
 
 
 if __name__ == "__main__":

@@ -48,6 +48,9 @@ _FFT = {"n": 1024, "bit_reversed": True}
 _UNITARY = {"mode": "unitary", "n": 1024}
 _RATES = {"rate": 0.0003, "output_rate": -0.0002}
 _ITERATIVE = {"engine": "iterative"}
+SONAR = {**_ITERATIVE, "real": True, "detect": True, "width": 12, "length": 7200}
+SONAR |= {"sweep": "0.0416667:0.1875"}
+"""A pulse of 150 ms from 2 to 9 kHz, at 48 kS/s."""
 
 DESIGNS = {
     "fft": Design("fft", _FFT, settings={}),
@@ -78,6 +81,7 @@ DESIGNS = {
     ),
     "excise": Design("excise", {"n": 32, "width": 12}, "ecp5-45f", {}),
     "compress": Design("compress", {"n": 1024, "length": 256, "sweep": "-0.4:0.4"}, settings={}),
+    "compress-iterative": Design("compress", SONAR, "ice40-up5k", {}),
     "zoom": Design("zoom", {"n": 1024}, "ecp5-45f"),
     "zoom-iterative": Design("zoom", {"engine": "iterative", "n": 256, "width": 12}, "ice40-up5k"),
     "point": Design("point", {"n": 256}, "ecp5-25f", {"order": 0.6875, "at": np.arange(16) + 0.5}),
