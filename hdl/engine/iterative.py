@@ -311,7 +311,8 @@ class IterativeEngine(Engine):
         drop = delayed(m, (stages + job.inverse) >> 1, name="drop")
         # The first stage takes its input in bit-reversed order: the same words, indexed backwards.
         reverse = setup.reverse ^ ~in_fft
-        ended = ended | delayed(m, taken & direct, reset=True, name="no_product")
+        no_product = delayed(m, taken & direct, reset=True, name="no_product")
+        ended = ended | no_product
         more = delayed(m, job.transform & (taken | ~setup.span[-1]), name="more_stages")
         with m.If(next_stage):
             for read in (setup.a, setup.b):

@@ -15,6 +15,7 @@ from frftgen.hdl import generate
 from frftgen.hdl.cores.registry import build_core
 from frftgen.hdl.verilog.emit import core_verilog
 from frftgen.sim import simulation as _simulation
+from frftgen.sim.benches import bench_core
 from frftgen.sim.checks import expect_beats
 
 TIMED = [
@@ -118,6 +119,19 @@ def test_the_manifest_gives_the_clocks_of_a_pipelined_core_too(plan, tmp_path):
     with _simulation.Simulation(plan, "icarus") as simulation:
         simulation.respond(Traffic(frame_beats(samples, plan.samples_per_clock, **fields)))
         assert frame_intervals(simulation, plan.beats_per_frame) == {stated}
+
+
+@pytest.mark.parametrize(
+    "plan",
+    [
+        make_plan("fft", n=32, width=8, **ONE_CLOCK, **SIZED, tag_width=2),
+        make_plan("frft", n=16, width=8, **ITERATIVE, **UNITARY),
+    ],
+    ids=label,
+)
+@pytest.mark.sample(1)
+def test_the_axi_stream_bench(plan, simulator):
+    bench_core(plan, simulator, frames=2)
 
 
 def test_queries_leave_the_clocks_open():

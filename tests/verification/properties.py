@@ -275,25 +275,29 @@ class Properties(Elaboratable):
 
     def _output_fifo(self, sent, arrived, paused, skid_depth):
         """Returns the beats in it, and whether the marked one is on the output."""
-        m, output_fifo, o = self.m, self.output_fifo, self.output_fifo.o
-        own = self.net.inside(output_fifo)
-        push, stored, fetched, read = (
-            output_fifo.i.valid,
-            own.level + 1,
-            own.fetched,
-            own.read_address,
-        )
-        queued = self.tally(push, fires(o))
-        self.always((stored >= 0) & (queued == stored + fetched + o.valid))
-        self.counts(own.write_address, stored + read)
+        output_fifo = self.output_fifo
+        push, stored = output_fifo.i.valid, self.net.inside(output_fifo).level + 1
+        queued = self.tally(push, fires(output_fifo.o))
         self.counts(arrived, queued + sent)
         self.always(stored <= output_fifo._limit + Mux(output_fifo.has_room, 0, 1 + paused))
         self.always(stored <= output_fifo._limit + 1 + skid_depth)
+        self.cover(push & (paused >= skid_depth - 1), "a beat comes as late as it can")
+        marked, following, ahead, beat = self._in_order(queued)
+        self.whenever(following, beat.last == (sent + ahead)[: self.n.bit_length() - 1].all())
+        return queued, marked
+
+    def _in_order(self, queued):
+        """Follows a marked beat. Returns if it is on the output, if and how far inside, and it."""
+        m, output_fifo, o = self.m, self.output_fifo, self.output_fifo.o
+        own = self.net.inside(output_fifo)
+        push, stored, fetched = output_fifo.i.valid, own.level + 1, own.fetched
+        read = own.read_address
+        self.always((stored >= 0) & (queued == stored + fetched + o.valid))
+        self.counts(own.write_address, stored + read)
         self.whenever(push, stored < self.depth, "the output FIFO never overflows")
         waited = self.streak((queued != 0) & ~o.valid)
         self.whenever(waited >= 1, fetched | o.valid)
         self.whenever(waited >= 2, o.valid, "a queued beat is offered within two clocks")
-        self.cover(push & (paused >= skid_depth - 1), "a beat comes as late as it can")
 
         following, ahead, beat = Signal(), Signal(self.bits), Signal(o.payload.shape())
         slot = Signal.like(read)
@@ -315,8 +319,7 @@ class Properties(Elaboratable):
         in_memory = following & (behind >= 0)
         self.whenever(in_memory, slot == (read + behind)[: len(slot)])
         self.whenever(in_memory, self.net.peek(output_fifo, slot) == Value.cast(beat))
-        self.whenever(following, beat.last == (sent + ahead)[: self.n.bit_length() - 1].all())
-        return queued, marked
+        return marked, following, ahead, beat
 
 
 def _capacity(block):

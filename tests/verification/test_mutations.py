@@ -5,6 +5,7 @@ import pytest
 from verification.cases import label
 from verification.checks import exercise, jammed, soak, traffics
 from verification.mutation import mutate
+from verification.test_engine_formal import BREAKS as ENGINE_BREAKS
 from verification.test_formal import BREAKS
 
 from frftgen.golden import FrftgenError
@@ -29,6 +30,10 @@ AFFINE = make_plan("affine", n=64, width=8, samples_per_clock=4)
 RATE_SEARCH = make_plan("search", n=32, width=8, mode="affine", samples_per_clock=2)
 EXCISE = make_plan("excise", n=16, width=8)
 TAGGED = make_plan("point", n=16, width=8, tag_width=5)
+SERIAL = make_plan("frft", n=16, width=8, engine="iterative")
+ONE_CLOCK = make_plan(
+    "fft", n=32, width=8, engine="iterative", clocks_per_butterfly=1, variable_size=True
+)
 
 ROTATOR, BUTTERFLY = "arith.rotator:Rotator.elaborate", "fft.butterfly:SdfButterfly.elaborate"
 FRAMER, OUTPUT_FIFO = "stream.framer:Framer.elaborate", "stream.fifo:OutputFifo.elaborate"
@@ -219,6 +224,27 @@ FAULTS = {
             "< window.high",
         ),
     },
+    SERIAL: {
+        "exponents not aligned": (
+            "engine.iterative:IterativeEngine._pass_exponent",
+            "b_larger, b_top",
+            "0, b_top",
+        ),
+        "a peak is missed": (
+            "engine.serial:SerialDatapath.elaborate",
+            "sums | rounded",
+            "sums & rounded",
+        ),
+        "input overwritten": ("engine.samples:SampleRam.elaborate", "~self.read if", "Const(1) if"),
+    },
+    ONE_CLOCK: {
+        "one bank for both": ("engine.parallel:ParallelDatapath._place", "index.xor()", "index[0]"),
+        "small frames overlap": (
+            "engine.sizes:ram_address",
+            "reverse, skipped, 0",
+            "0, skipped, 0",
+        ),
+    },
     ZOOM: {
         "refusal not flagged": ("cores.zoom.core:Zoom.elaborate", "eq(flags.refused)", "eq(0)"),
     },
@@ -253,6 +279,7 @@ def test_every_fault_still_applies_to_the_source(monkeypatch):
     for edit in (
         *(edit for faults in FAULTS.values() for edit in faults.values()),
         *BREAKS.values(),
+        *ENGINE_BREAKS.values(),
     ):
         with monkeypatch.context() as patch:
             mutate(patch, *edit)
