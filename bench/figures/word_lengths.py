@@ -20,6 +20,8 @@ VARIANTS = [
     ("frft", {"mode": "exact"}),
     ("frft", {"mode": "unitary"}),
     ("frft", {"fixed_order": 0.6875}),
+    ("fft", {"engine": "iterative"}),
+    ("frft", {"mode": "exact", "engine": "iterative"}),
     ("weighted", {}),
     ("search", {"mode": "exact"}),
     ("zoom", {"engine": "pipelined"}),

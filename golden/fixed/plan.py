@@ -49,11 +49,6 @@ BUS = Option(
     "take the settings from registers, in place of s_axis_tuser, and give results as C integers",
     choices=("axi-lite",),
 )
-BUS = Option(
-    "word",
-    "take the settings from registers, in place of s_axis_tuser, and give results as C integers",
-    choices=("axi-lite",),
-)
 
 
 class internal_property(cached_property[_T]):
