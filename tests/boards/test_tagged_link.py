@@ -1,4 +1,4 @@
-"""Tags, narrow results and several samples in a beat, over the serial link."""
+"""Tags, narrow results, several samples in a beat and a variable size, over the serial link."""
 
 import numpy as np
 import pytest
@@ -16,6 +16,11 @@ SATURATING = {"width": 8, "output_width": 7, "output_shift": 1}
     ("core", "options"),
     [
         ("fft", {"n": 32, "samples_per_clock": 2, "tag_width": 40}),
+        pytest.param(
+            "fft",
+            {"n": 32, "engine": "iterative", "variable_size": True, "tag_width": 3},
+            marks=pytest.mark.exhaustive,
+        ),
         pytest.param("point", {"n": 16, "tag_width": 5}, marks=pytest.mark.exhaustive),
     ],
 )

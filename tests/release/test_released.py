@@ -23,6 +23,18 @@ from frftgen.hdl.stream.axi import axi_ports, axi_streams
 RECORD = Path(__file__).with_name("released.txt")
 PACKAGES = ("golden", "golden.fixed", "hdl", "sim", "host", "boards", "boards.litex", "cli")
 NEEDED = {"compress": {"length": 256, "sweep": "-0.4:0.4", "detect": True}}
+OPTIONAL = {
+    "frft+narrow": {"output_width": 16, "output_shift": 0, "tag_width": 40},
+    "frft+lanes": {"samples_per_clock": 2},
+    "frft+fixed": {"fixed_order": 0.5},
+    "frft+bus": {"bus": "axi-lite"},
+    "affine+sized": {"engine": "iterative", "variable_size": True},
+    "search+affine": {"mode": "affine", "tag_width": 4},
+    "zoom+narrow": {"output_width": 16, "output_shift": 0},
+    "point+fixed": {"fixed_order": 0.5},
+    "compress+real": {**NEEDED["compress"], "real": True, "output_width": 16, "output_shift": 0},
+}
+"""Options that add or move ports and fields."""
 
 
 def arguments(name, function):
@@ -66,8 +78,9 @@ def flags():
 
 
 def ports():
-    for core in CORES:
-        plan = make_plan(core, **NEEDED.get(core, {}))
+    plans = {core: make_plan(core, **NEEDED.get(core, {})) for core in CORES}
+    plans |= {name: make_plan(name.partition("+")[0], **each) for name, each in OPTIONAL.items()}
+    for core, plan in plans.items():
         for port, member in axi_ports(plan).items():
             yield f"port {core} {port} {member.flow.name} {member.shape}"
         for prefix, layout in axi_streams(plan).items():
@@ -77,19 +90,24 @@ def ports():
 def keys(source, value):
     for key, item in value.items():
         yield f"key {source} {key}"
-        if key in ("chirps", "peak"):
+        if key in ("chirps", "peak") and item:
             yield from keys(f"{source} {key}", item[0] if key == "chirps" else item)
 
 
 def json_keys(folder):
     np.save(folder / "in.npy", np.exp(0.02j * (np.arange(64) - 32) ** 2))
+    pulse = np.pad(np.exp(0.002j * (np.arange(512) - 256) ** 2), 2048)
+    np.save(folder / "pulse.npy", pulse + np.random.default_rng(0).normal(0, 0.1, len(pulse)))
     for verb, *words in (
         ("generate", "fft", "--n", 16, "-o", folder),
         ("run", "frft", folder / "in.npy", "--n", 64, "--order", 0.5),
+        ("run", "excise", folder / "pulse.npy"),
+        ("run", "compress", folder / "in.npy", "--length", 32, "--sweep=-0.3:0.3", "--detect"),
         ("noise", "frft", "--target", 60),
         ("synth", "fft", "--n", 16, "--device", "ecp5-25f", "--estimate"),
         ("choose", "fft", "--n", 16, "--sample-rate", "1M"),
         ("search", folder / "in.npy", "--n", 64, "--on", "golden"),
+        ("scan", folder / "pulse.npy", "--sample-rate", 1e6),
         ("demo", "--on", "model", "--plot", folder / "demo.png"),
     ):
         with contextlib.redirect_stdout(io.StringIO()) as output:

@@ -9,11 +9,7 @@ from verification.test_formal import exhaustive, expect_no_proof, sby
 from frftgen.golden.fixed import FftPlan
 
 BREAKS = {
-    "a third frame": (
-        "engine.store:FrameStore.elaborate",
-        " & ~full.bit_select(write_bank, 1)",
-        "",
-    ),
+    "settings lost": ("engine.store:FrameStore.elaborate", "~self.settings.valid & ", ""),
     "no padding": ("engine.store:FrameStore.elaborate", "Mux(padding, 0,", "Mux(0, 0,"),
     "size not clamped": ("engine.store:FrameStore._hold_settings", "asked > most", "0"),
     "a run starts early": ("engine.runner:Runner.elaborate", "self.whole | ~setting_up", "1"),
