@@ -12,13 +12,13 @@ from itertools import cycle, islice
 from typing import Any
 
 from frftgen.boards import estimate, synthesize
-from frftgen.boards.devices import DEVICES, ECP5
+from frftgen.boards.devices import DEVICES, ECP5, ICE40
 from frftgen.golden import FrftgenError
 from frftgen.golden.fixed import CorePlan
 from frftgen.golden.fixed.cores.registry import CORES, make_plan, plan_arguments, plan_type
 from frftgen.golden.fixed.options import options_of
 
-_MOST_LUTS = 12_000
+_MOST_LUTS = 15_000
 """Larger designs are drawn again, to keep the run short."""
 _PULSE = {"length": 40, "sweep": "-0.3:0.35"}
 
@@ -38,12 +38,13 @@ def _plan(core: str, rng: random.Random) -> CorePlan:
 
 
 def designs(rng: random.Random) -> Iterator[tuple[CorePlan, dict[str, Any]]]:
-    """Plans of each core in turn, with the arguments for a device."""
-    for core in cycle(CORES):
+    """Plans of each core and for each family in turn, with the arguments for a device."""
+    for core, family in zip(cycle(CORES), cycle((ECP5, ICE40)), strict=False):
+        devices = [each.name for each in DEVICES.values() if each.family == family]
         while True:
-            plan, device = _plan(core, rng), rng.choice(list(DEVICES.values()))
-            primitives = rng.choice([None, "ecp5"]) if device.family == ECP5 else None
-            target = {"device": device.name, "primitives": primitives}
+            plan = _plan(core, rng)
+            primitives = rng.choice([None, "ecp5"]) if family == ECP5 else None
+            target = {"device": rng.choice(devices), "primitives": primitives}
             if plan.samples_per_clock <= 4 and estimate(plan, **target).lut4 <= _MOST_LUTS:
                 yield plan, target
                 break
