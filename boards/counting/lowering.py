@@ -253,6 +253,7 @@ class _Lowering:
             write_address=read(writer.addr),
             address=read(port.addr),
             enable=enable,
+            asks_for_spram="spram" in memory.attributes,
             device=self._device,
         )
 

@@ -4,7 +4,7 @@ The costs are those of Yosys's libraries of memory cells, and of its pass ``memo
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 
 from ..capacity import capacity
@@ -136,12 +136,13 @@ def ram(
     write_address: Bits,
     address: Bits,
     enable: int | None,
+    asks_for_spram: bool,
     device: Device,
 ) -> list[int]:
     """The word that is read from a RAM. ``enable`` is None for a port with no clock."""
     cells = _cells(device, clocked=enable is not None)
     if capacity(device).spram and enable is not None and list(address) == list(write_address):
-        cells.append(_SPRAM)
+        cells = [replace(_SPRAM, cost=0)] if asks_for_spram else [*cells, _SPRAM]
     if layout := _cheapest(cells, depth, len(value), written=True):
         first = len(circuit.kinds)
         word = _read(circuit, layout, len(value), address, enable)

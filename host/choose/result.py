@@ -41,8 +41,11 @@ class Choice:
 
     @property
     def share(self) -> float:
-        """The part that it takes of the resource which it fills most. This is its cost."""
-        return max(self.estimate.shares.values())
+        """Its cost: the part that it takes of the resource which it fills most.
+
+        SPRAM is left out, since it is the cheapest place for a frame, however little it holds.
+        """
+        return max(share for name, share in self.estimate.shares.items() if name != "spram")
 
 
 @dataclass(frozen=True, kw_only=True)

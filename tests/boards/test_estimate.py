@@ -137,7 +137,7 @@ AGAINST_YOSYS = [
     ("affine", {"n": 64, "width": 11, "chirp": "cordic"}, "ecp5-45f", "ecp5"),
     ("fft", {"n": 16, "width": 11}, "ice40-hx8k", None),
     ("weighted", {"n": 64, "width": 13}, "ecp5-85f", None),
-    ("zoom", {"engine": "iterative", "n": 32, "width": 11}, "ice40-up5k", None),
+    ("frft", {"engine": "iterative", "n": 256, "width": 11}, "ice40-up5k", None),
 ]
 
 
@@ -152,7 +152,7 @@ def test_against_yosys(core, options, device, primitives):
     assert abs(guess.dsp - true.dsp) <= 1
     assert abs(guess.bram - true.bram) <= max(2, true.bram / 10)
     assert vars(true.capacity).items() <= vars(guess.capacity).items()
-    assert guess.fits == true.fits
+    assert (guess.spram, guess.fits) == (true.spram, true.fits)
 
 
 @pytest.mark.parametrize("core", CORES)

@@ -12,6 +12,7 @@ from frftgen.boards.devices import DEVICES
 from frftgen.cli import main
 from frftgen.golden import FrftgenError
 from frftgen.golden.fixed.cores.registry import make_plan
+from frftgen.hdl.cores.registry import build_core
 from frftgen.host import WholeChirp, choose_core, choose_for_chirp, run
 from frftgen.host.choose.pace import clocks_per_sample
 
@@ -113,9 +114,31 @@ def test_mistakes(job):
         choose_core("fft", **{"sample_rate": 1e6, **job})
 
 
+@pytest.mark.parametrize("engine", ["pipelined", "iterative"])
+def test_the_rate_is_that_of_the_core(engine, capsys):
+    pulse = ["--length", "24", "--sweep=-0.4:0.4", "--width", "8", "--engine", engine]
+    best = said(capsys, "choose", "compress", *pulse, "--sample-rate", "1k")["choices"][0]
+    core = build_core(make_plan("compress", length=24, sweep="-0.4:0.4", width=8, engine=engine))
+    pace = core.clocks_per_frame / core.plan.hop
+    assert best["samples_per_second"] == pytest.approx(best["clock_mhz"] * 1e6 / pace)
+
+
+def test_a_longer_block_serves_a_faster_stream():
+    job = {"length": 24, "sweep": "-0.4:0.4", "width": 8, "device": "ecp5-45f", "clock_mhz": 100}
+    assert choose_core("compress", sample_rate="60M", **job).choices[0].plan.n == 128
+
+
+def test_a_slow_stream_gets_the_iterative_engine():
+    found = choose_core("frft", n=1024, sample_rate="48k", sqnr_db=60)
+    assert found.device == "ice40-up5k" and found.choices[0].plan.engine == "iterative"
+
+
 PACES = [
     ("search", {"mode": "affine", "n": 32}, {"rate": [0.001, 0.002, 0.003]}, 3),
     ("search", {"mode": "unitary", "n": 16}, {"order": [0.5]}, 1),
+    ("search", {"mode": "affine", "n": 64, "engine": "iterative"}, {"rate": [0.001, 0.002]}, 2),
+    ("search", {"mode": "unitary", "n": 32, "engine": "iterative"}, {"order": [0.5]}, 1),
+    ("search", {"n": 16, "engine": "iterative", "clocks_per_butterfly": 1}, {"order": [0.5]}, 1),
     ("point", {"n": 64}, {"order": 0.7, "at": [0.5, 1.5, 2.5]}, 3),
     ("point", {"n": 64, "chirp": "recursive"}, {"order": 0.7, "at": [0.5]}, 1),
     ("zoom", {"n": 64}, {"order": 0.7}, 1),
