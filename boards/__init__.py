@@ -1,12 +1,12 @@
+# ruff: noqa: F405
 """Synthesis, bitstreams for boards, and the serial link to them."""
 
-from ._build import Bitstream, build
-from ._estimate import estimate
-from ._program import program
-from .boards import Board
-from .link import Link, connect
-from .report import CriticalPath, Estimate, Resources, SynthesisReport
-from .synth import synthesize
+from typing import TYPE_CHECKING
+
+from ..support.lazy import public_getattr
+
+if TYPE_CHECKING:
+    from ._public import *  # noqa: F403
 
 __all__ = [
     "Bitstream",
@@ -22,3 +22,9 @@ __all__ = [
     "program",
     "synthesize",
 ]
+
+__getattr__ = public_getattr(__name__, __all__)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -2,8 +2,7 @@
 
 import gc
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
 from amaranth import Module
@@ -15,6 +14,7 @@ from ..hdl.stream.axi import AxiCore
 from ..hdl.targets.cells import Multiplier
 from ..hdl.targets.ecp5 import Ecp5Target
 from ..hdl.targets.target import Target
+from ..support.collection import without_collection
 from .advice import advice
 from .capacity import RESOURCE_NAMES, capacity, guessed_mhz
 from .counting.lowering import lower, netlist_of
@@ -49,23 +49,6 @@ class _TooLarge(Exception):
     """Ends an elaboration."""
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Scanning Amaranth's objects for garbage would take as long as making them.
-
-    Freezing and unfreezing moves them to the oldest generation, which is seldom scanned.
-    """
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.unfreeze()
-        if enabled:
-            gc.enable()
-
-
 class Estimator:
     """Estimates of one design on any number of devices, which share its elaboration."""
 
@@ -88,7 +71,7 @@ class Estimator:
 
     def on(self, device: Device) -> Estimate:
         if device.synth not in self._usage:
-            with _without_collection():
+            with without_collection():
                 self._elaborate(None)
                 self._usage[device.synth] = pack(lower(self._netlist, device), device)
         usage, totals = vars(self._usage[device.synth]), vars(capacity(device))
@@ -113,7 +96,7 @@ class Estimator:
         """Elaborate the design, but give up once its products alone are too many for the device."""
         if self._netlist is None and not self._has_too_many_products(device):
             quiet = warnings.catch_warnings(action="ignore", category=UnusedElaboratable)
-            with _without_collection(), quiet:
+            with without_collection(), quiet:
                 with suppress(_TooLarge):
                     self._elaborate(device)
                 if self._netlist is None:

@@ -1,17 +1,23 @@
 """``frftgen synth``: the area and the clock of a core on an FPGA."""
 
+import atexit
+import gc
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
-from ..boards._estimate import estimate
-from ..boards.devices import DEVICES
-from ..boards.report import Estimate, SynthesisReport
-from ..boards.synth import synthesize
-from ..golden import FrftgenError
-from ..golden.fixed.cores.registry import plan_arguments
-from .options import add_core_options, plan_from
-from .output import note, print_json, print_table
-from .tool_options import add_tool_options, report_rows, steps, tool_keywords
+from ..support.collection import without_collection
+
+# These imports take most of the time of a small estimate.
+with without_collection():
+    from ..boards._estimate import estimate
+    from ..boards.devices import DEVICES
+    from ..boards.report import Estimate, SynthesisReport
+    from ..boards.synth import synthesize
+    from ..golden import FrftgenError
+    from ..golden.fixed.cores.registry import plan_arguments
+    from .options import add_core_options, plan_from
+    from .output import note, print_json, print_table
+    from .tool_options import add_tool_options, report_rows, steps, tool_keywords
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -30,6 +36,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> None:
+    # Python's last search for garbage, as it exits, would go through the whole design.
+    atexit.register(gc.freeze)
     plan = plan_from(args)
     report: Estimate | SynthesisReport
     with steps() as progress:

@@ -1,8 +1,9 @@
 # ruff: noqa: F405
 """Recordings through the cores: files, scaling, chirp search and word lengths."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from ..support.lazy import public_getattr
 
 if TYPE_CHECKING:
     from ._public import *  # noqa: F403
@@ -34,12 +35,7 @@ __all__ = [
     "smallest_width",
 ]
 
-
-def __getattr__(name: str) -> Any:
-    # SciPy takes a second to import, which a verb that needs only `units` should not wait for.
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module("._public", __name__), name)
+__getattr__ = public_getattr(__name__, __all__)
 
 
 def __dir__() -> list[str]:

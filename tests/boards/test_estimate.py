@@ -206,6 +206,6 @@ def test_mistakes(capsys, tmp_path):
         estimate("fft", device="ecp5-25f")
 
 
-def test_the_verb_does_not_wait_for_scipy():
-    code = "import sys, frftgen.cli.synth; sys.exit('scipy' in sys.modules)"
+def test_the_verb_imports_no_library_that_it_does_not_need():
+    code = "import sys, frftgen.cli.synth; sys.exit(bool({'scipy', 'serial'} & {*sys.modules}))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
