@@ -64,7 +64,8 @@ class BlockBuffer(wiring.Component):
         margin = self._matched.margin
         write_address = Signal(self._bits, init=margin)
         used = Signal(signed(self._bits + 2), init=margin)
-        closed, ready = Signal(), Signal(init=1)
+        closed = Signal()
+        ready = Signal(init=1)
         m.d.comb += self.i.ready.eq(ready)
         m.d.sync += [
             write_address.eq(write_address + push),
@@ -99,8 +100,12 @@ class BlockBuffer(wiring.Component):
         # The samples that are ready to leave, less one, so that the sign bit says "none".
         ahead = Signal(signed(self._bits + 2), init=-1)
         change = Signal(ahead.shape(), init=-1)
-        pop, started, ended, finished = Signal(), Signal(), Signal(), Signal()
-        block_end = delayed(m, pop & position(m, n, pop).last, reset=True, name="block_end")
+        pop = Signal()
+        started = Signal()
+        ended = Signal()
+        finished = Signal()
+        announced = position(m, n, pop)
+        block_end = delayed(m, pop & announced.last, reset=True, name="block_end")
         # The first sample brings the zeros before it. After each block, its overlap is read again.
         gained = Mux(started, 0, margin)
         again = block_end & ~finished
@@ -127,7 +132,8 @@ class BlockBuffer(wiring.Component):
         margin_bits = self._matched.margin.bit_length() - 1
         place = position(m, n, read)
         start = Signal(max(self._bits, n.bit_length()))
-        in_hop, early = Signal(init=1), Signal(init=1)
+        in_hop = Signal(init=1)
+        early = Signal(init=1)
         # With a short hop, the zeros before the stream reach into several blocks.
         starts_early = early & ~start[margin_bits:].any()
         m.d.sync += early.eq(starts_early)

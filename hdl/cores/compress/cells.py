@@ -68,7 +68,8 @@ class NoiseCells(wiring.Component):
         early = delayed(m, step, reset=True, name="step")
 
         real = delayed(m, self.valid, self.VALID_LEAD, reset=True, name="real")
-        newest = delayed(m, Mux(real, Cat(self.power, 1), 0), name="newest")
+        value = Mux(real, Cat(self.power, 1), 0)
+        newest, entering = two_clocks(m, value, early, interval=self._interval, name="newest")
         leaving = _delay_line(m, newest, plan.span, read=step, write=at[0], name="leading")
         known = delayed(m, has_leaving, _READ_LATENCY, name="has_leaving")
         leaving = delayed(m, Mux(known, leaving, 0), name="leaving")
@@ -82,7 +83,6 @@ class NoiseCells(wiring.Component):
         m.d.comb += marks.eq(word[bits:])
         peak = marks[3] & _beats_earlier(m, centre, at[1], start=marks[2])
 
-        entering = delayed(m, newest, name="entering")
         change = Signal(
             data.StructLayout({"total": signed(bits + 1), "count": signed(2)}), reset_less=True
         )
@@ -112,7 +112,8 @@ class NoiseCells(wiring.Component):
     def _steps(self, m: Module) -> tuple[Value, Value]:
         """A clock after each sample, and each of the steps that follow ``last``; the last step."""
         reach, interval = self._plan.reach, self._interval
-        flushing, extra = Signal(), Signal()
+        flushing = Signal()
+        extra = Signal()
         left = Signal(range(-1, reach), init=reach - 2)
         pause = Signal(range(-1, interval), init=interval - 2)
         m.d.comb += extra.eq(flushing & pause[-1])
@@ -131,7 +132,8 @@ class NoiseCells(wiring.Component):
         survives, and survivors are more than G apart.
         """
         guard = self._plan.guard
-        best, vacant = Signal(len(power), reset_less=True), Signal(init=1)
+        best = Signal(len(power), reset_less=True)
+        vacant = Signal(init=1)
         left = Signal(range(-1, guard), reset_less=True)
         replaced = vacant | (power > best)
         with m.If(restart):
@@ -144,6 +146,19 @@ class NoiseCells(wiring.Component):
         with m.If(step & replaced):
             m.d.sync += best.eq(power)
         return vacant
+
+
+def two_clocks(
+    m: Module, value: Value, valid: Value, *, interval: int, name: str
+) -> tuple[Value, Value]:
+    """``value``, one and two clocks after ``valid``. If there is time, one register gives both."""
+    if interval == 1:
+        first = delayed(m, value, name=name)
+        return first, delayed(m, first)
+    held = Signal(value.shape(), name=name, reset_less=True)
+    with m.If(valid):
+        m.d.sync += held.eq(value)
+    return held, held
 
 
 def _beats_earlier(m: Module, power: Value, step: Value, *, start: Value) -> Value:

@@ -19,7 +19,7 @@ from ...core import payload_layout
 from ...stream.counters import counter
 from ...targets.delays import delayed
 from ...targets.memories import ram, ram_latency
-from .cells import NoiseCells
+from .cells import NoiseCells, two_clocks
 from .divider import divide
 from .logarithm import logarithm, logarithm_latency
 
@@ -69,22 +69,25 @@ class Detector(wiring.Component):
             cells.last.eq(delayed(m, result.last, self._before_cells, name="last")),
             cells.power.eq(logarithm(m, plan, result.re, result.im)),
         ]
-        tag = Cat(cells.count.any(), cells.peak, (cells.centre - NOISE_OFFSET)[: bits + 1])
+        power = (cells.centre - NOISE_OFFSET)[: bits + 1]
+        tag = Cat(cells.o_last, cells.count.any(), cells.peak, power)
         mean, tag = divide(
             m, cells.o_valid, cells.total, cells.count, tag, bits=bits, interval=self._interval
         )
-        known, peak, power = tag[0], tag[1], tag[2:].as_signed()
         valid = delayed(m, cells.o_valid, bits, reset=True, name="mean_valid")
-        last = delayed(m, cells.o_last, bits, reset=True, name="mean_last")
+        last, known, peak, power = valid & tag[0], tag[1], tag[2], tag[3:].as_signed()
 
+        # The level and its threshold meet after the queue's latency.
         wait = self._queue_latency
-        level = delayed(m, Mux(known, power - mean, 0), wait, name="level")
+        level = delayed(m, Mux(known, power - mean, 0), wait - 1, name="early_level")
+        loading = delayed(m, valid, wait - 1, reset=True)
+        level, level_out = two_clocks(m, level, loading, interval=self._interval, name="level")
         eligible = delayed(m, known & peak, wait, name="eligible")
         detected = eligible & (level > self._threshold(m, valid, last))
         m.d.comb += [
-            self.o.valid.eq(delayed(m, valid, wait + 1, reset=True)),
-            self.o.p.last.eq(delayed(m, last, wait + 1, reset=True)),
-            self.o.p.level.eq(delayed(m, level, name="level_out")),
+            self.o.valid.eq(delayed(m, loading, 2, reset=True)),
+            self.o.p.last.eq(delayed(m, last, wait + 1, reset=True, name="verdict_last")),
+            self.o.p.level.eq(level_out),
             self.o.p.detected.eq(delayed(m, detected, name="detected")),
         ]
         return m

@@ -40,7 +40,9 @@ class Padder(wiring.Component):
         m = Module()
         plan, hop = self._plan, self._plan.hop
         tail = plan.n - plan.matched.margin - hop
-        taking, filling, in_tail = Signal(init=1), Signal(), Signal()
+        taking = Signal(init=1)
+        filling = Signal()
+        in_tail = Signal()
         # The beats left in the hop or the tail, less two, so that the sign bit marks the last.
         left = Signal(range(-1, max(hop, tail)), init=hop - 2)
         step, closing = self.o.valid & self.o.ready, left[-1]
@@ -89,7 +91,8 @@ class Trimmer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        dropping, delivered = Signal(), Signal()
+        dropping = Signal()
+        delivered = Signal()
         # The filter holds back its tail, so only the end of a stream leaves one result to come.
         owed = _balance(m, self.taken, self.valid, init=-2, most=self._capacity, name="owed")
         dropped = self.result & dropping

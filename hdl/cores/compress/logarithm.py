@@ -11,7 +11,6 @@ from ....golden.fixed.cores.compress.detector import (
 )
 from ...arith.products import multiply
 from ...targets.delays import delayed
-from ...targets.memories import ROM_LATENCY, rom
 
 _POWER_LATENCY = 3
 """The multipliers' two clocks, and the sum."""
@@ -20,11 +19,14 @@ _NORMALISING_SHIFTS = [_POWER_BITS >> k for k in range(1, _POWER_BITS.bit_length
 
 
 def logarithm_latency(plan: DetectorPlan) -> int:
-    return len(plan.shifts) + _POWER_LATENCY + len(_NORMALISING_SHIFTS) + ROM_LATENCY
+    return len(plan.shifts) + _POWER_LATENCY + len(_NORMALISING_SHIFTS)
 
 
 def logarithm(m: Module, plan: DetectorPlan, re: Value, im: Value) -> Value:
-    """The plan's ``logarithms`` of one sample a clock, ``logarithm_latency`` clocks later."""
+    """The plan's ``logarithms`` of one sample a clock, ``logarithm_latency`` clocks later.
+
+    The result comes from logic, so the caller registers it.
+    """
     parts, dropped = _narrowed(m, plan, [re, im])
     squares = (multiply(m, part, part, SQUARED_BITS)[:-1] for part in parts)
     power = delayed(m, sum(squares, Const(0, _POWER_BITS))[:_POWER_BITS], name="power")
@@ -36,12 +38,12 @@ def logarithm(m: Module, plan: DetectorPlan, re: Value, im: Value) -> Value:
         power = Mux(high, power[-kept:], power.shift_left(shift)[: len(power)][-kept:])
         power = delayed(m, power, name="normalised")
         exponent = delayed(m, Cat(high, exponent), name="exponent")
-    (fraction,) = rom(m, [MANTISSA_LOGS.tolist()], LOG_FRAC, power[:-1], name="mantissa_logs")
+    columns = (Cat(int(log) >> bit & 1 for log in MANTISSA_LOGS) for bit in range(LOG_FRAC))
+    fraction = Cat(Const.cast(column).bit_select(power[:-1], 1) for column in columns)
 
     dropped = delayed(m, dropped, _POWER_LATENCY + len(_NORMALISING_SHIFTS), name="dropped")
     whole = Mux(power[-1], exponent + (LOG_OF_ONE >> LOG_FRAC) + dropped.shift_left(1), 0)
-    whole = delayed(m, whole[: plan.log_bits - LOG_FRAC], ROM_LATENCY, name="octaves")
-    return Cat(fraction, whole)
+    return Cat(fraction, whole)[: plan.log_bits]
 
 
 def _narrowed(m: Module, plan: DetectorPlan, parts: list[Value]) -> tuple[list[Value], Value]:
