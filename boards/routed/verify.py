@@ -6,6 +6,7 @@ import numpy as np
 
 from ...golden.errors import FrftgenError
 from ...golden.fixed.plan import CorePlan
+from ...golden.fixed.stream.beats import Traffic
 from ...golden.fixed.stream.packing import first_difference
 from ...hdl.verilog.instance import timeout_clocks
 from ...sim.pins import SerialPins
@@ -18,6 +19,7 @@ from . import ecp5, ice40
 from .netlist import read_design
 
 _LEAST_FRAMES, _LEAST_SAMPLES = 2, 128
+_DRAWS = 32
 _NEVER_SECONDS = 1e9
 
 
@@ -49,8 +51,7 @@ def verify_at_pins(
     Raises:
         FrftgenError: With the first difference from the model, or the way in which the link failed.
     """
-    frames = max(_LEAST_FRAMES, _LEAST_SAMPLES // plan.n)
-    traffic = plan.random_traffic(np.random.default_rng(0), frames)
+    traffic = _test_traffic(plan)
     expected = plan.respond(traffic)
     with SerialPins(sources, top, bit) as pins:
         progress("simulating the routed design")
@@ -63,6 +64,13 @@ def verify_at_pins(
         except FrftgenError as error:
             raise FrftgenError(f"the routed design differs from the model: {error}") from None
     return len(expected["last"])
+
+
+def _test_traffic(plan: CorePlan) -> Traffic:
+    """The longest of some random draws, since short or small frames leave much of a RAM unused."""
+    rng, frames = np.random.default_rng(0), max(_LEAST_FRAMES, _LEAST_SAMPLES // plan.n)
+    draws = (plan.random_traffic(rng, frames) for _ in range(_DRAWS))
+    return max(draws, key=lambda traffic: len(traffic.samples["last"]))
 
 
 class _Line:

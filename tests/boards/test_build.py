@@ -136,8 +136,23 @@ def test_a_hung_core_fails_and_leaves_no_bitstream(tmp_path, monkeypatch):
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("row", ROWS)
 def test_the_designs_of_the_manual_equal_the_model_after_routing(row, tmp_path):
-    plan = make_plan(row, **ROWS[row].options)
+    plan = make_plan(ROWS[row].core, **ROWS[row].options)
     assert build(plan, board=ROWS[row].board, folder=tmp_path, verify=True).verified_beats
+
+
+@pytest.mark.exhaustive
+def test_a_design_in_spram_equals_the_model_until_a_write_mask_sticks(tmp_path):
+    plan, board = make_plan("fft", n=1024, width=8, engine="iterative"), BOARDS["icebreaker"]
+    bitstream = build(plan, board=board, folder=tmp_path, keep=tmp_path, verify=True)
+    assert bitstream.report.spram and bitstream.report.dsp
+    assert bitstream.verified_beats == 2 * plan.n
+
+    routed = json.loads((tmp_path / "routed.json").read_text())
+    for cell in routed["modules"]["top"]["cells"].values():
+        if cell["type"] == "ICESTORM_SPRAM":
+            cell["connections"]["MASKWREN_1"] = []
+    with pytest.raises(FrftgenError, match=r"beat \d+ is"):
+        verify_routed(plan, board, json.dumps(routed))
 
 
 def test_verify_asks_for_its_compiler_before_the_build(tmp_path, monkeypatch):

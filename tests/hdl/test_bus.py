@@ -35,6 +35,8 @@ OPTIONS = {
     "compress": {"n": 128, "length": 48, "sweep": "0.05:0.45", "real": True, "detect": True},
 }
 OTHERS = [with_bus(core, **OPTIONS.get(core, {})) for core in CORES if core != "affine"]
+SIZED = with_bus("frft", n=32, mode="unitary", engine="iterative", variable_size=True)
+OTHERS += [SIZED, with_bus("compress", **OPTIONS["compress"], engine="iterative")]
 EVERY_CORE = [AFFINE, *(pytest.param(plan, marks=pytest.mark.exhaustive) for plan in OTHERS)]
 
 
@@ -89,6 +91,11 @@ def test_complex_results_are_c_integers_and_the_other_streams_stay(core, options
         for port, member in plain.items()
         if port not in ("s_axis_tuser", "m_axis_tdata")
     }
+
+
+def test_a_variable_size_is_the_last_setting_and_starts_as_n():
+    settings = [(each.name, each.offset, each.reset) for each in RegisterMap(SIZED).settings]
+    assert settings == [("order", 16, 0), ("log2_size", 20, 5)]
 
 
 def test_the_identity_tells_cores_apart():
