@@ -97,6 +97,10 @@ def test_a_steady_source_at_the_stated_rate_is_never_held_up(length):
     simulate(core, source)
 
 
+def test_a_steady_source_gets_its_results_at_a_steady_delay(simulation):
+    check_a_steady_source(simulation)
+
+
 def simulate(design, bench):
     simulator = Simulator(design)
     simulator.add_clock(1e-6)

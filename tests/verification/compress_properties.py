@@ -175,7 +175,10 @@ class Blocks(Proof):
         self.always(~(stuck & self.past(stuck)), "a sample that is there leaves within a clock")
 
         self.always((place >= 0) & (place < n) & (stored >= 0) & (stored <= capacity + hop))
-        self.always((ahead >= 0) & (change >= 0) & (ahead + change == unread))
+        gaining = (change >= n - hop) & (place == 0)
+        self.always((ahead >= Mux(gaining, -1, 0)) & (change >= 0) & (ahead + change == unread))
+        self.whenever(own.rereading, Mux(block_end, ~own.ended, gaining) & own.started)
+        self.whenever(block_end & ~own.ended, own.rereading, "a block follows with no gap")
         self.whenever(self.past(stuck), (ahead > 0))
         self.whenever(~own.started, (stored == margin) & (place == 0) & ~read & (zeros == margin))
         self.always((own.used == kept) & (kept + push + i.ready <= capacity - 1 + ~i.ready))

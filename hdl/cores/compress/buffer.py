@@ -104,13 +104,17 @@ class BlockBuffer(wiring.Component):
         started = Signal()
         ended = Signal()
         finished = Signal()
+        # `ahead` gains the overlap two clocks after a block ends. This covers those clocks.
+        rereading = Signal()
         announced = position(m, n, pop)
         block_end = delayed(m, pop & announced.last, reset=True, name="block_end")
         # The first sample brings the zeros before it. After each block, its overlap is read again.
         gained = Mux(started, 0, margin)
         again = block_end & ~finished
+        # By then the last sample counts in `ahead`.
+        is_ending = ended | delayed(m, ending, 2, reset=True, name="ending")
         m.d.comb += [
-            pop.eq(~ahead[-1] & self.has_room),
+            pop.eq((~ahead[-1] | rereading) & self.has_room),
             finished.eq(block_end & ended & ahead[-1]),
             self.o.valid.eq(delayed(m, pop, reset=True, name="valid")),
         ]
@@ -118,8 +122,8 @@ class BlockBuffer(wiring.Component):
             change.eq(Mux(again, Mux(push, overlap, overlap - 1), Mux(push, gained, -1))),
             ahead.eq(add(ahead, change, ~pop)),
             started.eq((started | push) & ~finished),
-            # By then the last sample counts in `ahead`.
-            ended.eq((ended | delayed(m, ending, 2, reset=True, name="ending")) & ~finished),
+            ended.eq(is_ending & ~finished),
+            rereading.eq(pop & announced.last & ~is_ending | again),
         ]
         return finished
 
