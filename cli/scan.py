@@ -2,21 +2,22 @@
 
 import argparse
 import json
-import shlex
 import sys
 from contextlib import ExitStack
 from dataclasses import asdict
 
-from ..golden.fixed.options import flag
-from ..host.scan import Focus, Train
+from ..host.choose import Shortlist, choose_for_chirp
+from ..host.scan import Train, WholeChirp
 from ..host.scan.digits import quantity
 from ..host.scan.survey import Scan
+from .choose import add_device_option, shortlist_keys, shortlist_text
 from .file_options import add_file_options, open_file
 from .options import add_json_option
 from .output import note
+from .scan_commands import KEYS, Suggestion, suggestions
 
 _MOST_LINES = 20
-_TITLES = ("count", "period", "first at", "duration", "from", "to", "rate", "SNR", "")
+_TITLES = ("count", "period", "at", "duration", "from", "to", "rate", "top SNR", "")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="every chirp, as .csv, .npy or .mat, or as SigMF annotations in a .sigmf-meta",
     )
     parser.add_argument("--plot", metavar="PNG", help="draw the chirps on a spectrogram")
+    add_device_option(parser, "list the cores that handle the strongest chirps on it")
     add_json_option(parser)
 
 
@@ -40,44 +42,49 @@ def execute(args: argparse.Namespace) -> None:
                 "no sample rate is known, so times are in samples and frequencies in cycles a "
                 "sample: give --sample-rate"
             )
+        designs = _designs(scan, args.device) if args.device else None
+        scan.notes += designs.notes if designs else ()
         for text in scan.notes:
             note(text)
-        command = _command(args, scan.focus) if scan.focus else None
-        (_print_json if args.json else _print_summary)(scan, command)
+        (_print_json if args.json else _print_summary)(scan, suggestions(args, scan), designs)
 
 
-def _command(args: argparse.Namespace, focus: Focus) -> str:
-    """The ``run`` command that focuses the strongest chirp, reading the file as the scan did."""
-    reading = argparse.ArgumentParser()
-    add_file_options(reading)
-    words = ["frftgen", "run", "frft", "./" * args.file.startswith("-") + args.file]
-    for name, default in vars(reading.parse_args(["FILE"])).items():
-        if name != "file" and (value := getattr(args, name)) != default:
-            text = f"{value:.12g}" if isinstance(value, float) else str(value)
-            words += [flag(name)] if value is True else [flag(name), text]
-    if focus.channel is not None:
-        words += ["--channel", str(focus.channel)]
-    words += ["--n", str(focus.n), "--offset", str(focus.offset), "--frames", "1"]
-    return shlex.join([*words, f"--order={focus.order}", "--on", "verilator"])
+def _designs(scan: Scan, device: str) -> Shortlist:
+    """The designs for a stream of the strongest train's chirps, at the recording's sample rate."""
+    if scan.focus is None:
+        return Shortlist(
+            choices=(), device=device, problem="there is no chirp to choose a core for"
+        )
+    return choose_for_chirp(
+        scan.trains[0].typical,
+        n=scan.focus.n,
+        sample_rate=scan.sample_rate,
+        device=device,
+        real=scan.real,
+    )
 
 
-def _print_json(scan: Scan, command: str | None) -> None:
+def _print_json(scan: Scan, suggested: list[Suggestion], designs: Shortlist | None) -> None:
     """The chirps go out one at a time, since a long recording has millions."""
     head = {
         "samples": scan.length,
         "sample_rate_hz": scan.sample_rate,
         "notes": scan.notes,
         "focus": scan.focus and asdict(scan.focus),
-        "command": command,
+        **dict.fromkeys(KEYS),
+        **{each.key: each.command for each in suggested},
+        **(shortlist_keys(designs) if designs else {}),
         "trains": [asdict(train) for train in scan.trains],
     }
+    if designs and designs.problem:
+        note(designs.problem)
     sys.stdout.write(json.dumps({**head, "chirps": []}).removesuffix("]}"))
     for k, chirp in enumerate(scan.chirps()):
         sys.stdout.write(", " * bool(k) + json.dumps(vars(chirp)))
     print("]}")
 
 
-def _print_summary(scan: Scan, command: str | None) -> None:
+def _print_summary(scan: Scan, suggested: list[Suggestion], designs: Shortlist | None) -> None:
     timed = scan.sample_rate is not None
     if scan.trains:
         rows = [_TITLES, *(_cells(train, timed) for train in scan.trains[:_MOST_LINES])]
@@ -92,11 +99,10 @@ def _print_summary(scan: Scan, command: str | None) -> None:
     if unlisted := sum(train.count for train in scan.trains[_MOST_LINES:]):
         summary += f" The weakest {unlisted} are not shown: -o and --json give every chirp."
     print(summary)
-    if scan.focus is not None:
-        print(
-            f"\nThe strongest suits --n {scan.focus.n} and order {scan.focus.order}. "
-            f"This focuses it on the Verilog, at position {scan.focus.position}:\n\n    {command}"
-        )
+    if designs is not None:
+        print(f"\n{shortlist_text(designs)}")
+    for each in [] if designs and designs.choices else suggested:
+        print(f"\n{each.text}\n\n    {each.command}")
 
 
 def _cells(train: Train, timed: bool) -> tuple[str, ...]:
@@ -110,11 +116,17 @@ def _cells(train: Train, timed: bool) -> tuple[str, ...]:
     return (
         str(train.count),
         period,
-        quantity(train.start_s, chirp.time_error_s, s),
+        quantity(chirp.start_s, chirp.time_error_s, s),
         quantity(chirp.duration_s, chirp.time_error_s, s),
-        quantity(chirp.start_hz, chirp.frequency_error_hz, hz),
-        quantity(chirp.end_hz, chirp.frequency_error_hz, hz),
+        *(quantity(end, _end_error(chirp, end), hz) for end in (chirp.start_hz, chirp.end_hz)),
         quantity(chirp.rate_hz_per_s, chirp.rate_error_hz_per_s, hz_per_s),
         f"{round(train.snr_db)} dB",
-        "curved" * chirp.curved,
+        ", ".join(["curved"] * chirp.curved + ["diffuse"] * chirp.diffuse),
     )
+
+
+def _end_error(chirp: WholeChirp, frequency: float) -> float:
+    """A sweep over octaves has its stated error at its high end, and far less at its low one."""
+    if not chirp.curved:
+        return chirp.frequency_error_hz
+    return min(chirp.frequency_error_hz, max(abs(frequency) / 4, 1 / chirp.duration_s))

@@ -10,9 +10,11 @@ import scipy.fft
 
 from ...golden.frames import Complex
 from ..framing import Samples
-from .background import Mask, Signal
-from .pursuit import Report, find_sweeps
+from .background import Mask, Signal, power
+from .pursuit import FAINTEST, Report, find_sweeps
+from .remarks import Remarks
 from .sweep import Sweep, join, split_at_band_edges
+from .wild import WILD_RATIO, remove_wild
 
 SHORTEST = 40
 """Samples in the shortest chirp. A modulated carrier has many stretches that are shorter."""
@@ -26,8 +28,11 @@ _SILENCE = 32
 """This many equal samples in a row are digital silence."""
 
 
-def scan_samples(samples: Samples, real: bool, report: Report) -> Iterator[Sweep]:
+def scan_samples(
+    samples: Samples, real: bool, report: Report, remarks: Remarks | None = None
+) -> Iterator[Sweep]:
     """Yield the chirps in order of their starts. ``report`` is told of the samples done."""
+    remarks = remarks or Remarks()
     count = -(-samples.length // _BLOCK)
     # Equal blocks leave no short last one, whose background would be poorly known.
     cuts = [k * samples.length // count // 2 * 2 for k in range(count)] + [samples.length]
@@ -37,12 +42,13 @@ def scan_samples(samples: Samples, real: bool, report: Report) -> Iterator[Sweep
     for low, high in pairwise(cuts):
         first = max(low - _MARGIN, 0)
         part = slice(max(low - first - _GUARD, 0) // step, (high - first + _GUARD) // step)
-        found = _block_sweeps(
-            samples.read(first, high + _MARGIN - first),
-            real,
-            part,
-            partial(_report_share, report, low, high),
-        )
+        block = samples.read(first, high + _MARGIN - first)
+        sounding, found = _sounding(block), []
+        if (scaled := _scaled(block, first, range(low, high), remarks)) is not None:
+            x = _positive_half(scaled) if real else scaled.astype(np.complex64)
+            del block, scaled
+            share = partial(_report_share, report, low, high)
+            found = find_sweeps(x, sounding[::step], real, part, share)
         found = [sweep.shifted(first / step) for sweep in found]
         # A chirp across a cut is found in both blocks, and is joined like any other two pieces.
         found = join(held + [s for s in found if s.stop > low / step and s.start < high / step])
@@ -61,23 +67,37 @@ def _report_share(report: Report, low: int, high: int, share: float) -> None:
     report(low + share * (high - low))
 
 
-def _block_sweeps(block: Complex, real: bool, part: slice, report: Report) -> list[Sweep]:
+def _scaled(block: Complex, first: int, own: range, remarks: Remarks) -> Complex | None:
+    """A block with no DC, no wild samples and a peak of 1, or None if nothing is in it.
+
+    It begins at sample ``first``, and remarks are made on the samples ``own``.
+    """
     if len(block) < SHORTEST:
-        return []
-    sounding = _sounding(block)
+        return None
     # A mean would spread one strong pulse over the whole block, and bury a faint echo.
-    some = block[:: 1 + 2 * (len(block) >> 15)]
-    block = block - complex(np.median(some.real), np.median(some.imag))
-    peak = float(np.abs(block.view(np.float64)).max())
+    some = slice(None, None, 1 + 2 * (len(block) >> 15))
+    block = block - complex(np.median(block[some].real), np.median(block[some].imag))
+    places, magnitudes = remove_wild(block)
+    parts = np.abs(block.view(np.float64))
+    peak = float(parts.max())
     if peak < np.finfo(np.float64).tiny:
-        return []
+        return None
+    wild = [
+        place for place in (first + places[magnitudes > WILD_RATIO * peak]).tolist() if place in own
+    ]
+    if wild and not remarks.wild_count:
+        remarks.first_wild = wild[0]
+    remarks.wild_count += len(wild)
     block /= peak
-    if real:
-        return find_sweeps(_positive_half(block), sounding[::2], real, part, report)
-    return find_sweeps(block.astype(np.complex64), sounding, real, part, report)
+    # The rounding errors of a signal that has no noise are far lower than this.
+    if remarks.too_loud is None and 1e-24 < np.median(power(block[some])) < FAINTEST:
+        remarks.too_loud = first + int(parts.argmax()) // 2
+    return block
 
 
 def _sounding(block: Complex) -> Mask:
+    if len(block) < 2:
+        return np.zeros(len(block), bool)
     starts = np.arange(0, len(block) - 1, _SILENCE)
     moves = np.logical_or.reduceat(block[1:] != block[:-1], starts)
     return np.append(np.repeat(moves, _SILENCE), moves[-1])[: len(block)]
@@ -103,4 +123,5 @@ def _at_full_rate(sweep: Sweep) -> Sweep:
         centre=2 * sweep.centre,
         rate_error=sweep.rate_error / 4,
         time_error=2 * sweep.time_error,
+        spread=2 * sweep.spread,
     )

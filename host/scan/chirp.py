@@ -27,32 +27,41 @@ class WholeChirp:
     curved: bool
     time_error_s: float
     frequency_error_hz: float
+    """At the end where it is larger."""
     rate_error_hz_per_s: float
+    diffuse: bool = False
+    """Many paths have smeared it into a band of noise that moves. Its values are the crest's."""
 
 
-def describe(sweep: Sweep, sample_rate: float) -> WholeChirp:
-    ends, rate_error = sweep.frequencies[[0, -1]], sweep.rate_error
+def describe(sweep: Sweep, sample_rate: float, *, real: bool) -> WholeChirp:
+    ends, rate_error = [sweep.frequencies.item(end) for end in (0, -1)], sweep.rate_error
     if sweep.is_curved:
         # Which line fits a curve best depends on how its parts are weighted.
         rate_error = min(max(rate_error, 0.02 * abs(sweep.rate)), 0.1 * abs(sweep.rate))
-        steepest = max(abs(sweep.end_rate(0)), abs(sweep.end_rate(-1)))
-        frequency_error = hypot(steepest * sweep.time_error, 1 / sweep.length)
+        errors = [
+            hypot(sweep.end_rate(end) * sweep.time_error, 1 / sweep.length) for end in (0, -1)
+        ]
     else:
-        ends = sweep.frequency(sweep.centre) + sweep.rate * (sweep.times[[0, -1]] - sweep.centre)
-        frequency_error = hypot(sweep.rate * sweep.time_error, rate_error * sweep.length / 2)
+        if not sweep.is_bent:
+            middle = sweep.frequency(sweep.centre)
+            ends = [middle + sweep.rate * (t - sweep.centre) for t in (sweep.start, sweep.stop)]
+        errors = 2 * [hypot(sweep.rate * sweep.time_error, rate_error * sweep.length / 2)]
+    if real:
+        ends = [min(max(end, 0), 0.5) for end in ends]
     time_error = sweep.time_error / sample_rate
-    frequency_error, rate_error = frequency_error * sample_rate, rate_error * sample_rate**2
+    frequency_error, rate_error = max(errors) * sample_rate, rate_error * sample_rate**2
     return WholeChirp(
         start_s=_rounded(sweep.start / sample_rate, time_error),
         duration_s=_rounded(sweep.length / sample_rate, time_error),
-        start_hz=_rounded(ends[0] * sample_rate, frequency_error),
-        end_hz=_rounded(ends[1] * sample_rate, frequency_error),
+        start_hz=_rounded(ends[0] * sample_rate, errors[0] * sample_rate),
+        end_hz=_rounded(ends[1] * sample_rate, errors[1] * sample_rate),
         rate_hz_per_s=_rounded(sweep.rate * sample_rate**2, rate_error),
         snr_db=_rounded(10 * log10(sweep.snr), 1),
         curved=sweep.is_curved,
         time_error_s=_rounded(time_error, time_error),
         frequency_error_hz=_rounded(frequency_error, frequency_error),
         rate_error_hz_per_s=_rounded(rate_error, rate_error),
+        diffuse=sweep.spread > 0,
     )
 
 

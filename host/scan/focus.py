@@ -1,4 +1,4 @@
-"""The frame and the order at which the ``frft`` core focuses a chirp."""
+"""The frame and the settings with which the ``frft`` and ``affine`` cores focus a chirp."""
 
 from dataclasses import dataclass
 from math import ceil, log2, log10
@@ -7,12 +7,15 @@ import numpy as np
 
 from ...golden.fixed.plan import MAX_N, MIN_N
 from ..search.units import chirp_to_peak
-from .sweep import Sweep
+from .sweep import Sweep, wrapped
 
 
 @dataclass(frozen=True, kw_only=True)
 class Focus:
-    """Settings for ``run("frft", ..., frames=1)`` that focus one chirp into a peak."""
+    """Settings for ``run("frft", ..., frames=1)`` that focus one chirp into a peak.
+
+    ``run("affine", ...)`` does so too, with ``rate`` and from ``affine_offset``.
+    """
 
     n: int
     offset: int
@@ -21,6 +24,13 @@ class Focus:
     """Where the peak falls, in output samples from the centre."""
     channel: int | None = None
     """The channel to read, if the scan took one of two."""
+    mode: str = "exact"
+    """The cheaper mode of ``frft`` that focuses it."""
+    rate: float = 0.0
+    """In cycles per sample squared."""
+    affine_offset: int = 0
+    bin: int = 0
+    """Where the peak of ``affine`` falls, in bins from the centre."""
 
 
 def focus_on(sweep: Sweep, length: int, channel: int | None) -> Focus:
@@ -39,11 +49,22 @@ def focus_on(sweep: Sweep, length: int, channel: int | None) -> Focus:
     shifts = np.arange(-(n // 16), n // 16 + 1)
     offsets = np.clip(centred + shifts, 0, length - n)
     middle = sweep.frequency(centred + n // 2) + rate * (offsets - centred)
-    order, positions = chirp_to_peak(rate, (middle + 0.5) % 1 - 0.5, n=n, sample_rate=1)
-    best = int((np.abs(positions - np.rint(positions)) + 2 * np.abs(shifts) / n).argmin())
+    order, positions = chirp_to_peak(rate, wrapped(middle), n=n, sample_rate=1)
+    bins = wrapped(middle) * n
+    best, affine_best = (
+        int((np.abs(places - np.rint(places)) + 2 * np.abs(shifts) / n).argmin())
+        for places in (positions, bins)
+    )
     offset, position = int(offsets[best]), positions[best]
-    # A peak is about 4/n wide in order.
+    # A peak is about 4/n wide in order, and 4/n² in rate.
     rounded = round(float(order), ceil(log10(4 * n)))
     return Focus(
-        n=n, offset=offset, order=rounded, position=round(float(position)), channel=channel
+        n=n,
+        offset=offset,
+        order=rounded,
+        position=round(float(position)),
+        channel=channel,
+        rate=round(float(rate), ceil(log10(8 * n**2))),
+        affine_offset=int(offsets[affine_best]),
+        bin=(round(float(bins[affine_best])) + n // 2) % n - n // 2,
     )

@@ -11,6 +11,7 @@ from ..framing import Samples
 from ..plots import figure
 from .background import hann, power
 from .sweep import Sweep
+from .wild import remove_wild
 
 MOST_DRAWN = 2000
 
@@ -65,6 +66,7 @@ def _spectrogram(
     levels = np.zeros((len(starts), bins), np.float32)
     for k, first in enumerate(starts):
         block = samples.read(int(first), frames * size)
+        remove_wild(block := block.astype(np.complex128))
         block = block[: len(block) // size * size].reshape(-1, size)
         mean = power(scipy.fft.fft(block * hann(size), bins)).mean(axis=0)
         levels[k] = 10 * np.log10(mean + 1e-300)

@@ -23,6 +23,8 @@ _SIZES = (64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 65536)
 _REAL_SIZES = tuple(size // 2 for size in _SIZES)
 """A real signal is scanned at half of its sample rate."""
 _BATCH_SAMPLES = 1 << 15
+_LEAST_BATCH = 4
+"""The FFT takes this many frames in the time of about two."""
 _PROBES = 16
 _SMALLEST_LIMITED = 256
 _NEIGHBOURS = np.arange(4, 49)
@@ -66,7 +68,11 @@ def _frames(length: int, real: bool) -> Iterator[tuple[int, NDArray]]:
 
 
 def _tested(x: Signal, size: int, starts: NDArray, *, limited: bool = False) -> list[NDArray]:
-    frames, step, found = sliding_window_view(x, size), max(1, _BATCH_SAMPLES // size), []
+    frames, step, found = (
+        sliding_window_view(x, size),
+        max(_LEAST_BATCH, _BATCH_SAMPLES // size),
+        [],
+    )
     for first in range(0, len(starts), step):
         batch = frames[starts[first : first + step]]
         lines = _lines(_limited(batch) if limited else batch)
@@ -96,20 +102,28 @@ def _lines(frames: Signal) -> NDArray:
     totals = power(frames).sum(axis=1) + _TINY
     frames = frames * (totals**-0.5)[:, None]
 
-    products = frames[:, lag:] * frames[:, :-lag].conj()
-    tones = np.abs(scipy.fft.fft(products, scipy.fft.next_fast_len(2 * (size - lag))))
+    products = np.zeros((len(frames), scipy.fft.next_fast_len(2 * (size - lag))), np.complex64)
+    np.multiply(frames[:, lag:], frames[:, :-lag].conj(), out=products[:, : size - lag])
+    tones = np.abs(scipy.fft.fft(products, overwrite_x=True))
     # Anything steady lands about bin 0. A chirp as slow as that is left to a longer frame.
     rates = _summits(tones, tones[:, 2:-1].argmax(axis=1) + 2) / lag
 
-    t = np.arange(size) - size // 2
-    frames *= phasors(rates[:, None] * (-0.5 * t * t))
-    magnitudes = np.abs(scipy.fft.fft(frames, bins))
+    dechirped = np.zeros((len(frames), bins), np.complex64)
+    # The chirp is even, so half of it serves the frame.
+    half = phasors(rates[:, None] * (-0.5 * np.arange(size // 2 + 1) ** 2))
+    np.multiply(frames[:, : size // 2], half[:, :0:-1], out=dechirped[:, : size // 2])
+    np.multiply(
+        frames[:, size // 2 :], half[:, : size - size // 2], out=dechirped[:, size // 2 : size]
+    )
+    magnitudes = np.abs(scipy.fft.fft(dechirped, overwrite_x=True))
     peaks = magnitudes.argmax(axis=1)
     rows = np.arange(len(frames))
     heights = magnitudes[rows, peaks] ** 2 / size
     reach = _NEIGHBOURS[_NEIGHBOURS < bins // 2]
-    sides = [magnitudes[rows[:, None], (peaks[:, None] + way * reach) % bins] for way in (-1, 1)]
-    beside = (sides[0] ** 2 + sides[1] ** 2) / (2 * size)
+    far = int(reach[-1])
+    circle = np.concatenate([magnitudes[:, -far:], magnitudes, magnitudes[:, :far]], axis=1)
+    around = sliding_window_view(circle, 2 * far + 1, axis=1)[rows, peaks] ** 2
+    beside = (around[:, far + reach[0] :] + around[:, far - reach[0] :: -1]) / (2 * size)
     sweeps = np.abs(rates) * size**2
     swept = reach <= np.maximum(sweeps, 8)[:, None]
     count = swept.sum(axis=1)

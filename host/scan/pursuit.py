@@ -9,6 +9,7 @@ from math import sqrt
 import numpy as np
 
 from .background import Mask, Signal, Spectrum, Tones, noise_spectrum, power, whiten
+from .diffuse import with_diffuse
 from .proposals import probe, propose
 from .sweep import Sweep, continues, rate_bound, wrapped
 from .tails import propose_tail
@@ -26,7 +27,7 @@ _BUCKET = 512
 _NODES = np.linspace(0, 1, 17)
 _MIN_WHITENED = 1024
 """Fewer samples than this give no useful measure of the background."""
-_FAINTEST = 1e-11
+FAINTEST = 1e-11
 """The least power that is followed, over the block's peak. Rounding is not far below it."""
 _SIMULTANEOUS_RANGE = 1e-6
 """The least power that is reported beside a chirp that sounds at the same time."""
@@ -42,9 +43,10 @@ def find_sweeps(x: Signal, sounding: Mask, real: bool, part: slice, report: Repo
         part: Where to look. A chirp that sounds there is followed beyond it.
         report: Told, now and then, roughly what share of the work is done.
     """
-    faintest = _FAINTEST * float(power(x).max())
+    faintest = FAINTEST * float(power(x).max())
     x, gain, comb = _without_background(x, sounding, real)
-    pursuit = _Pursuit(x, noise_spectrum(x, sounding), Band(not real, gain), faintest)
+    whole, noise = x.copy(), noise_spectrum(x, sounding)
+    pursuit = _Pursuit(x, noise, Band(not real, gain), faintest)
     wanted = np.zeros(len(x), bool)
     wanted[part] = True
     for done, due in pairwise(_SHARES):
@@ -55,15 +57,15 @@ def find_sweeps(x: Signal, sounding: Mask, real: bool, part: slice, report: Repo
             pursuit.take(proposals[first : first + _BATCH], wanted)
         if not wanted.any():
             break
-    if not pursuit.sweeps:
-        return []
-    # With the chirps gone, the noise shows even where they sounded all the time.
-    noise = noise_spectrum(x, sounding)
-    return [
+    if pursuit.sweeps:
+        # With the chirps gone, the noise shows even where they sounded all the time.
+        noise = noise_spectrum(x, sounding)
+    sweeps = [
         replace(sweep, snr=sweep.power / max(_median(noise.at(sweep.frequencies)), faintest))
         for sweep in pursuit.sweeps
         if comb is None or not _is_ghost(sweep, pursuit.sweeps, comb)
     ]
+    return with_diffuse(sweeps, whole, x, noise, faintest)
 
 
 def _without_background(
@@ -119,7 +121,7 @@ def _is_mostly_chirps(x: Signal, sounding: Mask, real: bool) -> bool:
 
 
 def _median(values: np.ndarray) -> float:
-    return float(np.sort(values)[len(values) // 2])
+    return float(sorted(values.tolist())[len(values) // 2])
 
 
 @dataclass(frozen=True)
@@ -144,12 +146,16 @@ class _Pursuit:
         """Try each proposal, and mark the samples that change in ``changed``."""
         x, self._changed = self._x, changed
         for start, size, frequency, rate, energy in proposals.tolist():
+            # Most proposals were part of a chirp that has since been subtracted.
+            frame = x[start : start + size]
+            if energy < self._faintest * size or np.vdot(frame, frame).real < energy / 2:
+                continue
             line = Track.line(start, size, frequency, rate)
-            if energy < self._faintest * size or self._is_known(line, energy / size, proposed=True):
+            if self._is_known(line, energy / size, proposed=True):
                 continue
             dechirped = line.dechirp(x)
             if abs(dechirped.sum()) ** 2 < energy * size / 2:
-                continue  # It was part of a chirp that has since been subtracted.
+                continue
             if (track := follow(x, line, dechirped, self._band)) is None:
                 continue
             evidence = Evidence.of(x, track)
@@ -164,7 +170,7 @@ class _Pursuit:
                 self._keep(track, sweep)
                 for way, edge in ((-1, envelope[0]), (1, envelope[-1])):
                     # An end that is both sharp and clear of the noise is a true end.
-                    is_sharp = abs(edge) ** 2 > sweep.power / 4
+                    is_sharp = abs(complex(edge)) ** 2 > sweep.power / 4
                     if sweep.span < 0.7 and not (is_sharp and sweep.clarity * track.length > 300):
                         self._take_tails(track, sweep, way)
 
@@ -188,7 +194,8 @@ class _Pursuit:
             track, sweep = tail, piece
 
     def _background(self, track: Track) -> float:
-        return float(self._noise.at(track.frequency(track.start + track.length * _NODES)).mean())
+        levels = self._noise.at(track.frequency(track.start + track.length * _NODES))
+        return sum(levels.tolist()) / len(levels)
 
     def _subtract(self, evidence: Evidence, envelope: Signal) -> None:
         held = slice(evidence.track.start, evidence.track.stop)
@@ -235,7 +242,7 @@ def _sweep(evidence: Evidence, envelope: Signal) -> Sweep:
     frequencies = track.frequency(times - 0.5)
     weights = power(envelope[(_NODES * (length - 1)).astype(int)]).astype(float)
     level = float(np.vdot(envelope, envelope).real) / length
-    centre = float(weights @ times / weights.sum())
+    centre = float(weights.dot(times)) / sum(weights.tolist())
     rate = 2 * track.terms[2] / track.scale**2
     if track.degree > 2:
         # Fitting a parabola to the phase weights the frequencies by a parabola too.
@@ -243,7 +250,7 @@ def _sweep(evidence: Evidence, envelope: Signal) -> Sweep:
         t = times - focus @ times / focus.sum()
         rate = float(focus * t @ frequencies / (focus @ t**2))
     clarity = level / max(evidence.beside(16)[0], 1e-12 * level)
-    is_tapered = min(weights[0], weights[-1]) < level / 4
+    is_tapered = min(weights.item(0), weights.item(-1)) < level / 4
     return Sweep(
         times,
         frequencies,

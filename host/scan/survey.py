@@ -24,6 +24,8 @@ from .blocks import SHORTEST, scan_samples
 from .chirp import WholeChirp, describe
 from .focus import Focus, focus_on
 from .plot import MOST_DRAWN, save_plot
+from .rehearsal import rehearsed
+from .remarks import Remarks
 from .stereo import Channel, has_no_imaginary_part, microphone
 from .sweep import Sweep
 from .trains import Train, Trains
@@ -46,6 +48,8 @@ class ScanResult:
     """In Hz. If it is not known, times are in samples and frequencies in cycles a sample."""
     notes: list[str]
     """What was assumed: tell the user."""
+    real: bool = False
+    """Whether the samples were taken as real."""
 
 
 def scan_recording(
@@ -78,6 +82,7 @@ def scan_recording(
             focus=scan.focus,
             sample_rate=scan.sample_rate,
             notes=scan.notes,
+            real=scan.real,
         )
 
 
@@ -107,34 +112,48 @@ class Scan:
             check_plot_path(plot)
         self.sample_rate, self.notes = sample_rate, list(recording.notes) if recording else []
         samples, real, channel = self._interpret(signal)
-        self.length = samples.length
+        self.length, self.real = samples.length, bool(real)
         if self.length < SHORTEST:
             self.notes.append(f"only {self.length} samples: a chirp has at least {SHORTEST}")
 
         self._table = Table(stack.enter_context(tempfile.TemporaryFile()), _RECORD)
-        trains = Trains()
+        trains, remarks, diffuse = Trains(), Remarks(), 0
         drawn: list[tuple[float, int, Sweep]] = []
         with progress(self.length, "Scanning", unit="sample") as bar:
             bar.unit_scale = True
-            for sweep in scan_samples(samples, real, lambda done: bar.update(int(done) - bar.n)):
-                chirp = describe(sweep, sample_rate or 1)
+            sweeps = scan_samples(
+                samples, real, lambda done: bar.update(int(done) - bar.n), remarks
+            )
+            for sweep in sweeps:
+                chirp = describe(sweep, sample_rate or 1, real=real)
+                diffuse += chirp.diffuse
                 self._table.append(np.array([tuple(vars(chirp).values())], _RECORD))
                 trains.add(chirp, sweep)
                 if plot is not None:
                     keep = heapq.heappush if len(drawn) < MOST_DRAWN else heapq.heappushpop
                     keep(drawn, (sweep.snr * sweep.length, len(self._table), sweep))
         self.count, self.trains = len(self._table), trains.finish()
-        self.focus = focus_on(trains.strongest, self.length, channel) if trains.strongest else None
+        self.notes += remarks.notes()
+        if diffuse:
+            which = "one sweep is" if diffuse == 1 else f"{diffuse} sweeps are"
+            self.notes.append(
+                f"{which} diffuse, smeared by many paths: a row follows the crest, and no order "
+                "focuses it into one peak"
+            )
+        self.focus = None
+        if trains.strongest:
+            focus = focus_on(trains.strongest, self.length, channel)
+            self.focus, warnings = rehearsed(samples, trains.strongest, focus)
+            self.notes += warnings
 
         if plot is not None:
             title = f"{self.count or 'No'} chirp{'s' * (self.count != 1)}"
             title += f" in {recording.path.name}" if recording else ""
             title += f", the strongest {MOST_DRAWN} drawn" * (self.count > MOST_DRAWN)
-            sweeps = [sweep for *_, sweep in drawn]
             save_plot(
                 plot,
                 samples,
-                sweeps,
+                [sweep for *_, sweep in drawn],
                 trains.strongest,
                 real=real,
                 sample_rate=sample_rate,

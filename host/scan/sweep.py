@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from math import ceil, floor, pi, sqrt
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from ...golden.frames import Real
 
 _JOIN_DISTANCE = 0.8
 """Pieces are one chirp within this many times √|rate|, the finest that a spectrogram resolves."""
+_LEAST_BEND = 0.4
+"""In resolution cells."""
 _WIDEST = 1.1
 """Bands that one chirp may sweep. More than that is a sweep that restarts at the band's edge."""
 
@@ -28,6 +31,7 @@ class Sweep:
         power: The mean for a sample.
         snr: ``power`` over that of the steady noise.
         clarity: ``power`` over that of all else beside it, which sets its errors.
+        spread: For a diffuse sweep, the time for which each of its frequencies sounds. Else 0.
     """
 
     times: Real
@@ -39,6 +43,7 @@ class Sweep:
     clarity: float
     rate_error: float
     time_error: float
+    spread: float = 0
 
     @cached_property
     def start(self) -> float:
@@ -59,12 +64,18 @@ class Sweep:
     @cached_property
     def bend(self) -> float:
         """The farthest that its frequency strays from a straight line."""
-        strays = self.frequencies - self.rate * (self.times - self.centre)
-        return float(strays.max() - strays.min()) / 2
+        strays = self.frequencies - self.rate * self.times
+        values = strays.tolist()
+        return (max(values) - min(values)) / 2
+
+    @cached_property
+    def is_bent(self) -> bool:
+        """Whether it strays from a straight line by more than noise or its paths could make it."""
+        return self.bend > max(_LEAST_BEND / self.length, abs(self.rate) * self.spread / 4)
 
     @cached_property
     def is_curved(self) -> bool:
-        return self.bend > max(0.04 * self.span, 1.5 / self.length)
+        return self.is_bent and self.bend > 0.04 * self.span
 
     def end_rate(self, end: int) -> float:
         """The rate over the first quarter if ``end`` is 0, or over the last if it is −1."""
@@ -80,6 +91,8 @@ class Sweep:
         return float(self.frequencies[end] + self.end_rate(end) * (t - self.times[end]))
 
     def shifted(self, samples: float) -> "Sweep":
+        if not samples:
+            return self
         return replace(self, times=self.times + samples, centre=self.centre + samples)
 
 
@@ -88,7 +101,7 @@ def rate_bound(length: float, snr: float) -> float:
     return sqrt(90 / (snr * length**5)) / pi
 
 
-def wrapped(cycles: float) -> float:
+def wrapped(cycles: Any) -> Any:
     return (cycles + 0.5) % 1 - 0.5
 
 
@@ -133,6 +146,9 @@ def _distance(a: Sweep, b: Sweep) -> float:
         shared = min(a.stop, b.stop) - b.start
         places = [b.start + shared / 4, b.start + 3 * shared / 4]
     apart = max(abs(wrapped(a.frequency(t) - b.frequency(t))) for t in places)
+    if spread := max(a.spread, b.spread):
+        # Beside a diffuse sweep, a piece may be as early or as late as any of its paths.
+        apart = max(apart - spread * max(abs(a.end_rate(-1)), abs(b.end_rate(0))), 0)
     if apart > 2 * sqrt(max(abs(a.rate), abs(b.rate))):
         return np.inf
     rates = abs(a.end_rate(-1)), abs(b.end_rate(0))
@@ -171,6 +187,7 @@ def _joined(a: Sweep, b: Sweep) -> Sweep:
         clarity=a.clarity,
         rate_error=max(float(weights @ [a.rate_error, b.rate_error]), scatter),
         time_error=max(a.time_error, b.time_error * (added > 0)),
+        spread=max(a.spread, b.spread * (added > a.length / 8)),
     )
 
 

@@ -1,10 +1,13 @@
 """Whether a track is a chirp, as against noise, a tone or a stretch of a modulated carrier."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import expm1, log
 
 import numpy as np
 import scipy.fft
+from numpy.typing import NDArray
+from scipy.fftpack import dct, idct
 
 from .background import Signal, power
 from .track import Track
@@ -18,8 +21,18 @@ _TAIL_HEIGHT = 18.0
 _TERM_COST = 3.0
 _TAPER_TERMS = 3
 """The first cosine terms of a dechirped track are the chirp's own envelope."""
+_WIDE = 256
+"""The most terms that the noise is taken from."""
 _PLACES = (np.arange(16) + 0.5) / 16
-_COSINES = scipy.fft.idct(np.eye(16, 6), axis=0, norm="ortho")
+_COSINES = scipy.fft.idct(np.eye(16, 6), axis=0, norm="ortho").astype(np.complex128)
+
+
+def _cosines(transform: Callable[..., NDArray], x: Signal, length: int | None = None) -> Signal:
+    """The orthonormal ``dct`` or ``idct``, of both parts in one call, padded to ``length``."""
+    parts = np.zeros(length or len(x), np.complex64)
+    parts[: len(x)] = x
+    parts = transform(parts.view(np.float32).reshape(-1, 2), axis=0, norm="ortho", overwrite_x=True)
+    return parts.view(np.complex64)[:, 0]
 
 
 @dataclass(frozen=True)
@@ -33,12 +46,18 @@ class Evidence:
     track: Track
     carrier: Signal
     terms: Signal
+    powers: NDArray[np.float32]
+    """Those of the terms that follow the envelope's, as far as any test looks."""
 
     @classmethod
     def of(cls, x: Signal, track: Track) -> "Evidence":
         carrier = track.carrier()
         dechirped = x[track.start : track.stop] * carrier.conj()
-        return cls(x, track, carrier, scipy.fft.dct(dechirped, norm="ortho"))
+        terms = _cosines(dct, dechirped)
+        beside = terms[
+            _TAPER_TERMS : _TAPER_TERMS + max(_WIDE, round(3 * track.time_bandwidth**0.5))
+        ]
+        return cls(x, track, carrier, terms, power(beside))
 
     @property
     def energy(self) -> float:
@@ -46,10 +65,11 @@ class Evidence:
 
     def beside(self, count: int) -> tuple[float, float]:
         """The noise power in the nearest ``count`` terms, and how many samples that is worth."""
-        powers = power(self.terms[_TAPER_TERMS : _TAPER_TERMS + count])
+        powers = self.powers[:count]
         if len(powers) < 24:
-            return float(powers.sum()) / len(powers), len(powers)
+            return sum(powers.tolist()) / len(powers), len(powers)
         # An echo or a harmonic would raise a mean. A median is worth half as many samples.
+        powers = powers.copy()
         powers.sort()
         return float(powers[len(powers) // 2]) / log(2), max(len(powers) / 2, 24)
 
@@ -63,13 +83,13 @@ class Evidence:
         energy = self.energy / max(1, cells / self.track.length)
         # A line that merely crosses a few bursts has its energy at those few times, and so it
         # has as much in the terms that tell those times apart.
-        crossings = power(self.terms[_TAPER_TERMS : _TAPER_TERMS + round(3 * cells**0.5)])
-        if energy < 20 * float(crossings.sum()) / len(crossings):
+        crossings = self.powers[: round(3 * cells**0.5)].tolist()
+        if energy < 20 * sum(crossings) / len(crossings):
             return False
         # A burst that just fills the band swept has only this many independent samples. Against
         # a level measured from K of them, noise exceeds T with the chance (1 + T/K)^−K.
-        near, samples = self.beside(min(round(cells), 256))
-        wide = self.beside(256)[0]
+        near, samples = self.beside(min(round(cells), _WIDE))
+        wide = self.beside(_WIDE)[0]
         if energy > samples * expm1(height / samples) * near:
             return energy > height * min(background, 2 * wide)
         # Short of that, the noise must be known from more samples, and be steady.
@@ -80,14 +100,14 @@ class Evidence:
     def passes_as_tail(self, background: float) -> bool:
         """Test a track that carries on from a chirp, which noise has few ways to do."""
         height = _TAIL_HEIGHT + _TERM_COST * (self.track.degree - 2)
-        return self.energy > height * max(background, self.beside(16)[0], self.beside(256)[0])
+        return self.energy > height * max(background, self.beside(16)[0], self.beside(_WIDE)[0])
 
     def _cells_with_energy(self) -> float:
         """The time-bandwidth product from the spread of the energy. A click has almost none."""
-        weights = power(_COSINES @ self.terms[: _COSINES.shape[1]])
-        weights /= weights.sum() or 1
+        weights = np.abs(_COSINES.dot(self.terms[: _COSINES.shape[1]])) ** 2
+        total = sum(weights.tolist()) or 1
         frequencies = self.track.frequency(self.track.start + self.track.length * _PLACES)
-        spread = weights @ ((_PLACES - weights @ _PLACES) * frequencies)
+        spread = weights.dot((_PLACES - weights.dot(_PLACES) / total) * frequencies) / total
         return 12 * abs(float(spread)) * self.track.length
 
     def _before_and_after(self) -> float:
@@ -104,4 +124,4 @@ class Evidence:
     def envelope(self) -> Signal:
         """The chirp's complex amplitude, with all that lies within √|rate|/2 of its frequency."""
         kept = min(max(round(self.track.time_bandwidth**0.5), 4) + 1, self.track.length // 4)
-        return scipy.fft.idct(self.terms[:kept], n=self.track.length, norm="ortho")
+        return _cosines(idct, self.terms[:kept], self.track.length)

@@ -31,7 +31,7 @@ class Train:
     snr_db: float
     """Of its strongest chirp."""
     typical: WholeChirp
-    """One of its longest chirps, at its usual rate."""
+    """One of its longest chirps, at its usual rate: the first of those that are alike."""
 
 
 @dataclass(eq=False)
@@ -97,14 +97,26 @@ class _OpenTrain:
             kept = gaps[np.abs(gaps - period) < 0.05 * period]
             if regular := len(kept) > max(1, len(gaps) / 2):
                 period = float(kept.mean())
+        usual = min(longest, key=lambda chirp: abs(chirp.rate_hz_per_s - rate))
         return Train(
             count=self.count,
             start_s=self.sample[0].start_s,
             period_s=period,
             regular=regular,
             snr_db=self.snr_db,
-            typical=min(longest, key=lambda chirp: abs(chirp.rate_hz_per_s - rate)),
+            typical=next(chirp for chirp in self.sample if _is_like(chirp, usual)),
         )
+
+
+def _is_like(chirp: WholeChirp, other: WholeChirp) -> bool:
+    """Whether two chirps are the same to within the errors of ``other``, or to 1% of it."""
+    time = max(3 * other.time_error_s, other.duration_s / 100)
+    frequency = max(3 * other.frequency_error_hz, abs(other.end_hz - other.start_hz) / 100)
+    return (
+        abs(chirp.duration_s - other.duration_s) <= time
+        and max(abs(chirp.start_hz - other.start_hz), abs(chirp.end_hz - other.end_hz)) <= frequency
+        and abs(chirp.rate_hz_per_s - other.rate_hz_per_s) <= 3 * other.rate_error_hz_per_s
+    )
 
 
 class Trains:

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
+from scan_signals import noise, sweep
 
 from frftgen.cli import main
 
@@ -68,6 +69,69 @@ def test_the_command_that_it_ends_with_focuses_the_chirp_on_the_verilog(capsys):
     assert result["peak"]["magnitude"] > 0.8 * 0.25 * 8
 
 
+def peak_of(capsys, command):
+    assert main([*shlex.split(command)[1:-2], "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def test_every_suggested_command_finds_the_chirps(capsys):
+    said = json.loads(scan(capsys, "two mics.wav", "--json").out)
+    focus, (out, _) = said["focus"], scan(capsys, "two mics.wav")
+    commands = [said[key] for key in ("compress_command", "affine_command", "command")]
+    assert [line.strip() for line in out.splitlines() if "frftgen" in line] == commands
+    matched, *focused = (peak_of(capsys, command) for command in commands)
+    starts = [each["index"] for each in matched["detections"] if each["snr_db"] > 25]
+    assert starts == pytest.approx(range(4800, 14000, 1920), abs=2)
+    for result, place in zip(focused, (focus["bin"], focus["position"]), strict=True):
+        assert result["peak"]["position"] == place and result["peak"]["magnitude"] > 1.6
+
+
+@pytest.mark.parametrize(("span", "mode"), [(0.15, "unitary"), (0.9, "exact")])
+def test_exact_mode_is_suggested_only_where_unitary_would_wrap(capsys, span, mode):
+    np.save("in.npy", sweep(3000, 256, -span / 2, span / 2) + 0.01 * noise())
+    said = json.loads(scan(capsys, "in.npy", "--json").out)
+    assert said["focus"]["mode"] == mode and said["compress_command"] is None
+    peak = peak_of(capsys, said["command"])["peak"]
+    assert abs(peak["position"] - said["focus"]["position"]) <= 1 and peak["magnitude"] > 11
+
+
+def test_a_train_that_fills_the_band_gets_a_matched_filter(capsys):
+    x = sum(sweep(start, 500, -0.5, 0.5) for start in (1000, 3000, 5000))
+    np.save("in.npy", x + 0.1 * noise())
+    command = json.loads(scan(capsys, "in.npy", "--json").out)["compress_command"]
+    found = [
+        each["index"] for each in peak_of(capsys, command)["detections"] if each["snr_db"] > 30
+    ]
+    assert found == pytest.approx([1000, 3000, 5000], abs=12)
+
+
+def test_a_line_describes_one_chirp_of_its_train(capsys):
+    x = sweep(1000, 800, 0.1, 0.26) + sweep(5000, 1000, 0.05, 0.25) + sweep(9000, 1000, 0.05, 0.25)
+    np.save("in.npy", x + 0.1 * noise())
+    count, _, *line = scan(capsys, "in.npy").out.splitlines()[1].split()[:6]
+    assert count == "3"
+    assert list(map(float, line)) == pytest.approx([5000, 1000, 0.05, 0.25], rel=0.02)
+
+
+def test_a_device_gets_the_designs_that_serve(capsys):
+    said = json.loads(scan(capsys, "two mics.wav", "--device", "ecp5-25f", "--json").out)
+    shares = [choice["share"] for choice in said["choices"]]
+    assert shares == sorted(shares) and shares[-1] < 1 and len(said["chirps"]) == 6
+    assert all(choice["samples_per_second"] >= RATE for choice in said["choices"])
+
+
+@pytest.mark.exhaustive
+def test_the_summary_lists_those_designs_in_place_of_the_commands(capsys):
+    out, _ = scan(capsys, "two mics.wav", "--device", "ecp5-25f")
+    assert "frftgen generate" in out and "frftgen run" not in out
+
+
+def test_with_no_chirp_there_are_no_designs(capsys):
+    np.save("quiet.npy", noise(2000))
+    out, error = scan(capsys, "quiet.npy", "--device", "ecp5-25f", "--json")
+    assert json.loads(out)["choices"] == [] and "no chirp" in error
+
+
 def test_the_command_reads_the_file_as_the_scan_did(capsys):
     out, _ = scan(capsys, "samples", "--format", "f32", "--sample-rate", "48e3", "--json")
     assert "run frft samples --format f32 --sample-rate 48000 --n 64" in json.loads(out)["command"]
@@ -95,6 +159,7 @@ def test_nothing_found(capsys, length):
         ("-o none/out.sigmf-meta", "no folder"),
         ("--plot out.gif", ".png"),
         ("--sample-rate 1e200", "positive"),
+        ("--device zynq", "ecp5-25f"),
         ("--channel 2", "choices"),
     ],
 )

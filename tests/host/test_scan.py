@@ -151,6 +151,81 @@ def test_a_logarithmic_sweep_is_one_row():
     assert (chirp.start_hz, chirp.end_hz) == pytest.approx((0.005, 0.4), rel=0.1)
 
 
+@pytest.mark.parametrize(
+    ("course", "ends"),
+    [
+        (0.015 + 0.06 * np.linspace(0, 1, 160) ** 2.5, (0.017, 0.075)),
+        (0.075 - 0.06 * np.linspace(0, 1, 160) ** 0.6, (0.068, 0.015)),
+        (0.1 + 0.2 * np.linspace(0, 1, 3000) ** 1.1, (0.1, 0.3)),
+    ],
+)
+def test_a_bent_chirp_has_the_ends_of_its_curve(course, ends):
+    x = 10 * np.pad(modulated(course), 3000) + noise(len(course) + 6000)
+    (chirp,) = scan_recording(x.real).chirps
+    assert (chirp.start_hz, chirp.end_hz) == pytest.approx(ends, abs=min(0.007, 8 / len(course)))
+
+
+@pytest.mark.parametrize("part", [np.asarray, np.real])
+@pytest.mark.parametrize(("place", "count"), [(0, 1), (777, 1), (6000, 3), (N - 8, 8)])
+@pytest.mark.parametrize("size", [1e6, 3e38])
+def test_wild_samples_hide_nothing_and_get_a_note(part, place, count, size):
+    wanted = (5000, 3000, 0.1, 0.4)
+    x = sweep(*wanted) + 0.1 * noise()
+    x[place : place + count] = size
+    result = scan_recording(part(x))
+    assert_rows(result.chirps, wanted)
+    assert "wild" in result.notes[0] and f"sample {place}" in result.notes[0]
+
+
+def test_a_burst_that_is_too_loud_to_see_past_gets_a_note():
+    x = noise()
+    x[9000:9200] *= 1e7
+    assert "110 dB" in scan_recording(x).notes[0]
+
+
+def smeared(course, paths, decay=0):
+    """A sweep of power 1 through many paths, whose power falls by ``decay`` dB."""
+    response = noise(paths, 5) * 10 ** (-decay / 20 * np.arange(paths) / paths)
+    x = scipy.signal.fftconvolve(modulated(course), response / np.linalg.norm(response))
+    return np.pad(x, 10_000)
+
+
+@pytest.mark.parametrize("part", [np.asarray, np.real])
+@pytest.mark.parametrize(
+    ("course", "paths", "level"),
+    [
+        (0.25 / np.linspace(1, 2, 16_000) ** 2, 1600, 2),
+        (0.25 / np.linspace(1, 2, 16_000) ** 2, 4000, 100),
+        (np.linspace(0.05, 0.45, 5000), 600, 2),
+    ],
+)
+def test_a_diffuse_sweep_is_one_row_with_a_note(part, course, paths, level):
+    x = level * smeared(course, paths)
+    result = scan_recording(part(x + noise(len(x))))
+    (chirp,) = result.chirps
+    assert chirp.diffuse and "diffuse" in result.notes[0]
+    times = chirp.start_s, chirp.duration_s
+    assert times == pytest.approx((10_000 + paths / 2, len(course)), abs=1.25 * paths)
+    assert (chirp.start_hz, chirp.end_hz) == pytest.approx(course[[0, -1]], abs=0.02)
+    assert chirp.snr_db == pytest.approx(20 * np.log10(level), abs=3)
+
+
+@pytest.mark.parametrize("reverberation", [10_000, 50_000])
+def test_a_measurement_sweep_in_a_room_is_one_row(reverberation):
+    x = smeared(np.geomspace(0.001, 0.4, 60_000), reverberation, decay=60)
+    (chirp,) = scan_recording((x + 0.03 * noise(len(x))).real).chirps
+    assert chirp.curved and chirp.duration_s == pytest.approx(60_000, rel=0.25)
+    assert chirp.start_hz < 0.004 and chirp.end_hz == pytest.approx(0.4, rel=0.05)
+
+
+def test_a_diffuse_sweep_is_whole_across_blocks(monkeypatch):
+    monkeypatch.setattr(blocks, "_BLOCK", 40_000)
+    monkeypatch.setattr(blocks, "_MARGIN", 4000)
+    x = 3 * smeared(np.linspace(-0.3, 0.3, 80_000), 2500)
+    (chirp,) = scan_recording(x + noise(len(x))).chirps
+    assert chirp.duration_s == pytest.approx(80_000, rel=0.05)
+
+
 def bursts(carrier):
     return 30 * carrier * (np.arange(N) % 6000 < 2500) + noise()
 
@@ -171,6 +246,12 @@ NO_CHIRPS = {
     "GMSK": lambda: bursts(
         modulated(np.convolve(symbols([-1, 1], 10), np.hanning(21), "same") / 400)
     ),
+    "a tone that ends in a click": lambda: (
+        noise()
+        + 30 * sweep(5000, 9000, 0.1, 0.1)
+        + 30 * noise(seed=1) * (abs(np.arange(N) - 14_000) < 50)
+    ),
+    "wide bursts": lambda: bursts(noise(seed=1)),
     "4-FSK": lambda: bursts(modulated(symbols([-3, -1, 1, 3], 10) / 75)),
 }
 
@@ -253,8 +334,29 @@ def test_digits(value, error, unit, text):
 )
 def test_the_focus_makes_a_peak_where_it_says(course):
     x = np.pad(modulated(course), 2000) + 0.1 * noise(len(course) + 4000)
-    focus = scan_recording(x).focus
+    result = scan_recording(x)
+    focus = result.focus
+    assert not result.notes
     settings = {"n": focus.n, "order": focus.order, "offset": focus.offset, "frames": 1}
     peak = run("frft", x, on="golden", **settings).peak
     assert abs(peak.position - focus.position) <= 1
     assert peak.magnitude > 0.6 * np.sqrt(focus.n)
+
+
+@pytest.mark.parametrize("other", [40, 40 * tone(0.3)])
+def test_something_stronger_in_the_suggested_frame_gets_a_warning(other):
+    x = sweep(5000, 1000, -0.2, -0.1) + 0.1 * noise() + other
+    result = scan_recording(x)
+    focus = result.focus
+    peak = run(
+        "frft",
+        x,
+        on="golden",
+        n=focus.n,
+        order=focus.order,
+        offset=focus.offset,
+        mode=focus.mode,
+        frames=1,
+    ).peak
+    assert f"frft command peaks at {peak.position:.0f}," in result.notes[-1]
+    assert abs(peak.position - focus.position) > 2 and "stronger" in result.notes[-1]

@@ -1,0 +1,226 @@
+"""Sweeps that many paths have smeared, so that no one phase fits them: ridges in a spectrogram.
+
+A room, a waveguide or the ionosphere turns a sweep into a band of noise that moves. The pursuit
+finds fragments of it, or nothing, and leaves most of its energy behind.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from ...golden.frames import Real
+from .background import Mask, Signal, Spectrum, hann, power
+from .sweep import Sweep, join, wrapped
+
+Picture = NDArray[np.float32]
+"""Powers, with a row for each time and a column for each frequency, from −½ to ½."""
+
+_WINDOWS = (512, 2048, 128, 8192)
+"""The first also tells whether anything is left to look for."""
+_LEAST_ROWS = 14
+_SMOOTHING = 3
+"""Cells averaged in time and in frequency, which leaves about five independent values."""
+_HEIGHT = 4
+"""A ridge's cells are this far over the noise."""
+_CREST, _REACH = 0.1, 33
+"""They also have this share of the largest power nearby, both in time and in frequency. That parts
+a sweep from its reverberation and from its harmonics."""
+_LEAST_CELLS, _LEAST_EXTENT = 80, 12
+"""A ridge's area, and its length in time and in frequency."""
+_LEAST_LEFT = 0.1
+"""The share of a cell's power that the pursuit leaves, in half of a diffuse ridge's cells."""
+_NODES = 24
+_CONTRAST, _CLEAR_SHARE = 3, 0.8
+"""At this share of its nodes, a ridge stands this far over the places that a tone, a click or a
+burst would fill too."""
+_WHOLE, _MOST = 0.75, 0.5
+"""The share of a ridge that one chirp must cover to be that ridge, and of a straight ridge that
+several must. They know its rate far better than its crest does."""
+
+
+def with_diffuse(
+    sweeps: list[Sweep], x: Signal, left: Signal, noise: Spectrum, faintest: float
+) -> list[Sweep]:
+    """``sweeps``, with a diffuse sweep in place of the fragments that were found of each.
+
+    Args:
+        sweeps: What the pursuit took out of ``x``.
+        left: What it left.
+        noise: The steady noise.
+        faintest: The least power that rounding leaves meaningful.
+    """
+    ridges: list[_Ridge] = []
+    for size in (size for size in _WINDOWS if len(x) >= (_LEAST_ROWS + 1) * size // 2):
+        rest = _spectrogram(left, size)
+        floor = np.maximum(noise.at(np.arange(size) / size - 0.5), faintest)
+        # A tone that is left is narrower than the noise spectrum resolves.
+        some = np.sort(rest[:: 1 + len(rest) // 128], axis=0)
+        floor = np.maximum(floor, 1.4 * some[len(some) // 5]).astype(np.float32)
+        loud = rest > _HEIGHT * floor
+        if np.count_nonzero(loud) < _LEAST_CELLS // 2:
+            if size == _WINDOWS[0]:
+                break
+        elif any(_is_long(box, 2 / 3) for box in ndimage.find_objects(ndimage.label(loud)[0])):
+            ridges += _ridges(_spectrogram(x, size) if sweeps else rest, rest, floor)
+    if ridges:
+        sweeps = join(sweeps)
+    taken: list[_Ridge] = []
+    # Each window sees a ridge, and a poor one sees it in pieces.
+    for ridge in sorted(ridges, key=lambda ridge: -ridge.sweep.length * ridge.sweep.span):
+        if any(other.share_of(ridge.sweep) > 0.5 for other in taken):
+            continue
+        taken.append(ridge)
+        fragments = [sweep for sweep in sweeps if ridge.share_of(sweep) > 0.6]
+        if not _is_explained(ridge.sweep, fragments):
+            sweeps = [sweep for sweep in sweeps if sweep not in fragments] + [ridge.sweep]
+    return sweeps
+
+
+@dataclass(frozen=True)
+class _Ridge:
+    """A diffuse sweep, and the cells that it fills in a spectrogram with windows of ``size``."""
+
+    sweep: Sweep
+    size: int
+    corner: tuple[int, int]
+    cells: Mask
+
+    def share_of(self, sweep: Sweep) -> float:
+        """The share of a sweep that runs within this ridge."""
+        own = self.sweep
+        if sweep.rate * own.rate <= 0 or sweep.stop < own.start or sweep.start > own.stop:
+            return 0
+        times = np.linspace(sweep.start, sweep.stop, _NODES)
+        frequencies = wrapped(np.interp(times, sweep.times, sweep.frequencies))
+        places = np.array([2 * times / self.size - 1, (frequencies + 0.5) * self.size])
+        places -= np.array(self.corner)[:, None]
+        return float(ndimage.map_coordinates(self.cells, places, order=0).mean())
+
+
+def _spectrogram(x: Signal, size: int) -> Picture:
+    """Row k is centred on sample (k + 1)·size/2. White noise has its power as mean."""
+    window = hann(size) / np.float32(np.sqrt(3 * size / 8))
+    window[1::2] *= -1
+    frames = sliding_window_view(x, size)[:: size // 2] * window
+    powers = np.pad(power(scipy.fft.fft(frames, overwrite_x=True)), _SMOOTHING // 2, "edge")
+    # A running mean would leave the rounding errors of loud cells in quiet ones.
+    powers = powers[:-2] + powers[1:-1] + powers[2:]
+    return (powers[:, :-2] + powers[:, 1:-1] + powers[:, 2:]) / np.float32(_SMOOTHING**2)
+
+
+def _ridges(picture: Picture, rest: Picture, floor: NDArray[np.float32]) -> Iterator[_Ridge]:
+    """The diffuse ridges in ``picture``, of which the pursuit left ``rest``."""
+    heights = picture / floor
+    loud = heights > _HEIGHT
+    labels, count = ndimage.label(loud)
+    areas = np.bincount(labels[loud], minlength=count + 1)
+    lefts = np.bincount(labels[loud & (rest > _LEAST_LEFT * picture)], minlength=count + 1)
+    for label, box in enumerate(ndimage.find_objects(labels), 1):
+        if lefts[label] < _LEAST_CELLS // 2 or not _is_long(box) or areas[label] < _LEAST_CELLS:
+            continue
+        within = heights[box] * (labels[box] == label)
+        nearby = np.maximum(*(ndimage.maximum_filter1d(within, _REACH, axis) for axis in (0, 1)))
+        crests = ndimage.label(within > _CREST * nearby)[0]
+        for crest, part in enumerate(ndimage.find_objects(crests), 1):
+            if not _is_long(part):
+                continue
+            rows, columns = np.nonzero(crests[part] == crest)
+            rows, columns = rows + part[0].start, columns + part[1].start
+            weights = within[rows, columns] / nearby[rows, columns]
+            cells = rows + box[0].start, columns + box[1].start
+            is_left = np.mean(rest[cells] > _LEAST_LEFT * picture[cells]) > 0.5
+            if len(rows) >= _LEAST_CELLS and is_left:
+                path = _path(np.array(cells), weights)
+                if path is not None and _stands_clear(heights, path):
+                    yield _ridge(picture, floor, np.array(cells), path)
+
+
+def _is_long(box: tuple[slice, slice], share: float = 1) -> bool:
+    return min(each.stop - each.start for each in box) >= share * _LEAST_EXTENT
+
+
+def _path(cells: NDArray, weights: NDArray) -> Real | None:
+    """Rows and columns along a ridge, from end to end. None if it turns back.
+
+    The nodes are evenly spaced along the diagonal of its box, which suits both the flat and the
+    steep part of a sweep over octaves.
+    """
+    low, extent = cells.min(axis=1, keepdims=True), np.ptp(cells, axis=1, keepdims=True)
+    t, f = (cells - low) / extent
+    way = 1 if np.cov(t, f, aweights=weights)[0, 1] > 0 else -1
+    along = t + way * f
+    count = min(_NODES, int(extent.min()) // 2)
+    nodes = np.minimum(count * (along - along.min()) / np.ptp(along), count - 1).astype(np.intp)
+    totals = np.bincount(nodes, weights, count)
+    if not totals.all():
+        return None
+    path = np.array([np.bincount(nodes, weights * each) for each in cells]) / totals
+    # Each node is the middle of its part, so the ends lie half a part further out.
+    ends = path[:, [0, -1]] + (path[:, [0, -1]] - path[:, [2, -3]]) / 4
+    path = np.hstack([ends[:, :1], path, ends[:, 1:]])
+    # Smoothing has made the ridge a cell longer at each end.
+    path = np.clip(path, low + 1, low + extent - 1) * [[1], [way]]
+    onward = np.maximum.accumulate(path, axis=1)
+    if np.any(onward - path > 0.05 * extent):
+        return None
+    return onward * [[1], [way]]
+
+
+def _stands_clear(heights: Picture, path: Real) -> bool:
+    """Whether each node's frequency is quiet at an earlier node's time.
+
+    At a later node's time it need only be not much louder, since reverberation may last that long.
+    """
+    rows, columns = np.rint(path[:, 1:-1]).astype(np.intp)
+    grid = heights[np.ix_(rows, columns)]
+    lag, own = max(len(grid) // 4, 2), grid.diagonal()
+    own = np.sqrt(own[lag:] * own[:-lag])
+    clear = (own > _CONTRAST * grid.diagonal(lag)) & (_CONTRAST * own > grid.diagonal(-lag))
+    return bool(clear.mean() >= _CLEAR_SHARE)
+
+
+def _ridge(picture: Picture, floor: NDArray[np.float32], cells: NDArray, path: Real) -> _Ridge:
+    size, (rows, columns) = picture.shape[1], cells
+    # Nodes that fall on one row must still come one after another.
+    times = (path[0] + 1) * size / 2 + np.arange(path.shape[1]) / path.shape[1]
+    frequencies, length = path[1] / size - 0.5, float(times[-1] - times[0])
+    energies = (picture[rows, columns] - floor[columns]).astype(np.float64) / 2
+    level, noise = float(energies.sum()) / length, float(np.median(floor[columns]))
+    even = np.linspace(times[0], times[-1], _NODES)
+    rate = float(np.polyfit(even - even[0], np.interp(even, times, frequencies), 1)[0])
+    spread = len(rows) / (np.ptp(columns) + 1) * size / 2
+    sweep = Sweep(
+        times,
+        frequencies,
+        rate,
+        centre=float(energies @ (rows + 1) / energies.sum()) * size / 2,
+        power=level,
+        snr=level / noise,
+        clarity=1,
+        rate_error=abs(rate) * min(spread / length, 0.1),
+        time_error=min(spread / 2, length / 4),
+        spread=spread,
+    )
+    margin = _SMOOTHING
+    corner = cells.min(axis=1) - margin
+    filled = np.zeros(np.ptp(cells, axis=1) + 2 * margin + 1, bool)
+    filled[tuple(cells - corner[:, None])] = True
+    filled = ndimage.maximum_filter(filled, 2 * margin + 1)
+    return _Ridge(sweep, size, tuple(corner), filled)
+
+
+def _is_explained(ridge: Sweep, chirps: list[Sweep]) -> bool:
+    """Whether chirps sweep enough of a ridge's band. As its echoes, they may be early or late."""
+    covered = np.zeros((len(chirps), len(ridge.times)), bool)
+    for row, chirp in zip(covered, chirps, strict=True):
+        turns = round(chirp.frequency(chirp.centre) - ridge.frequency(chirp.centre))
+        path = chirp.frequencies - turns
+        row[:] = (path.min() <= ridge.frequencies) & (ridge.frequencies <= path.max())
+    if not ridge.is_curved and covered.any(axis=0).mean() > _MOST:
+        return True
+    return bool(np.any(covered.mean(axis=1) > _WHOLE))
