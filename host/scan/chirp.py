@@ -57,11 +57,11 @@ def describe(sweep: Sweep, sample_rate: float, *, real: bool) -> WholeChirp:
         end_hz=_rounded(ends[1] * sample_rate, errors[1] * sample_rate),
         rate_hz_per_s=_rounded(sweep.rate * sample_rate**2, rate_error),
         snr_db=_rounded(10 * log10(sweep.snr), 1),
-        curved=sweep.is_curved,
+        curved=bool(sweep.is_curved),
         time_error_s=_rounded(time_error, time_error),
         frequency_error_hz=_rounded(frequency_error, frequency_error),
         rate_error_hz_per_s=_rounded(rate_error, rate_error),
-        diffuse=sweep.spread > 0,
+        diffuse=bool(sweep.spread),
     )
 
 

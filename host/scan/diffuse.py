@@ -30,17 +30,21 @@ _HEIGHT = 4
 _CREST, _REACH = 0.1, 33
 """They also have this share of the largest power nearby, both in time and in frequency. That parts
 a sweep from its reverberation and from its harmonics."""
+_FADE = 4
+"""Cells of a fade that a crest bridges."""
 _LEAST_CELLS, _LEAST_EXTENT = 80, 12
 """A ridge's area, and its length in time and in frequency."""
 _LEAST_LEFT = 0.1
 """The share of a cell's power that the pursuit leaves, in half of a diffuse ridge's cells."""
+_PIECE = 1024
+"""Samples in a curved piece that may be part of a sweep over octaves."""
 _NODES = 24
 _CONTRAST, _CLEAR_SHARE = 3, 0.8
 """At this share of its nodes, a ridge stands this far over the places that a tone, a click or a
 burst would fill too."""
 _WHOLE, _MOST = 0.75, 0.5
-"""The share of a ridge that one chirp must cover to be that ridge, and of a straight ridge that
-several must. They know its rate far better than its crest does."""
+"""The share of a ridge that one chirp must cover to be that ridge, if no other adds to it, and of
+a straight ridge that several must. They know its rate far better than its crest does."""
 
 
 def with_diffuse(
@@ -55,6 +59,8 @@ def with_diffuse(
         faintest: The least power that rounding leaves meaningful.
     """
     ridges: list[_Ridge] = []
+    # A few paths break a sweep over octaves into curved pieces, and may leave little behind.
+    has_pieces = len(sweeps) > 1 and any(s.length > _PIECE and s.is_curved for s in sweeps)
     for size in (size for size in _WINDOWS if len(x) >= (_LEAST_ROWS + 1) * size // 2):
         rest = _spectrogram(left, size)
         floor = np.maximum(noise.at(np.arange(size) / size - 0.5), faintest)
@@ -62,10 +68,10 @@ def with_diffuse(
         some = np.sort(rest[:: 1 + len(rest) // 128], axis=0)
         floor = np.maximum(floor, 1.4 * some[len(some) // 5]).astype(np.float32)
         loud = rest > _HEIGHT * floor
-        if np.count_nonzero(loud) < _LEAST_CELLS // 2:
-            if size == _WINDOWS[0]:
-                break
-        elif any(_is_long(box, 2 / 3) for box in ndimage.find_objects(ndimage.label(loud)[0])):
+        is_quiet = np.count_nonzero(loud) < _LEAST_CELLS // 2
+        if is_quiet and size == _WINDOWS[0] and not has_pieces:
+            break
+        if has_pieces or (not is_quiet and _has_long_part(loud)):
             ridges += _ridges(_spectrogram(x, size) if sweeps else rest, rest, floor)
     if ridges:
         sweeps = join(sweeps)
@@ -76,7 +82,8 @@ def with_diffuse(
             continue
         taken.append(ridge)
         fragments = [sweep for sweep in sweeps if ridge.share_of(sweep) > 0.6]
-        if not _is_explained(ridge.sweep, fragments):
+        is_broken = len(fragments) > 1 and ridge.sweep.is_over_octaves
+        if (ridge.is_left or is_broken) and not _is_explained(ridge.sweep, fragments):
             sweeps = [sweep for sweep in sweeps if sweep not in fragments] + [ridge.sweep]
     return sweeps
 
@@ -89,6 +96,8 @@ class _Ridge:
     size: int
     corner: tuple[int, int]
     cells: Mask
+    is_left: bool
+    """Whether the pursuit left much of it."""
 
     def share_of(self, sweep: Sweep) -> float:
         """The share of a sweep that runs within this ridge."""
@@ -114,18 +123,19 @@ def _spectrogram(x: Signal, size: int) -> Picture:
 
 
 def _ridges(picture: Picture, rest: Picture, floor: NDArray[np.float32]) -> Iterator[_Ridge]:
-    """The diffuse ridges in ``picture``, of which the pursuit left ``rest``."""
+    """The ridges in ``picture``, of which the pursuit left ``rest``."""
     heights = picture / floor
     loud = heights > _HEIGHT
     labels, count = ndimage.label(loud)
     areas = np.bincount(labels[loud], minlength=count + 1)
-    lefts = np.bincount(labels[loud & (rest > _LEAST_LEFT * picture)], minlength=count + 1)
     for label, box in enumerate(ndimage.find_objects(labels), 1):
-        if lefts[label] < _LEAST_CELLS // 2 or not _is_long(box) or areas[label] < _LEAST_CELLS:
+        if not _is_long(box) or areas[label] < _LEAST_CELLS:
             continue
         within = heights[box] * (labels[box] == label)
         nearby = np.maximum(*(ndimage.maximum_filter1d(within, _REACH, axis) for axis in (0, 1)))
-        crests = ndimage.label(within > _CREST * nearby)[0]
+        parts = ndimage.label(within > _CREST * nearby)[0]
+        is_crest = (parts > 0) & (np.bincount(parts.ravel())[parts] >= _LEAST_CELLS // 2)
+        crests = ndimage.label(ndimage.maximum_filter(is_crest, _FADE + 1))[0] * is_crest
         for crest, part in enumerate(ndimage.find_objects(crests), 1):
             if not _is_long(part):
                 continue
@@ -133,11 +143,14 @@ def _ridges(picture: Picture, rest: Picture, floor: NDArray[np.float32]) -> Iter
             rows, columns = rows + part[0].start, columns + part[1].start
             weights = within[rows, columns] / nearby[rows, columns]
             cells = rows + box[0].start, columns + box[1].start
-            is_left = np.mean(rest[cells] > _LEAST_LEFT * picture[cells]) > 0.5
-            if len(rows) >= _LEAST_CELLS and is_left:
-                path = _path(np.array(cells), weights)
-                if path is not None and _stands_clear(heights, path):
-                    yield _ridge(picture, floor, np.array(cells), path)
+            path = _path(np.array(cells), weights) if len(rows) >= _LEAST_CELLS else None
+            if path is not None and _stands_clear(heights, path):
+                is_left = np.mean(rest[cells] > _LEAST_LEFT * picture[cells]) > 0.5
+                yield _ridge(picture, floor, np.array(cells), path, bool(is_left))
+
+
+def _has_long_part(loud: Mask) -> bool:
+    return any(_is_long(box, 2 / 3) for box in ndimage.find_objects(ndimage.label(loud)[0]))
 
 
 def _is_long(box: tuple[slice, slice], share: float = 1) -> bool:
@@ -184,7 +197,9 @@ def _stands_clear(heights: Picture, path: Real) -> bool:
     return bool(clear.mean() >= _CLEAR_SHARE)
 
 
-def _ridge(picture: Picture, floor: NDArray[np.float32], cells: NDArray, path: Real) -> _Ridge:
+def _ridge(
+    picture: Picture, floor: NDArray[np.float32], cells: NDArray, path: Real, is_left: bool
+) -> _Ridge:
     size, (rows, columns) = picture.shape[1], cells
     # Nodes that fall on one row must still come one after another.
     times = (path[0] + 1) * size / 2 + np.arange(path.shape[1]) / path.shape[1]
@@ -193,7 +208,7 @@ def _ridge(picture: Picture, floor: NDArray[np.float32], cells: NDArray, path: R
     level, noise = float(energies.sum()) / length, float(np.median(floor[columns]))
     even = np.linspace(times[0], times[-1], _NODES)
     rate = float(np.polyfit(even - even[0], np.interp(even, times, frequencies), 1)[0])
-    spread = len(rows) / (np.ptp(columns) + 1) * size / 2
+    spread = len(rows) / float(np.ptp(columns) + 1) * size / 2
     sweep = Sweep(
         times,
         frequencies,
@@ -211,7 +226,7 @@ def _ridge(picture: Picture, floor: NDArray[np.float32], cells: NDArray, path: R
     filled = np.zeros(np.ptp(cells, axis=1) + 2 * margin + 1, bool)
     filled[tuple(cells - corner[:, None])] = True
     filled = ndimage.maximum_filter(filled, 2 * margin + 1)
-    return _Ridge(sweep, size, tuple(corner), filled)
+    return _Ridge(sweep, size, tuple(corner), filled, is_left)
 
 
 def _is_explained(ridge: Sweep, chirps: list[Sweep]) -> bool:
@@ -223,4 +238,5 @@ def _is_explained(ridge: Sweep, chirps: list[Sweep]) -> bool:
         row[:] = (path.min() <= ridge.frequencies) & (ridge.frequencies <= path.max())
     if not ridge.is_curved and covered.any(axis=0).mean() > _MOST:
         return True
-    return bool(np.any(covered.mean(axis=1) > _WHOLE))
+    longest, together = covered.sum(axis=1).max(initial=0), covered.any(axis=0).sum()
+    return bool(longest > _WHOLE * len(ridge.times) and together <= longest + 1)

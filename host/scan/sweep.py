@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from math import ceil, floor, pi, sqrt
+from math import ceil, copysign, floor, pi, sqrt
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,8 @@ from ...golden.frames import Real
 
 _JOIN_DISTANCE = 0.8
 """Pieces are one chirp within this many times √|rate|, the finest that a spectrogram resolves."""
+_OCTAVES_SLACK = 6
+"""How much farther apart the pieces of a sweep over octaves may be."""
 _LEAST_BEND = 0.4
 """In resolution cells."""
 _WIDEST = 1.1
@@ -76,6 +78,14 @@ class Sweep:
     @cached_property
     def is_curved(self) -> bool:
         return self.is_bent and self.bend > 0.04 * self.span
+
+    @cached_property
+    def is_over_octaves(self) -> bool:
+        """Whether it bends as much as a logarithmic sweep over three octaves does."""
+        if not self.is_curved:
+            return False
+        flat, steep = sorted(abs(self.end_rate(end)) for end in (0, -1))
+        return steep > 4 * flat
 
     def end_rate(self, end: int) -> float:
         """The rate over the first quarter if ``end`` is 0, or over the last if it is −1."""
@@ -149,6 +159,11 @@ def _distance(a: Sweep, b: Sweep) -> float:
     if spread := max(a.spread, b.spread):
         # Beside a diffuse sweep, a piece may be as early or as late as any of its paths.
         apart = max(apart - spread * max(abs(a.end_rate(-1)), abs(b.end_rate(0))), 0)
+    if a.is_over_octaves or b.is_over_octaves:
+        # Each piece follows the path that is strongest in its band. An echo adds no band.
+        beyond = copysign(1, a.rate) * (b.frequency(b.stop) - a.frequency(a.stop)) % 1
+        if b.stop > a.stop and 0.05 * a.span < beyond < 1 - a.span:
+            apart /= _OCTAVES_SLACK
     if apart > 2 * sqrt(max(abs(a.rate), abs(b.rate))):
         return np.inf
     rates = abs(a.end_rate(-1)), abs(b.end_rate(0))

@@ -210,7 +210,7 @@ def test_a_diffuse_sweep_is_one_row_with_a_note(part, course, paths, level):
     assert chirp.snr_db == pytest.approx(20 * np.log10(level), abs=3)
 
 
-@pytest.mark.parametrize("reverberation", [10_000, 50_000])
+@pytest.mark.parametrize("reverberation", [800, 10_000, 50_000])
 def test_a_measurement_sweep_in_a_room_is_one_row(reverberation):
     x = smeared(np.geomspace(0.001, 0.4, 60_000), reverberation, decay=60)
     (chirp,) = scan_recording((x + 0.03 * noise(len(x))).real).chirps
