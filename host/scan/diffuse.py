@@ -36,7 +36,7 @@ _LEAST_CELLS, _LEAST_EXTENT = 80, 12
 """A ridge's area, and its length in time and in frequency."""
 _LEAST_LEFT = 0.1
 """The share of a cell's power that the pursuit leaves, in half of a diffuse ridge's cells."""
-_PIECE = 1024
+_PIECE = 2048
 """Samples in a curved piece that may be part of a sweep over octaves."""
 _NODES = 24
 _CONTRAST, _CLEAR_SHARE = 3, 0.8
@@ -60,7 +60,8 @@ def with_diffuse(
     """
     ridges: list[_Ridge] = []
     # A few paths break a sweep over octaves into curved pieces, and may leave little behind.
-    has_pieces = len(sweeps) > 1 and any(s.length > _PIECE and s.is_curved for s in sweeps)
+    pieces = np.array([s.centre for s in sweeps if s.length > _PIECE and s.is_curved])
+    has_pieces = len(pieces) > 0 and len(sweeps) > 1
     for size in (size for size in _WINDOWS if len(x) >= (_LEAST_ROWS + 1) * size // 2):
         rest = _spectrogram(left, size)
         floor = np.maximum(noise.at(np.arange(size) / size - 0.5), faintest)
@@ -72,7 +73,7 @@ def with_diffuse(
         if is_quiet and size == _WINDOWS[0] and not has_pieces:
             break
         if has_pieces or (not is_quiet and _has_long_part(loud)):
-            ridges += _ridges(_spectrogram(x, size) if sweeps else rest, rest, floor)
+            ridges += _ridges(_spectrogram(x, size) if sweeps else rest, rest, floor, pieces)
     if ridges:
         sweeps = join(sweeps)
     taken: list[_Ridge] = []
@@ -122,14 +123,27 @@ def _spectrogram(x: Signal, size: int) -> Picture:
     return (powers[:, :-2] + powers[:, 1:-1] + powers[:, 2:]) / np.float32(_SMOOTHING**2)
 
 
-def _ridges(picture: Picture, rest: Picture, floor: NDArray[np.float32]) -> Iterator[_Ridge]:
-    """The ridges in ``picture``, of which the pursuit left ``rest``."""
+def _ridges(
+    picture: Picture, rest: Picture, floor: NDArray[np.float32], pieces: Real
+) -> Iterator[_Ridge]:
+    """The ridges in ``picture``, of which the pursuit left ``rest``.
+
+    Those of which it left little are of interest only at the times ``pieces``.
+    """
+    piece_rows = 2 * pieces / picture.shape[1] - 1
+
+    def holds_piece(first: int, stop: int) -> bool:
+        return bool(np.any((first <= piece_rows) & (piece_rows < stop)))
+
     heights = picture / floor
     loud = heights > _HEIGHT
     labels, count = ndimage.label(loud)
     areas = np.bincount(labels[loud], minlength=count + 1)
+    lefts = np.bincount(labels[loud & (rest > _LEAST_LEFT * picture)], minlength=count + 1)
     for label, box in enumerate(ndimage.find_objects(labels), 1):
         if not _is_long(box) or areas[label] < _LEAST_CELLS:
+            continue
+        if lefts[label] < _LEAST_CELLS // 2 and not holds_piece(box[0].start, box[0].stop):
             continue
         within = heights[box] * (labels[box] == label)
         nearby = np.maximum(*(ndimage.maximum_filter1d(within, _REACH, axis) for axis in (0, 1)))
@@ -143,18 +157,19 @@ def _ridges(picture: Picture, rest: Picture, floor: NDArray[np.float32]) -> Iter
             rows, columns = rows + part[0].start, columns + part[1].start
             weights = within[rows, columns] / nearby[rows, columns]
             cells = rows + box[0].start, columns + box[1].start
-            path = _path(np.array(cells), weights) if len(rows) >= _LEAST_CELLS else None
-            if path is not None and _stands_clear(heights, path):
-                is_left = np.mean(rest[cells] > _LEAST_LEFT * picture[cells]) > 0.5
-                yield _ridge(picture, floor, np.array(cells), path, bool(is_left))
+            is_left = bool(np.mean(rest[cells] > _LEAST_LEFT * picture[cells]) > 0.5)
+            if len(rows) >= _LEAST_CELLS and (is_left or holds_piece(cells[0][0], cells[0][-1])):
+                path = _path(np.array(cells), weights)
+                if path is not None and _stands_clear(heights, path):
+                    yield _ridge(picture, floor, np.array(cells), path, is_left)
 
 
 def _has_long_part(loud: Mask) -> bool:
-    return any(_is_long(box, 2 / 3) for box in ndimage.find_objects(ndimage.label(loud)[0]))
+    return any(_is_long(box) for box in ndimage.find_objects(ndimage.label(loud)[0]))
 
 
-def _is_long(box: tuple[slice, slice], share: float = 1) -> bool:
-    return min(each.stop - each.start for each in box) >= share * _LEAST_EXTENT
+def _is_long(box: tuple[slice, slice]) -> bool:
+    return min(each.stop - each.start for each in box) >= _LEAST_EXTENT
 
 
 def _path(cells: NDArray, weights: NDArray) -> Real | None:
