@@ -32,13 +32,15 @@ _NEIGHBOURS = np.arange(4, 49)
 _TINY = np.float32(1e-30)
 
 
-def propose(x: Signal, real: bool, wanted: Mask) -> NDArray:
-    """Proposals, strongest first, from the frames that hold ``wanted`` samples."""
+def propose(x: Signal, real: bool, wanted: Mask, sizes: range = range(1 << 20)) -> NDArray:
+    """Proposals, strongest first, from the frames of these sizes that hold ``wanted`` samples."""
     found = [np.zeros(0, PROPOSAL)]
     energies = np.append(0, power(x).cumsum(dtype=np.float64))
     typical = np.median(np.diff(energies[:: min(32, len(x))])) / min(32, len(x))
     counts = np.append(0, wanted.cumsum())
     for size, starts in _frames(len(x), real):
+        if size not in sizes:
+            continue
         starts = starts[counts[starts + size] - counts[starts] > size // 16]
         found += _tested(x, size, starts)
         if size >= _SMALLEST_LIMITED:

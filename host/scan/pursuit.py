@@ -44,11 +44,15 @@ def find_sweeps(x: Signal, sounding: Mask, real: bool, part: slice, report: Repo
         report: Told, now and then, roughly what share of the work is done.
     """
     faintest = FAINTEST * float(power(x).max())
-    x, gain, comb = _without_background(x, sounding, real)
+    x, gain, comb, dense = _without_background(x, sounding, real)
     whole, noise = x.copy(), noise_spectrum(x, sounding)
     pursuit = _Pursuit(x, noise, Band(not real, gain), faintest)
     wanted = np.zeros(len(x), bool)
     wanted[part] = True
+    if dense:
+        # Every size would propose each of these chirps, and then be tried again on what is left.
+        pursuit.take(propose(x, real, wanted, range(dense, 8 * dense + 1)), wanted)
+        pursuit.forget_failures()
     for done, due in pairwise(_SHARES):
         report(done)
         proposals, wanted = propose(x, real, wanted), np.zeros(len(x), bool)
@@ -70,20 +74,23 @@ def find_sweeps(x: Signal, sounding: Mask, real: bool, part: slice, report: Repo
 
 def _without_background(
     x: Signal, sounding: Mask, real: bool
-) -> tuple[Signal, Spectrum | None, Tones | None]:
+) -> tuple[Signal, Spectrum | None, Tones | None, int]:
     """Remove tones and whiten, but stop short of any step that would take the chirps too.
 
-    Returns the signal, the whitening filter's gain, and the tones if their comb was removed.
+    Returns the signal, the whitening filter's gain, the tones if their comb was removed, and
+    ``_dense_size`` of that signal.
     """
     tones = Tones(x, sounding)
     x = tones.remove(x, tones.lone)
-    if len(x) < _MIN_WHITENED or _is_mostly_chirps(x, sounding, real):
-        return x, None, None
+    if len(x) < _MIN_WHITENED:
+        return x, None, None, 0
+    if dense := _dense_size(x, sounding, real):
+        return x, None, None, dense
     white, gain = whiten(x, noise_spectrum(x, sounding))
-    if len(tones.comb) and not _is_mostly_chirps(white, sounding, real):
+    if len(tones.comb) and not (dense := _dense_size(white, sounding, real)):
         x = tones.remove(x, tones.comb)
-        return *whiten(x, noise_spectrum(x, sounding)), tones
-    return white, gain, None
+        return *whiten(x, noise_spectrum(x, sounding)), tones, 0
+    return white, gain, None, dense
 
 
 def _is_ghost(sweep: Sweep, sweeps: list[Sweep], tones: Tones) -> bool:
@@ -103,8 +110,11 @@ def _is_ghost(sweep: Sweep, sweeps: list[Sweep], tones: Tones) -> bool:
     return False
 
 
-def _is_mostly_chirps(x: Signal, sounding: Mask, real: bool) -> bool:
-    """Whether chirps sound for most of the time, so that no background can be measured."""
+def _dense_size(x: Signal, sounding: Mask, real: bool) -> int:
+    """The least frame size at which chirps sound for most of the time, or else 0.
+
+    No background can be measured under such chirps.
+    """
 
     def holds_chirp(start: int, size: int, frequency: float, rate: float, _: float) -> bool:
         line = Track.line(start, size, frequency, rate)
@@ -114,10 +124,13 @@ def _is_mostly_chirps(x: Signal, sounding: Mask, real: bool) -> bool:
             return False
         return Evidence.of(x, track).passes(np.inf)
 
-    return any(
-        2 * len(found) > frames and 2 * sum(holds_chirp(*each) for each in found.tolist()) > frames
-        for frames, found in probe(x, sounding, real)
-    )
+    for frames, found in probe(x, sounding, real):
+        if (
+            2 * len(found) > frames
+            and 2 * sum(holds_chirp(*each) for each in found.tolist()) > frames
+        ):
+            return int(found["size"][0])
+    return 0
 
 
 def _median(values: np.ndarray) -> float:
@@ -173,6 +186,10 @@ class _Pursuit:
                     is_sharp = abs(complex(edge)) ** 2 > sweep.power / 4
                     if sweep.span < 0.7 and not (is_sharp and sweep.clarity * track.length > 300):
                         self._take_tails(track, sweep, way)
+
+    def forget_failures(self) -> None:
+        for seen in self._seen.values():
+            seen[:] = [each for each in seen if each.is_chirp]
 
     def _take_tails(self, track: Track, sweep: Sweep, way: int) -> None:
         for _ in range(_TAILS):
