@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from importlib import metadata
 from textwrap import fill
 
+from ...golden.fixed.cores.compress.plan import CompressPlan
 from ...golden.fixed.cores.registry import plan_arguments
 from ...golden.fixed.plan import CorePlan
 from ...golden.fixed.stream.beats import Field
@@ -57,9 +58,12 @@ def data_sheet(core: Core) -> str:
         "Clock:     aclk, on its rising edge. aresetn is synchronous and active low.",
         "Streams:   AXI4-Stream. A beat passes on each clock with tvalid and tready both high.",
     ]
-    if getattr(plan, "engine", None) == "iterative" and (clocks := core.clocks_per_frame):
-        samples = getattr(plan, "hop", plan.n)
-        pace = f"A steady source may give a sample every {-(-clocks // samples)} clocks."
+    samples, clocks = plan.n, core.clocks_per_frame
+    if isinstance(plan, CompressPlan):
+        samples, lines[0] = plan.hop, f"Block:     {plan.n} samples, of which {plan.hop} are new."
+    if clocks and clocks > plan.beats_per_frame:
+        each = -(-clocks * plan.samples_per_clock // samples)
+        pace = f"A steady source may give a beat every {each} clocks."
         lines.insert(2, f"Rate:      {samples} samples in {clocks} clocks. {pace}")
     if plan.input.user and plan.bus:
         first = plan.input.user[0].name

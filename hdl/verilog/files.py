@@ -8,6 +8,7 @@ from typing import Any
 from amaranth.lib.wiring import In
 
 from ...golden.errors import check_path
+from ...golden.fixed.cores.compress.plan import CompressPlan
 from ...golden.fixed.plan import CorePlan, check_plan
 from ...golden.fixed.stream.packing import Layout
 from ...support.atomic import PathLike, check_folder, write_files
@@ -80,6 +81,7 @@ def _manifest(plan: CorePlan, name: str, primitives: str | None, core: Core) -> 
         "primitives": primitives,
         "latency_clocks": core.latency,
         "clocks_per_frame": core.clocks_per_frame,
+        **({"hop": plan.hop} if isinstance(plan, CompressPlan) else {}),
         "output_shift": output_shift(plan),
         "predicted_db": round(plan.predicted_sqnr_db, 2),
         "ports": {

@@ -1,5 +1,6 @@
 """The Verilog of ``compress`` against its model, however it is driven."""
 
+import json
 from dataclasses import replace
 from functools import partial
 from unittest import mock
@@ -17,7 +18,7 @@ from frftgen.golden.fixed.cores.compress.detector import (
     DetectorPlan,
     FixedDetector,
 )
-from frftgen.hdl import Compress
+from frftgen.hdl import Compress, generate
 from frftgen.hdl.cores.compress.detector import Detector
 from frftgen.sim import simulation as _simulation
 from frftgen.sim.benches import bench_core
@@ -145,6 +146,14 @@ def test_the_iterative_engine_keeps_its_rate_and_drains_every_stream():
         check_a_steady_source(simulation)
         compare(simulation, streams, stalls=np.random.default_rng(0))
         expect_beats(plan.respond(streams), jammed(simulation, streams, 9000), "with full FIFOs")
+
+
+def test_the_manifest_states_the_rate(tmp_path):
+    plan = replace(PLAN, detect=False)
+    generate(plan, tmp_path)
+    manifest = json.loads((tmp_path / "compress.json").read_text())
+    assert (manifest["hop"], manifest["clocks_per_frame"]) == (32, 64)
+    assert "32 samples in 64 clocks" in (tmp_path / "compress.v").read_text()
 
 
 def test_no_output_is_x(icarus):

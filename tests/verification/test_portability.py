@@ -18,6 +18,10 @@ from frftgen.sim.verilator import run_verilator
 
 SMALLEST = [plan for plan in all_plans() if plan.beats_per_frame == 16]
 SMALLEST.append(make_plan("excise", n=16, width=8))
+SMALLEST += [
+    make_plan("compress", length=24, sweep="-0.4:0.4", width=8, detect=True, engine=engine)
+    for engine in ("pipelined", "iterative")
+]
 FIRST = {plan.core: plan for plan in reversed(SMALLEST)}
 every_option = pytest.mark.parametrize(
     "plan",
