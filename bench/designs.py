@@ -172,7 +172,7 @@ def carried_over(job: str, design: Design, routed: Result) -> Result | None:
 def simulation(design: Design) -> Result:
     """Clock counts from the Verilog, which must equal the model, and the model's SQNR."""
     plan, rng = design.plan, np.random.default_rng(0)
-    signal = rng.normal(size=(4 * plan.n, 2)) @ [1, 1j]
+    signal = rng.normal(size=(4 * plan.n, 2)) @ [1, 0 if design.options.get("real") else 1j]
     result = run(design.core, signal, on="verilator", **design.options, **design.settings)
     if not result.bit_exact:
         raise RuntimeError(f"{design.label} differs from its model")
