@@ -105,8 +105,13 @@ class _Lowering:
             cell = self._cells[index]
             if index == first or isinstance(cell, _nir.FlipFlop | _nir.SyncReadPort):
                 break
-        kind = REGISTER if isinstance(cell, _nir.FlipFlop) else SOURCE
-        self._define(index, [self.circuit.node(kind) for _ in cell.output_nets(index)])
+        if isinstance(cell, _nir.FlipFlop):
+            # A bit that only ever takes a 0 is no part of the loop.
+            nets = sorted(cell.output_nets(index))
+            bits = [self.circuit.node(REGISTER) if self._origin(net) else 0 for net in nets]
+        else:
+            bits = [self.circuit.node(SOURCE) for _ in cell.output_nets(index)]
+        self._define(index, bits)
         self._cut.append(index)
 
     def _close(self, index: int) -> None:
@@ -117,7 +122,8 @@ class _Lowering:
         outputs = self._read(sorted(cell.output_nets(index)))
         if isinstance(cell, _nir.FlipFlop):
             for register, data in zip(outputs, self._read(cell.data), strict=True):
-                circuit.drive(register, data)
+                if register:
+                    circuit.drive(register, data)
         else:
             for wire, bit in zip(outputs, self._outputs(cell), strict=True):
                 circuit.inputs[wire >> 1] = (bit,)
@@ -176,16 +182,17 @@ class _Lowering:
 
         It splits products before it finds bits that are equal in less plain ways.
         """
+        return signed_width([self._origin(net) for net in nets])
 
-        def origin(net: int) -> int:
-            for _ in range(_LONGEST_DELAY):
-                cell = self._cells[net >> _BIT_FIELD]
-                if not isinstance(cell, _nir.FlipFlop) or "own_copy" in cell.attributes:
-                    break
-                net = cell.data[net % (1 << _BIT_FIELD)]
-            return net
-
-        return signed_width([origin(net) for net in nets])
+    def _origin(self, net: int) -> int:
+        """The net of which ``net`` is a plain delay."""
+        for _ in range(_LONGEST_DELAY):
+            index, bit = divmod(net, 1 << _BIT_FIELD)
+            cell = self._cells[index]
+            if not isinstance(cell, _nir.FlipFlop) or cell.attributes or cell.init >> bit & 1:
+                break
+            net = cell.data[bit]
+        return net
 
     def _cases(self, condition: int) -> list[tuple[int, int]]:
         """The nested cases that ``condition`` stands for, as a switch and a case of it each."""

@@ -110,6 +110,17 @@ def test_products_are_split_as_yosys_splits_them(bits, device, dsp):
     assert count(body, device).dsp == dsp
 
 
+def test_a_constant_sign_is_seen_within_a_loop():
+    def body(m, a, b):
+        factor, product = Signal(signed(18), reset_less=True), Signal(36, reset_less=True)
+        wide = Signal(signed(18))
+        m.d.comb += wide.eq(a[:17])
+        m.d.sync += [factor.eq(product[:17] ^ b[:17]), product.eq(factor * wide)]
+        return product
+
+    assert count(body, "ice40-up5k").dsp == 1
+
+
 @pytest.mark.parametrize(
     ("body", "device", "bram", "spram"),
     [
