@@ -6,6 +6,7 @@ from typing import Any
 from ..boards.devices import DEVICES
 from ..host.choose import Choice, Shortlist, choose_core
 from ..host.choose.need import rate_text
+from ..support.collection import exit_without_collection
 from .options import add_core_options, add_json_option, core_options, number, whole_number
 from .output import note, print_json
 from .unit_options import add_sample_rate_option, megahertz
@@ -42,6 +43,7 @@ def add_device_option(parser: ArgumentParser, help: str) -> None:
 
 
 def execute(args: Namespace) -> None:
+    exit_without_collection()
     found = choose_core(
         args.core,
         sample_rate=args.sample_rate,

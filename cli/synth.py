@@ -1,11 +1,9 @@
 """``frftgen synth``: the area and the clock of a core on an FPGA."""
 
-import atexit
-import gc
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
-from ..support.collection import without_collection
+from ..support.collection import exit_without_collection, without_collection
 
 # These imports take most of the time of a small estimate.
 with without_collection():
@@ -36,8 +34,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> None:
-    # Python's last search for garbage, as it exits, would go through the whole design.
-    atexit.register(gc.freeze)
+    exit_without_collection()
     plan = plan_from(args)
     report: Estimate | SynthesisReport
     with steps() as progress:

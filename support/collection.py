@@ -1,5 +1,6 @@
 """Keeping the garbage collector from work that makes many objects and frees few."""
 
+import atexit
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,3 +19,8 @@ def without_collection() -> Iterator[None]:
         gc.unfreeze()
         if enabled:
             gc.enable()
+
+
+def exit_without_collection() -> None:
+    """Skip Python's last search for garbage, which takes seconds after a large design."""
+    atexit.register(gc.freeze)

@@ -17,6 +17,9 @@ FULLEST = 0.95
 """The most of a device's LUTs and flip-flops that a choice may take. The rest is left for the
 estimate's error and for the placer."""
 
+_LEAST_LUTS = 0.8
+"""Another chirp source or another family leaves a design at least this share of its LUTs."""
+
 _ENOUGH_CELLS = 10_000
 """After netlists of this size in all, some three seconds, only work that is needed goes on. A
 count, unlike a time, gives the same answer on every machine."""
@@ -104,14 +107,16 @@ class Trials:
         self, plans: list[CorePlan], need: Need, devices: list[Device], *, first_only: bool = False
     ) -> Outcome:
         """The outcome on the first of ``devices`` that serves, or else on the last."""
-        for device in devices[:-1]:
-            if device.family == devices[-1].family:
-                # The likeliest design is elaborated once for the family, not anew for each size.
-                for each in worth_counting(list(on_device(plans, need, device)), need)[:1]:
-                    self.estimator(each).might_fit(devices[-1])
+        *smaller, largest = devices
+        # The slowest design that keeps up has about the fewest LUTs, so it rules out small devices.
+        for each in worth_counting(list(on_device(plans, need, largest)), need)[:1]:
+            if (estimator := self.estimator(each)).might_fit(largest):
+                least = _LEAST_LUTS * estimator.on(largest).lut4
+                smaller = [device for device in smaller if capacity(device).lut4 > least]
+        for device in smaller:
             # A device that is not known to reach the user's clock is no advice.
             if (need.clock_mhz or 0) <= guessed_mhz(device, device.family.name):
                 outcome = self.on(plans, need, device, first_only=first_only)
                 if outcome.choices:
                     return outcome
-        return self.on(plans, need, devices[-1], first_only=first_only)
+        return self.on(plans, need, largest, first_only=first_only)

@@ -152,7 +152,7 @@ AGAINST_YOSYS = [
 ]
 
 
-@pytest.mark.sample(2)
+@pytest.mark.sample(1)
 @pytest.mark.parametrize(("core", "options", "device", "primitives"), AGAINST_YOSYS)
 def test_against_yosys(core, options, device, primitives):
     plan = make_plan(core, **options)

@@ -170,6 +170,7 @@ def chirp(samples, rate):
     )
 
 
+@pytest.mark.exhaustive
 def test_the_cores_for_a_chirp_fit_and_keep_up():
     found = choose_for_chirp(chirp(64, 20e6), n=64, sample_rate=20e6, device="ecp5-25f")
     assert {"affine", "frft"} <= {choice.plan.core for choice in found.choices}
@@ -177,6 +178,12 @@ def test_the_cores_for_a_chirp_fit_and_keep_up():
         assert choice.estimate.fits and choice.samples_per_second >= 20e6
 
 
+def test_a_slow_chirp_has_a_design_of_each_core():
+    found = choose_for_chirp(chirp(64, 48e3), n=64, sample_rate=48e3, device="ice40-up5k")
+    assert {choice.plan.core for choice in found.choices} == {"affine", "compress", "frft"}
+
+
+@pytest.mark.exhaustive
 def test_no_core_for_a_chirp_that_is_too_fast():
     found = choose_for_chirp(chirp(32, 1e9), n=32, sample_rate=1e9, device="ice40-up5k")
     assert not found.choices and "1 GS/s" in found.problem
