@@ -48,7 +48,7 @@ a straight ridge that several must. They know its rate far better than its crest
 
 
 def with_diffuse(
-    sweeps: list[Sweep], x: Signal, left: Signal, noise: Spectrum, faintest: float
+    sweeps: list[Sweep], x: Signal, left: Signal, noise: Spectrum, faintest: float, part: slice
 ) -> list[Sweep]:
     """``sweeps``, with a diffuse sweep in place of the fragments that were found of each.
 
@@ -57,6 +57,7 @@ def with_diffuse(
         left: What it left.
         noise: The steady noise.
         faintest: The least power that rounding leaves meaningful.
+        part: Where the pursuit looked. A ridge must reach into it.
     """
     ridges: list[_Ridge] = []
     # A few paths break a sweep over octaves into curved pieces, and may leave little behind.
@@ -68,12 +69,13 @@ def with_diffuse(
         # A tone that is left is narrower than the noise spectrum resolves.
         some = np.sort(rest[:: 1 + len(rest) // 128], axis=0)
         floor = np.maximum(floor, 1.4 * some[len(some) // 5]).astype(np.float32)
-        loud = rest > _HEIGHT * floor
+        own = slice(2 * part.start // size, 2 * part.stop // size)
+        loud = rest[own] > _HEIGHT * floor
         is_quiet = np.count_nonzero(loud) < _LEAST_CELLS // 2
         if is_quiet and size == _WINDOWS[0] and not has_pieces:
             break
         if has_pieces or (not is_quiet and _has_long_part(loud)):
-            ridges += _ridges(_spectrogram(x, size) if sweeps else rest, rest, floor, pieces)
+            ridges += _ridges(_spectrogram(x, size) if sweeps else rest, rest, floor, own, pieces)
     if ridges:
         sweeps = join(sweeps)
     taken: list[_Ridge] = []
@@ -124,9 +126,9 @@ def _spectrogram(x: Signal, size: int) -> Picture:
 
 
 def _ridges(
-    picture: Picture, rest: Picture, floor: NDArray[np.float32], pieces: Real
+    picture: Picture, rest: Picture, floor: NDArray[np.float32], own: slice, pieces: Real
 ) -> Iterator[_Ridge]:
-    """The ridges in ``picture``, of which the pursuit left ``rest``.
+    """The ridges that reach the rows ``own`` of ``picture``, of which the pursuit left ``rest``.
 
     Those of which it left little are of interest only at the times ``pieces``.
     """
@@ -139,7 +141,7 @@ def _ridges(
     loud = heights > _HEIGHT
     labels, count = ndimage.label(loud)
     areas = np.bincount(labels[loud], minlength=count + 1)
-    lefts = np.bincount(labels[loud & (rest > _LEAST_LEFT * picture)], minlength=count + 1)
+    lefts = np.bincount(labels[own][rest[own] > _LEAST_LEFT * picture[own]], minlength=count + 1)
     for label, box in enumerate(ndimage.find_objects(labels), 1):
         if not _is_long(box) or areas[label] < _LEAST_CELLS:
             continue
@@ -151,14 +153,15 @@ def _ridges(
         is_crest = (parts > 0) & (np.bincount(parts.ravel())[parts] >= _LEAST_CELLS // 2)
         crests = ndimage.label(ndimage.maximum_filter(is_crest, _FADE + 1))[0] * is_crest
         for crest, part in enumerate(ndimage.find_objects(crests), 1):
-            if not _is_long(part):
+            first, stop = box[0].start + part[0].start, box[0].start + part[0].stop
+            if not _is_long(part) or stop <= own.start or first >= own.stop:
                 continue
             rows, columns = np.nonzero(crests[part] == crest)
             rows, columns = rows + part[0].start, columns + part[1].start
             weights = within[rows, columns] / nearby[rows, columns]
             cells = rows + box[0].start, columns + box[1].start
             is_left = bool(np.mean(rest[cells] > _LEAST_LEFT * picture[cells]) > 0.5)
-            if len(rows) >= _LEAST_CELLS and (is_left or holds_piece(cells[0][0], cells[0][-1])):
+            if len(rows) >= _LEAST_CELLS and (is_left or holds_piece(first, stop)):
                 path = _path(np.array(cells), weights)
                 if path is not None and _stands_clear(heights, path):
                     yield _ridge(picture, floor, np.array(cells), path, is_left)

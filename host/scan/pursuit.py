@@ -69,7 +69,7 @@ def find_sweeps(x: Signal, sounding: Mask, real: bool, part: slice, report: Repo
         for sweep in pursuit.sweeps
         if comb is None or not _is_ghost(sweep, pursuit.sweeps, comb)
     ]
-    return with_diffuse(sweeps, whole, x, noise, faintest)
+    return with_diffuse(sweeps, whole, x, noise, faintest, part)
 
 
 def _without_background(
