@@ -4,7 +4,8 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 from numbers import Integral
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,13 +18,14 @@ from .capacity import capacity
 from .devices import ICE40, Device
 from .paths import critical_path
 from .report import Resources, SynthesisReport
-from .yowasp import Progress, ToolError, run_tool, tool_version
+from .yowasp import Progress, RouterStalled, ToolError, run_tool, tool_version
 
 NETLIST = "netlist.json"
 _REPORT = "report.json"
 PLACERS = ("heap", "static")
 ROUTERS = ("router1", "router2")
 _MAX_SEED = 2**31 - 1
+_FURTHER_SEEDS = 3
 
 
 @contextmanager
@@ -115,7 +117,30 @@ def place_and_route(
     plan: CorePlan | None,
     progress: Progress,
 ) -> SynthesisReport:
-    """Run nextpnr on ``NETLIST``. ``plan`` is for the advice on a design that does not fit."""
+    """Run nextpnr on ``NETLIST``. ``plan`` is for the advice on a design that does not fit.
+
+    If the router stalls on one placement, the next seed is tried, and the report names that one.
+    """
+    attempt = partial(_attempt, folder, device, options, route=route, plan=plan, progress=progress)
+    for _ in range(_FURTHER_SEEDS):
+        try:
+            return attempt(method=method)
+        except RouterStalled:
+            method = replace(method, seed=(method.seed + 1) % (_MAX_SEED + 1))
+            progress(f"the router stalled, so placing again with seed {method.seed}")
+    return attempt(method=method)
+
+
+def _attempt(
+    folder: Path,
+    device: Device,
+    options: Sequence[str],
+    *,
+    route: bool,
+    method: Method,
+    plan: CorePlan | None,
+    progress: Progress,
+) -> SynthesisReport:
     arguments = [*device.options, *options, "--json", NETLIST, "--seed", str(method.seed)]
     arguments += ["--placer", method.placer, "--router", method.router]
     arguments += ["--timing-allow-fail", "--report", _REPORT] if route else ["--pack-only"]

@@ -1,6 +1,7 @@
 """Running the YoWASP builds of Yosys, nextpnr and the bitstream packers."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -42,6 +43,30 @@ class ToolError(FrftgenError):
         self.reason = errors[0].removeprefix("ERROR: ") if errors else f"exit status {status}"
         self.log = log
         super().__init__(f"{tool} failed: {self.reason}")
+
+
+class RouterStalled(FrftgenError):
+    """nextpnr's default router rips up and routes the same arcs for ever."""
+
+
+class _StallWatch:
+    """Reads the router's progress, which has a line for every 1,000 arcs that it routes."""
+
+    _LINE = re.compile(r"Info: +\d+ \|[\d ]+\|[\d ]+\| +(\d+)\|")
+    _PATIENCE = 30
+    """In a route that ends, the arcs that remain change from one line to the next."""
+
+    def __init__(self) -> None:
+        self._remaining, self._repeats = "", 0
+
+    def read(self, line: str) -> None:
+        if found := self._LINE.match(line):
+            self._repeats = self._repeats + 1 if found[1] == self._remaining else 0
+            self._remaining = found[1]
+            if self._repeats >= self._PATIENCE:
+                raise RouterStalled(
+                    f"nextpnr's router stalls with {found[1]} arcs left; try --router router2"
+                )
 
 
 def quiet(step: str) -> None:
@@ -108,7 +133,7 @@ def _run(
     # Through this interpreter, so that the tools need not be on PATH.
     entry = f"run_{tool.replace('-', '_')}"
     program = f"import sys; from {_PACKAGES[tool]} import {entry}; sys.exit({entry}(sys.argv[1:]))"
-    path = folder / f"{tool}.log"
+    path, watch = folder / f"{tool}.log", _StallWatch()
     with (
         path.open("w", encoding="utf-8", buffering=1) as log,
         subprocess.Popen(
@@ -124,6 +149,7 @@ def _run(
         try:
             for line in process.stdout or ():
                 log.write(line)
+                watch.read(line)
                 for start, step in _STEPS.items():
                     if line.startswith(start):
                         progress(step.format(tool=tool))

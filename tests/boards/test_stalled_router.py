@@ -1,0 +1,35 @@
+"""A router that makes no progress is stopped, and the next seed is tried."""
+
+from unittest import mock
+
+import pytest
+
+from frftgen.boards import flow, yowasp
+
+LINE = "Info: {:10} |   926806       4884 | 1000     0 | {:9}|       0.58     632.67|\n"
+
+
+def test_only_a_count_that_never_moves_is_a_stall():
+    watch = yowasp._StallWatch()
+    for k in range(200):
+        watch.read(LINE.format(1000 * k, 4000 - k // 20))
+    with pytest.raises(yowasp.RouterStalled, match="3982 arcs left; try --router router2"):
+        for k in range(40):
+            watch.read(LINE.format(1000 * k, 3982))
+
+
+def routed_with(stalls):
+    def attempt(*_, method, **__):
+        if method.seed < 7 + stalls:
+            raise yowasp.RouterStalled("stalled")
+        return method.seed
+
+    with mock.patch.object(flow, "_attempt", attempt):
+        keywords = {"route": True, "plan": None, "progress": yowasp.quiet}
+        return flow.place_and_route(None, None, [], method=flow.Method(seed=7), **keywords)
+
+
+def test_three_further_seeds_are_tried():
+    assert [routed_with(stalls) for stalls in range(4)] == [7, 8, 9, 10]
+    with pytest.raises(yowasp.RouterStalled):
+        routed_with(4)
