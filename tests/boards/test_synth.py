@@ -107,16 +107,16 @@ def test_a_narrow_rom_keeps_all_its_bits_on_ice40(device, tmp_path):
 def test_the_advice_is_what_the_plan_still_allows():
     small, large = DEVICES["ice40-up5k"], DEVICES["ecp5-85f"]
     assert advice(make_plan("frft"), large, memory=True) == (
-        "; try --mode unitary or a smaller --n or a smaller --width"
+        "; try --engine iterative or --mode unitary or a smaller --n or a smaller --width"
     )
-    assert advice(make_plan("fft", n=16, width=8), small, memory=False) == (
+    assert advice(make_plan("fft", n=16, width=8, engine="iterative"), small, memory=False) == (
         "; try a larger device, such as ecp5-85f"
     )
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"device": "xc7"}, "choose one of ecp5-25f"), ({"device": "ecp5-25f", "seed": -1}, "from 0")],
+    [({"device": "xc7"}, "choose one of ecp5-12f"), ({"device": "ecp5-25f", "seed": -1}, "from 0")],
 )
 def test_wrong_options_are_refused_at_once(options, message):
     with pytest.raises(FrftgenError, match=message):

@@ -214,7 +214,7 @@ def test_json_gives_the_sample_rate(options, rate, tmp_path, capsys):
         ("generate frft", ["--mode {exact,unitary}"], ["--inverse", "affine"]),
         ("noise search", ["affine", "--tag-width"], ["--output-width"]),
         ("run zoom", ["--engine", "--center"], ["--at", "--parameters", "--samples-per-clock"]),
-        ("run", ["zoom: its FFT", "point: the positions", "--inverse"], []),
+        ("run", ["compress: iterative has one", "point: the positions", "--inverse"], []),
     ],
 )
 def test_help_for_a_core_shows_its_options_alone(words, shown, hidden, capsys):

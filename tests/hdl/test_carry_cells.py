@@ -13,6 +13,7 @@ from frftgen.boards.yowasp import run_tool
 from frftgen.golden.fixed import FrftPlan
 from frftgen.hdl.arith.adders import switched_adder
 from frftgen.hdl.targets.cells import Operation
+from frftgen.hdl.targets.macros import PORTABLE
 from frftgen.hdl.verilog.emit import core_verilog, to_verilog
 from frftgen.hdl.verilog.testbench import self_checking_bench
 from frftgen.hdl.verilog.waivers import verilator_waivers
@@ -55,7 +56,7 @@ class Adders(wiring.Component):
 def test_each_form_of_the_adder_is_proved_right(form, tmp_path):
     verilog = to_verilog(Adders(), "adders", primitives=None if form == "portable" else "ecp5")
     if form == "simulated":
-        verilog = verilog.replace("`ifdef YOSYS", "`ifdef NEVER")
+        verilog = f"`define {PORTABLE}\n{verilog}"
     (tmp_path / "in.v").write_text(verilog)
     cells = sum(bits // 2 + 1 for bits, _ in ADDERS) * (form == "mapped")
     script = [

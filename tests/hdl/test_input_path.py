@@ -24,7 +24,7 @@ PLAN = FftPlan(n=16, width=12)
 class Holder(wiring.Component):
     """In place of the order unit: holds one job, and answers while ``awake``."""
 
-    latency = 2
+    latency = interval = 2
     i: wiring.In(stream.Signature(12))
     o: wiring.Out(stream.Signature(12))
     awake: wiring.In(1)

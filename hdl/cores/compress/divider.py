@@ -16,17 +16,21 @@ def divide(
     # `digits` shifts the dividend's low bits out at the top, and the quotient in at the bottom.
     state = [total[bits:][: len(count)], total[:bits], ~count, tag]
     for done in range(0, bits, interval):
-        load = delayed(m, valid, done, reset=True, name="divider_valid") if interval > 1 else 1
+        load = delayed(m, valid, done, reset=True, name="divider_valid")
         registers = [
             Signal(len(value), name=f"{name}{done}", reset_less=True)
             for name, value in zip(("remainder", "digits", "divisor", "tag"), state, strict=True)
         ]
         pairs = zip(state, registers, strict=True)
-        remainder, digits, inverted, tag = (Mux(load, new, own) for new, own in pairs)
+        chosen = (Mux(load, new, own) for new, own in pairs) if interval > 1 else state
+        remainder, digits, inverted, tag = chosen
         doubled = Cat(digits[-1], remainder)
         trial = (Cat(1, doubled) + Cat(1, inverted, 1))[1:]
         fits = trial[len(doubled)]
         results = [Mux(fits, trial, doubled), Cat(fits, digits), inverted, tag]
-        m.d.sync += [register.eq(new) for register, new in zip(registers, results, strict=True)]
+        # Nothing reads the remainder and the divisor after the last step.
+        kept = slice(1, None, 2) if interval == 1 and done == bits - 1 else slice(None)
+        pairs = zip(registers[kept], results[kept], strict=True)
+        m.d.sync += [register.eq(new) for register, new in pairs]
         state = registers
     return state[1], state[3]
