@@ -25,6 +25,11 @@ _WAIVERS = (
         "UNUSEDSIGNAL",
         "Signal is not used: 'queue_first'*",
     ),
+    (
+        "The chirp of a matched filter has constant coefficients, which replace this wire.",
+        "UNUSEDSIGNAL",
+        "Signal is not used: 'engine_registers'*",
+    ),
 )
 
 
