@@ -87,8 +87,8 @@ class NoiseTracker:
     MOST_BANDS = 32
     GROUP = 16
     """The first bins of a round, which tell whether a lane is silent, and where to start."""
-    START_MARGIN = 56
-    """The bands start this far above a group's lowest bin: about 10 dB too high, to be safe."""
+    START_MARGIN = 48
+    """The bands start this far above a group's lowest bin: about 7 dB too high, to be safe."""
     LONGEST_PULSE, LEAST_FRAMES = 2048, 8
     """A signal is no pulse once it has lasted this many samples, and in one bin, frames too."""
 

@@ -101,7 +101,7 @@ def test_the_model_cleans_as_well_as_golden(width):
     x = wanted + sawtooth(12_000, 0.009, 90) * 100 * 2 ** (width - 9)
     model, golden = modelled(ExcisePlan(width=width), x), excise(x)
     # Each starts from the lowest bin of its first frame, which rounding moves by several dB.
-    for span, most in ((slice(1000, None), 0.1), (slice(None), 0.3)):
+    for span, most in ((slice(1000, None), 0.1), (slice(None), 0.15)):
         losses = [loss_db(wanted[span], result.samples[span]) for result in (model, golden)]
         assert abs(losses[0] - losses[1]) < most
     assert abs(model.share.mean() - golden.share.mean()) < 0.01
