@@ -135,7 +135,7 @@ def run_command(words: Sequence[str], before_work: Callable[[], None] = lambda: 
         _fail(str(error))
     except BrokenPipeError:  # The reader has gone, as `head` does.
         _drop_output()
-        return 128 + signal.SIGPIPE
+        return 128 + getattr(signal, "SIGPIPE", 13)
     except OSError as error:
         if error.filename == _STANDARD_OUTPUT:
             _drop_output()

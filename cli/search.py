@@ -13,6 +13,7 @@ import numpy as np
 
 from ..golden.errors import FrftgenError
 from ..golden.fixed.framed import TAG_WIDTH
+from ..golden.fixed.plan import BUS
 from ..host.files import Table, check_result_path, write_table
 from ..host.files.captures import start_at
 from ..host.scan.stereo import note_if_sound
@@ -57,8 +58,10 @@ def _rates(text: str, sample_rate: float | None) -> tuple[float, float]:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_file_options(parser)
-    # A search reads every answer in turn, so it has no use for a tag.
-    options = {name: each for name, each in plan_options("search").items() if each is not TAG_WIDTH}
+    # A search reads every answer in turn, and has no settings, so it has no use for a tag or a bus.
+    options = {
+        name: each for name, each in plan_options("search").items() if each not in (TAG_WIDTH, BUS)
+    }
     add_options(parser, "options of the search core", options)
     add_frame_options(parser)
     parser.add_argument(

@@ -8,6 +8,7 @@ from ...golden.errors import FrftgenError
 from ...golden.fixed.arith.product import MULTIPLIER_BITS
 from .cells import LARGEST_LOGIC_RAM, Adder, Multiplier, Ram, Rom
 from .ecp5_cells import ecp5_modules
+from .macros import selectable
 from .names import check_name
 from .target import Target
 
@@ -44,7 +45,7 @@ class Ecp5Target(Target):
 
     def verilog(self) -> str:
         """Return the modules. Yosys sees a primitive in each, and simulators see plain RTL."""
-        return "".join(ecp5_modules(self._prefix).values())
+        return selectable("".join(ecp5_modules(self._prefix).values()))
 
     def _build_multiplier(self, cell: Multiplier) -> Module:
         m = Module()

@@ -1,15 +1,13 @@
 """Amaranth designs as one Verilog-2005 file."""
 
-import gc
 import re
 import subprocess
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from ...golden.errors import FrftgenError
 from ...golden.fixed.plan import CorePlan
+from ...support.collection import without_collection
 from ...support.progress import activity
 from ..core import Core
 from ..cores.registry import build_core
@@ -32,18 +30,6 @@ _NEEDED_ATTRIBUTES = ("own_copy", "no_rw_check", "spram")
 """Without these, a design still works, but it is slower or larger."""
 
 
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """Scanning Amaranth's millions of objects for garbage would double the time to convert."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
 def to_verilog(
     design: Any,
     name: str,
@@ -64,7 +50,7 @@ def to_verilog(
     check_name(name)
     primitives = checked_primitives(primitives)
     design = Ecp5Target(name).apply(design) if primitives else design
-    with activity(f"Writing {name} as Verilog"), _no_collection():
+    with activity(f"Writing {name} as Verilog"), without_collection():
         rtlil, summaries = to_rtlil(design, name, platform, ports)
         rtlil = tidy(rtlil)
         # Always the packaged Yosys: another version on PATH would give other bytes.
