@@ -54,10 +54,11 @@ def test_a_sink_that_stops_loses_nothing(simulation):
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_the_output_saturates(simulation, sign):
-    # Taking out a large DC offset carries a spike of the other sign beyond the word.
+    # Taking out a large DC offset carries a spike of the other sign beyond the word. The
+    # threshold lies between the spike's bins, at 35 dB, and those of the offset, from 46 dB.
     x = np.full(2000, -1900 - 1900j) + 30 * noise(2000)
     x[1000::100] = 2047 + 2047j
-    beats = simulation.respond(traffic(PLAN, sign * x, threshold=35, blanking=False))
+    beats = simulation.respond(traffic(PLAN, sign * x, threshold=40, blanking=False))
     assert {*beats["re"][1000::100], *beats["im"][1000::100]} == {2047 if sign > 0 else -2048}
 
 
