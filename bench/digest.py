@@ -4,9 +4,14 @@ import hashlib
 import json
 import re
 
+from frftgen.hdl.targets.macros import PORTABLE
+
 
 def verilog_digest(verilog: str) -> str:
-    """Comments and Vivado's port attributes do not count, so rewording makes no figure stale."""
+    """Comments, Vivado's attributes and the macro for other flows do not count."""
+    verilog = re.sub(rf"\n(//.*\n)*`ifdef {PORTABLE}\n(.*\n)*?`endif\n", "", verilog, count=1)
+    verilog = re.sub(r"\n`ifdef \w+\n`undef \w+\n`endif\n", "", verilog)
+    verilog = re.sub(r"`ifdef \w+", "`ifdef YOSYS", verilog)
     code = re.sub(r"^ *(//|\(\* X_INTERFACE_).*\n", "", verilog, flags=re.MULTILINE)
     return _digest(code)
 
