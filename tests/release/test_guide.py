@@ -22,7 +22,7 @@ NUMBER = re.compile(r"(?<![\w.])\d[\d,]*(?:\.\d+)?")
 JOBS = {re.search(r"(\w+)\.sigmf-meta", job)[1]: job for job in BLOCK.findall(PAGE.read_text())}
 
 
-def session(job, folder):
+def transcript(job, folder):
     """The job as it runs today. Its `generate` command is the first that `choose` offers."""
     text = ""
     with contextlib.chdir(folder):
@@ -47,7 +47,7 @@ def figures(text):
     [each if each == "lora" else pytest.param(each, marks=pytest.mark.exhaustive) for each in JOBS],
 )
 def test_a_job_prints_what_the_page_shows(name, tmp_path):
-    shown, today = JOBS[name], session(JOBS[name], tmp_path)
+    shown, today = JOBS[name], transcript(JOBS[name], tmp_path)
     commands = re.compile(r"^\$ .*", re.MULTILINE)
     assert commands.findall(today) == commands.findall(shown)
     assert NUMBER.sub("#", today).split() == NUMBER.sub("#", shown).split()
@@ -63,4 +63,4 @@ def test_the_snippet(capsys):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        PAGE.write_text(BLOCK.sub(lambda job: session(job[0], scratch), PAGE.read_text()))
+        PAGE.write_text(BLOCK.sub(lambda job: transcript(job[0], scratch), PAGE.read_text()))
