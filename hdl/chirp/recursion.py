@@ -20,8 +20,9 @@ def phase_recursion(
     frequency, times 2**slope_shift, to the phase, and the curvature to the frequency.
     """
     phase = Signal(bits, reset_less=True)
-    frequency = Signal(bits, reset_less=True)
-    rate = Signal(bits, reset_less=True)
+    # Yosys orders cells by name. Other names here would give every chirp core another placement.
+    frequency = Signal(bits, reset_less=True, name="running_frequency")
+    rate = Signal(bits, reset_less=True, name="chirp_rate")
     with m.If(load):
         m.d.sync += [phase.eq(start), frequency.eq(slope), rate.eq(curvature)]
     with m.Elif(step):
