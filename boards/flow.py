@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
-from functools import partial
 from numbers import Integral
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -121,35 +120,9 @@ def place_and_route(
 
     If the router stalls on one placement, the next seed is tried, and the report names that one.
     """
-    attempt = partial(_attempt, folder, device, options, route=route, plan=plan, progress=progress)
-    for _ in range(_FURTHER_SEEDS):
-        try:
-            return attempt(method=method)
-        except RouterStalled:
-            method = replace(method, seed=(method.seed + 1) % (_MAX_SEED + 1))
-            progress(f"the router stalled, so placing again with seed {method.seed}")
-    return attempt(method=method)
-
-
-def _attempt(
-    folder: Path,
-    device: Device,
-    options: Sequence[str],
-    *,
-    route: bool,
-    method: Method,
-    plan: CorePlan | None,
-    progress: Progress,
-) -> SynthesisReport:
-    arguments = [*device.options, *options, "--json", NETLIST, "--seed", str(method.seed)]
-    arguments += ["--placer", method.placer, "--router", method.router]
+    arguments = [*device.options, *options, "--json", NETLIST]
     arguments += ["--timing-allow-fail", "--report", _REPORT] if route else ["--pack-only"]
-    progress("packing")
-    failure = None
-    try:
-        log = run_tool(device.nextpnr, arguments, folder, progress)
-    except ToolError as error:
-        log, failure = error.log, error
+    method, log, failure = _nextpnr(folder, device, arguments, method, progress)
     # From the log, because nextpnr writes no report for a design that it cannot place.
     rows = re.findall(r"^Info:\s+(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", log, re.MULTILINE)
     if not rows:
@@ -186,6 +159,26 @@ def _attempt(
         **asdict(method),
         tools={tool: tool_version(tool) for tool in ("yosys", device.nextpnr)},
     )
+
+
+def _nextpnr(
+    folder: Path, device: Device, arguments: Sequence[str], method: Method, progress: Progress
+) -> tuple[Method, str, ToolError | None]:
+    """The method on which the router did not stall, with that run's log and its error if any."""
+    further_seeds = _FURTHER_SEEDS
+    while True:
+        chosen = ["--seed", str(method.seed), "--placer", method.placer, "--router", method.router]
+        progress("packing")
+        try:
+            return method, run_tool(device.nextpnr, [*arguments, *chosen], folder, progress), None
+        except ToolError as error:
+            return method, error.log, error
+        except RouterStalled:
+            if not further_seeds:
+                raise
+        further_seeds -= 1
+        method = replace(method, seed=(method.seed + 1) % (_MAX_SEED + 1))
+        progress(f"the router stalled, so placing again with seed {method.seed}")
 
 
 def _resources(counts: dict[str, int], device: Device) -> Resources:

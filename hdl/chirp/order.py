@@ -1,13 +1,21 @@
 # amaranth: UnusedElaboratable=no
 """The unit that derives a frame's chirp rates from its order word."""
 
-from amaranth import Cat, Module, Signal, signed
+from amaranth import Cat, Module, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.fixed.chirp.order import ORDER_BITS, OrderPlan
 from ..arith.cordic import RotatingCordic
 from ..arith.iterative import Divider
+
+
+def beyond_one(word: Value) -> Value:
+    """Whether an order word lies beyond ±1, so that its frame is reversed.
+
+    Such an order moves by 2, which flips its sign bit. Order 1 itself stays.
+    """
+    return (word[-1] ^ word[-2]) & (word[-1] | word[:-2].any())
 
 
 class OrderUnit(wiring.Component):
@@ -40,10 +48,9 @@ class OrderUnit(wiring.Component):
         m.submodules.divider = divider = self._divider
         frac = self._plan.cordic.frac
 
-        # An order beyond ±1 moves by 2, which flips its sign bit. Order 1 itself stays.
         word = self.i.payload
         empty = Signal(init=1)
-        reverse = (word[-1] ^ word[-2]) & (word[-1] | word[:-2].any())
+        reverse = beyond_one(word)
         reduced = Signal(cordic.i.p.tag.shape(), reset_less=True)
         with m.If(empty):
             m.d.sync += [

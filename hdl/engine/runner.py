@@ -10,8 +10,9 @@ from ...golden.fixed.chirp.rates import RATE_FRAC
 from ...golden.fixed.chirp.words import WORD_BITS
 from ...golden.fixed.engine.chirps import INVERSE_SIZE, SIZE
 from ...golden.fixed.engine.frames import FrameProgram
-from ...golden.fixed.engine.program import Case, Pass
+from ...golden.fixed.engine.program import Case, Pass, stage_parity
 from ..arith.complex import complex_layout
+from ..chirp.order import beyond_one
 from ..targets.delays import delayed
 from ..targets.memories import SPRAMS
 from .iterative import IterativeEngine
@@ -85,21 +86,21 @@ class Runner(wiring.Component):
 
     def first_valid(self, whole: int) -> int:
         """Clocks from ``request`` to ``valid`` at size N, if ``whole`` comes so much later."""
-        return self._run(self._plan.n, start=1, free=whole)[0] + self._engine.first_valid
+        return self._run(start=1, free=whole)[0] + self._engine.first_valid
 
-    def clocks_per_run(self, size: int) -> int:
-        """Clocks from one run's results to the next's, if neither side holds it up."""
-        emit, free, start = self._run(size, start=0, free=0)
-        return self._run(size, start=start, free=free)[0] - emit
+    def clocks_per_run(self) -> int:
+        """Clocks from one run's results to the next's at size N, if neither side holds it up."""
+        emit, free, start = self._run(start=0, free=0)
+        return self._run(start=start, free=free)[0] - emit
 
-    def _run(self, size: int, *, start: int, free: int) -> tuple[int, int, int]:
+    def _run(self, *, start: int, free: int) -> tuple[int, int, int]:
         """The clocks of a run: its last pass is taken, the engine is free, the next can start.
 
         The sign of an order picks one of two steps, which makes no difference to them.
         """
         signs = self._plan.possible & (Case.POSITIVE | Case.NEGATIVE)
-        stages = Case.EVEN_STAGES if size.bit_length() % 2 else Case.ODD_STAGES
-        case = Case.ORDINARY | stages | (signs & Case.POSITIVE or signs)
+        size = self._plan.n
+        case = Case.ORDINARY | stage_parity(size) | (signs & Case.POSITIVE or signs)
         decision, taken = start + FIRST_DECISION, 0
         for each in self._plan.program.instructions:
             if not each.when & case:
@@ -137,9 +138,8 @@ class Runner(wiring.Component):
             name: self.words[name].shift_left(plan.scalar_frac - RATE_FRAC) for name in plan.fields
         }
         if "order" in plan.fields:
-            # An order beyond ±1 moves by 2, which flips its sign bit. Order 1 itself stays.
             word = self.words.order
-            reverse = latched((word[-1] ^ word[-2]) & (word[-1] | word[:-2].any()), "reverse")
+            reverse = latched(beyond_one(word), "reverse")
             negative = latched(word[-1], "sign") ^ reverse
             order = Cat(word[:-1], negative).as_signed()
             settings["order"] = order.shift_left(plan.scalar_frac - ORDER_FRAC)

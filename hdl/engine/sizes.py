@@ -6,10 +6,12 @@ is a constant, and the frame's words lie N/M apart in the RAM.
 
 from amaranth import Cat, Const, Module, Mux, Value
 
+from ...golden.fixed.engine.plan import LOG2_SIZE
+from ...golden.fixed.plan import MIN_N
 from ..targets.delays import delayed
 
-LEAST_LOG2_SIZE = 4
-SIZE_BITS = 4
+LEAST_LOG2_SIZE = MIN_N.bit_length() - 1
+SIZE_BITS = LOG2_SIZE.bits
 
 
 def unused_bits(log2_size: Value, bits: int) -> Value:

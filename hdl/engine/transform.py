@@ -37,7 +37,7 @@ class IterativeTransform(Core):
 
     @property
     def clocks_per_frame(self) -> int:
-        return self._runner.clocks_per_run(self.plan.n)
+        return self._runner.clocks_per_run()
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -194,7 +194,7 @@ FAULTS = {
             "2",
         ),
         "order 1 is reversed": (
-            "chirp.order:OrderUnit.elaborate",
+            "chirp.order:beyond_one",
             " & (word[-1] | word[:-2].any())",
             "",
         ),

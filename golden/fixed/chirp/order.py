@@ -41,6 +41,15 @@ def unpack_order(word: ArrayLike) -> Real:
     return from_words("an order word", word, ORDER_FRAC)
 
 
+def reduced_order(order: ArrayLike, one: int = 1) -> tuple[NDArray[np.bool_], Any]:
+    """Whether the frame is reversed, and the order in [−1, 1] that is then left to do.
+
+    ``order`` lies in [−2, 2], in units of 1/``one``.
+    """
+    reverse = np.abs(order) > one
+    return reverse, order - 2 * one * np.sign(order) * reverse
+
+
 def divide(numerator: Ints, denominator: Ints, frac: int) -> Ints:
     """A quotient in [−1, 1), rounded down to ``frac`` fraction bits, by non-restoring division.
 
@@ -82,9 +91,7 @@ class OrderPlan:
         return 4.0**-self.frac / 2
 
     def apply(self, word: Ints) -> Shears:
-        one = 1 << ORDER_FRAC
-        reverse = np.abs(word) > one
-        order = word - 2 * one * np.sign(word) * reverse
+        reverse, order = reduced_order(word, 1 << ORDER_FRAC)
         cos, sin = self.cordic.apply(-order)
         tan = divide(sin, cos + (1 << self.cordic.frac), self.frac)
         return Shears(reverse, order, tan, sin >> self.cordic.frac - self.frac)

@@ -17,7 +17,7 @@ from .chirps import INVERSE_SIZE, SIZE, ChirpSteps
 from .iterative import IterativePlan
 from .phases import PhasePlan
 from .phasor import TwiddlePhasorPlan
-from .program import Case, Factor, Instruction, Pass, Program, Span, State
+from .program import Case, Factor, Instruction, Pass, Program, Span, State, stage_parity
 
 _BLOCK_WORDS = 1 << 14
 
@@ -110,9 +110,10 @@ class FrameProgram(ABC):
     @property
     def possible(self) -> Case:
         """The cases that a frame can have."""
-        stages = Case.ODD_STAGES if self.log2n % 2 else Case.EVEN_STAGES
         both = Case.ODD_STAGES | Case.EVEN_STAGES
-        return Case.ORDINARY | (both if self.variable_size and self.n > MIN_N else stages)
+        return Case.ORDINARY | (
+            both if self.variable_size and self.n > MIN_N else stage_parity(self.n)
+        )
 
     @cached_property
     def program(self) -> Program:
@@ -132,8 +133,7 @@ class FrameProgram(ABC):
     def apply(self, x: Ints, words: Beats) -> Ints:
         """Transform frames of shape (2, frames, M), each at its entry in each of ``words``."""
         size, (scalars, cases) = x.shape[-1], self._settings(words)
-        stages = Case.ODD_STAGES if size.bit_length() % 2 == 0 else Case.EVEN_STAGES
-        cases = np.broadcast_to(cases | (Case.ORDINARY | stages), x.shape[1])
+        cases = np.broadcast_to(cases | (Case.ORDINARY | stage_parity(size)), x.shape[1])
         x = x[..., bit_reversed(size)] if self.scrambled_input else x
         x = np.roll(x, size // 2, -1) if self.centred else x
         engine, y = replace(self.engine, size=size), np.empty_like(x)

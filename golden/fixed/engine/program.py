@@ -47,6 +47,11 @@ class Case(IntFlag):
     """The size is an odd power of two."""
 
 
+def stage_parity(size: int) -> Case:
+    """The case of a transform of ``size`` points."""
+    return Case.EVEN_STAGES if size.bit_length() % 2 else Case.ODD_STAGES
+
+
 ALWAYS = Case.ORDINARY | Case.CENTRE | Case.REFUSED
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arith.words import Ints, shifted
-from ..chirp.order import ORDER_FRAC
+from ..chirp.order import ORDER_FRAC, reduced_order
 from ..plan import MIN_N
 from ..stream.beats import Beats
 from .chirps import ChirpSteps, Term, chirp, tone
@@ -57,21 +57,18 @@ class UnitaryProgram(FrameProgram):
 
     @property
     def _reduced_order(self) -> float:
-        order = self.fixed_order or 0.0
-        return order - 2 * float(np.sign(order)) * (abs(order) > 1)
+        return float(reduced_order(self.fixed_order or 0.0)[1])
 
     @property
     def possible(self) -> Case:
         if self.fixed_order is None:
             return super().possible | Case.REVERSED | Case.POSITIVE | Case.NEGATIVE
-        return super().possible | Case(int(_cases(abs(self.fixed_order) > 1, self._reduced_order)))
+        return super().possible | Case(int(_cases(*reduced_order(self.fixed_order))))
 
     def _settings(self, words: Beats) -> tuple[State, Ints]:
         if self.fixed_order is not None:
-            return {}, _cases(abs(self.fixed_order) > 1, self._reduced_order)
-        word, one = words["order"], 1 << ORDER_FRAC
-        reverse = np.abs(word) > one
-        order = word - 2 * one * np.sign(word) * reverse
+            return {}, _cases(*reduced_order(self.fixed_order))
+        reverse, order = reduced_order(words["order"], 1 << ORDER_FRAC)
         return {"order": shifted(order, ORDER_FRAC - self.scalar_frac)}, _cases(reverse, order)
 
     def _series(self, target: str, terms: list[float]) -> list[Step]:

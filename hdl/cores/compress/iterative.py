@@ -24,7 +24,7 @@ class IterativeFilter(Filter):
         super().__init__(
             plan,
             latency=runner.first_valid(whole) + runner.valid_lead,
-            clocks_per_block=runner.clocks_per_run(matched.n),
+            clocks_per_block=runner.clocks_per_run(),
             skid_depth=runner.skid_depth,
             capacity=matched.n + 2 * matched.hop,
         )

@@ -9,7 +9,7 @@ import numpy as np
 from ....frames import Real, positions
 from ...arith.words import Ints, bit_reversed, shifted
 from ...chirp.chirps import KernelChirpPlan, TimeChirpPlan
-from ...chirp.order import ORDER_FRAC, OrderPlan
+from ...chirp.order import ORDER_FRAC, OrderPlan, reduced_order
 from ...chirp.rates import chirp_coefficients
 from ...fft.twiddles import TabulatedTwiddles
 from .shears import Chirps
@@ -102,11 +102,11 @@ class FixedChirps:
 
     @property
     def reverse(self) -> bool:
-        return abs(self.order) > 1
+        return bool(reduced_order(self.order)[0])
 
     @property
     def phi(self) -> float:
-        return (self.order - 2 * float(np.sign(self.order)) * self.reverse) * pi / 2
+        return float(reduced_order(self.order)[1]) * pi / 2
 
     @cached_property
     def first(self) -> TabulatedTwiddles:
