@@ -1,6 +1,7 @@
 """Models of the ECP5's multiplier and block RAM, which Yosys does not ship.
 
 They cover the modes that frftgen and Yosys use: signed products, and port A written, port B read.
+Unlike those of `build --verify`, they give X for a pin that is left open or wrongly tied.
 """
 
 

@@ -17,7 +17,7 @@ def _block_ram(circuit: Circuit, pins: Pins, outputs: int) -> list[int]:
 
 
 def _add_subtract(circuit: Circuit, pins: Pins, outputs: int) -> list[int]:
-    bits = [circuit.node(SUM, (*pins["carry"], *pins["subtract"], 0))]
+    bits = [circuit.node(SUM, (*pins["carry"], *pins["control"], 0))]
     for a, b in zip(pins["a"], pins["b"], strict=True):
         bits.append(circuit.node(SUM, (a, b, bits[-1])))
     return bits[1:]

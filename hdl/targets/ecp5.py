@@ -67,7 +67,7 @@ class Ecp5Target(Target):
             i_a=cell.a,
             i_b=cell.b,
             i_carry=cell.carry,
-            i_subtract=cell.control,
+            i_control=cell.control,
             o_o=cell.o,
         )
         return m

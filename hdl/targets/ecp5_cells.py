@@ -130,15 +130,15 @@ endmodule
 
 def _add_subtract(prefix: str) -> str:
     return f"""
-// An adder on one carry chain. Its operation is HIGH while subtract is high, and else LOW.
+// An adder on one carry chain. Its operation is HIGH while control is high, and else LOW.
 // 0 gives a, 1 gives b, 2 gives a + (b + carry), and 3 gives a - (b + carry).
 module \\{prefix}.add_subtract #(parameter WIDTH = 2, LOW = 2, HIGH = 3) (
   input wire [WIDTH-1:0] a, b,
-  input wire carry, subtract,
+  input wire carry, control,
   output wire [WIDTH-1:0] o
 );
 `ifdef YOSYS
-  // Each half of a cell has a on A, subtract on B and b on C. The top byte of its table is the sum
+  // Each half of a cell has a on A, control on B and b on C. The top byte of its table is the sum
   // without the carry. Where that is 0, the lowest four bits give the carry out.
   localparam [31:0] SUMS = 32'hA55AF0AA;
   localparam [7:0] SUM = SUMS[8 * HIGH +: 8] & 8'hCC | SUMS[8 * LOW +: 8] & 8'h33;
@@ -154,8 +154,8 @@ module \\{prefix}.add_subtract #(parameter WIDTH = 2, LOW = 2, HIGH = 3) (
   generate
     for (k = 0; k < CELLS; k = k + 1) begin : pair
       CCU2C #(.INIT0(k ? ADD : START), .INIT1(ADD), .INJECT1_0("NO"), .INJECT1_1("NO")) block (
-        .A0(left[2*k]), .B0(subtract), .C0(right[2*k]), .D0(1'b1), .S0(sum[2*k]),
-        .A1(left[2*k+1]), .B1(subtract), .C1(right[2*k+1]), .D1(1'b1), .S1(sum[2*k+1]),
+        .A0(left[2*k]), .B0(control), .C0(right[2*k]), .D0(1'b1), .S0(sum[2*k]),
+        .A1(left[2*k+1]), .B1(control), .C1(right[2*k+1]), .D1(1'b1), .S1(sum[2*k+1]),
         .CIN(chain[k]), .COUT(chain[k+1])
       );
     end
@@ -164,7 +164,7 @@ module \\{prefix}.add_subtract #(parameter WIDTH = 2, LOW = 2, HIGH = 3) (
 `else
   wire [WIDTH-1:0] change = b + {{{{WIDTH-1{{1'b0}}}}, carry}};
   wire [4*WIDTH-1:0] results = {{a - change, a + change, b, a}};
-  assign o = subtract ? results[WIDTH * HIGH +: WIDTH] : results[WIDTH * LOW +: WIDTH];
+  assign o = control ? results[WIDTH * HIGH +: WIDTH] : results[WIDTH * LOW +: WIDTH];
 `endif
 endmodule
 """
