@@ -4,16 +4,13 @@ from amaranth import Const, Module, Signal, Value
 from amaranth.utils import ceil_log2
 
 from .delays import delayed, own_copy
-from .memories import ram
+from .memories import BITS_PER_ADDRESS, ram
 
 LUT_RAM_DEPTH = 16
 """The words in the smallest LUT RAM. A shallower memory takes as many LUTs."""
 
 _SHORTEST = 3
 """LUT RAM takes one and a half LUTs a bit, so a shorter delay is cheaper in flip-flops."""
-
-_BITS_PER_ADDRESS = 64
-"""One copy of the address registers drives this many bits."""
 
 
 def delay_line(m: Module, value: Value, clocks: int, *, lut_ram: bool, name: str) -> Value:
@@ -26,8 +23,8 @@ def delay_line(m: Module, value: Value, clocks: int, *, lut_ram: bool, name: str
     bits, late = Value.cast(value), Signal(value.shape(), name=name)
     count = Signal(ceil_log2(clocks), name=f"{name}_count")
     m.d.sync += count.eq(count + 1)
-    for low in range(0, len(bits), _BITS_PER_ADDRESS):
-        piece = slice(low, low + _BITS_PER_ADDRESS)
+    for low in range(0, len(bits), BITS_PER_ADDRESS):
+        piece = slice(low, low + BITS_PER_ADDRESS)
         word = ram(
             m,
             value=bits[piece],

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 
-from amaranth import Module, Signal, Value
+from amaranth import Cat, Module, Signal, Value
 
 from .cells import LARGEST_LOGIC_RAM, Ram, Rom
-from .delays import delayed
+from .delays import delayed, own_copy
 from .target import add_cell
 
 ROM_LATENCY = 2
+
+BITS_PER_ADDRESS = 64
+"""One copy of a LUT RAM's address registers drives this many bits."""
 
 SPRAMS = 4
 """An iCE40 UP5K has this many single-port RAMs, each of 16,384 words of 16 bits."""
@@ -52,6 +55,28 @@ def ram(
         word.eq(cell.word),
     ]
     return delayed(m, word, max(0, latency - 2), name=f"{name}_word")
+
+
+def wide_ram(
+    m: Module, *, value: Value, write: Value, write_address: Value, read_address: Value
+) -> Value:
+    """A ``ram`` of latency two, for words so wide that their LUT RAM spreads across the chip.
+
+    Each slice of the word has its own address registers, which take the first of the two clocks.
+    """
+    words = []
+    for k, low in enumerate(range(0, len(value), BITS_PER_ADDRESS)):
+        word = ram(
+            m,
+            value=delayed(m, value[low : low + BITS_PER_ADDRESS], name=f"value{k}"),
+            write=own_copy(m, write, name=f"write{k}"),
+            write_address=own_copy(m, write_address, name=f"write_address{k}"),
+            read_address=own_copy(m, read_address, name=f"read_address{k}"),
+            latency=1,
+            name=f"ram{k}",
+        )
+        words.append(word)
+    return Cat(words)
 
 
 def spram_blocks(bits: int, depth: int, free: int = SPRAMS) -> int:

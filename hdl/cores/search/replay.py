@@ -1,5 +1,7 @@
 """The frame store of the ``search`` core, which sends a frame out once for each pass."""
 
+from functools import partial
+
 from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -7,9 +9,11 @@ from amaranth.lib.wiring import In, Out
 from ....golden.fixed.chirp.words import WORD_BITS
 from ....golden.fixed.cores.search.plan import SearchPlan
 from ...stream.counters import counter, position
+from ...stream.flow import WIDE_LANES
 from ...stream.framer import Framer, FrameStream
+from ...targets.cells import LARGEST_LOGIC_RAM
 from ...targets.delays import delayed
-from ...targets.memories import ram
+from ...targets.memories import ram, wide_ram
 from .peak import window_layout
 from .sweep import pass_layout
 
@@ -76,13 +80,15 @@ class Replay(wiring.Component):
             m.d.sync += full.bit_select(read_bank, 1).eq(0)
 
         parts, sent = [field.name for field in plan.input.data], self.o.payload
-        word = ram(
+        in_luts = 2 * plan.beats_per_frame <= LARGEST_LOGIC_RAM
+        spread = in_luts and plan.samples_per_clock >= WIDE_LANES
+        store = wide_ram if spread else partial(ram, latency=Framer.latency)
+        word = store(
             m,
             value=Cat(beat[part] for part in parts),
             write=write,
             write_address=write_address,
             read_address=Cat(place.index, Mux(place.first | started, next_bank, read_bank)),
-            latency=Framer.latency,
         )
         m.d.comb += [
             self.o.valid.eq(delayed(m, step, Framer.latency, reset=True, name="valid")),
