@@ -82,6 +82,9 @@ def _recheck(jobs: Collection[str]) -> None:
     """Synthesise each stale routed job, and clear its mark if the netlist has not changed."""
     stored = _stored()
     for job in (job for job in jobs if job in ROUTED and stored.get(job, {}).get("stale")):
+        if "netlist" not in stored[job]:
+            print(job, "has no stored netlist to compare, and must be routed again", flush=True)
+            continue
         result = designs.carried_over(job, ROUTED[job], stored[job])
         print(job, "has the same netlist" if result else "must be routed again", flush=True)
         _store(partial(dict.update, **{job: result or stored[job]}))

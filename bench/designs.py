@@ -30,6 +30,7 @@ class Design:
     primitives: str | None = None
     placer: str = "heap"
     router: str = "router1"
+    seed: int = 1
 
     @property
     def plan(self) -> CorePlan:
@@ -113,9 +114,15 @@ _ONLY_WITH_PRIMITIVES = (
 )
 """These are built for their clock, so nobody would put their portable Verilog on an ECP5."""
 
-ROUTED = {
-    f"route:{row}": design for row, design in DESIGNS.items() if row not in _ONLY_WITH_PRIMITIVES
-} | VARIANTS
+_RESEEDED = ("fft-x16", "unitary-x8", "exact-x2-12", "search-affine-x16", "unitary-cordic")
+SECOND_SEED = {f"seed2:{row}": replace(VARIANTS[f"ecp5:{row}"], seed=2) for row in _RESEEDED}
+"""These fill most of their part, where the clock depends most on the placement."""
+
+ROUTED = (
+    {f"route:{row}": design for row, design in DESIGNS.items() if row not in _ONLY_WITH_PRIMITIVES}
+    | VARIANTS
+    | SECOND_SEED
+)
 
 _ROUTED_SIZES = {
     ("exact", 256): "ecp5:exact",
@@ -151,6 +158,7 @@ def synthesis(job: str, design: Design, *, route: bool = True) -> Result:
         route=route,
         placer=design.placer,
         router=design.router,
+        seed=design.seed,
         keep=folder,
     )
     verilog = verilog_digest((folder / "core.v").read_text(encoding="utf-8"))

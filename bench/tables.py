@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 
-from .designs import DESIGNS, GROWTH, ROUTED, VARIANTS, XILINX, Design, Result
+from .designs import DESIGNS, GROWTH, ROUTED, SECOND_SEED, VARIANTS, XILINX, Design, Result
 from .workloads import SEARCH_RATES
 
 _NONE = "not measured"
@@ -19,7 +19,7 @@ _PROGRAMS = {
     "model": "Bit-exact model",
     "verilator": "Verilator harness",
 }
-_HEADLINE = ("fft", "unitary", "exact", "search-affine")
+_HEADLINE = ("fft", "unitary-x8", "exact", "search-affine")
 """The README shows the fastest core that does the work of each of these rows."""
 
 
@@ -177,8 +177,10 @@ def _variants(results: Result) -> str:
     for job in sorted(VARIANTS, key=lambda job: -_rate(results, _row(job), results.get(job, {}))):
         result, row = results.get(job, {}), _row(job)
         rate = _rate_cell(results, row, result)
-        rows.append([row, _option(VARIANTS[job]), rate, _clock(result), *_counts(result)])
-    return _table(["Row", "Option", _RATE, "MHz", "LUT4", "FF", "DSP", "BRAM"], rows)
+        again = _clock(results.get(f"seed2:{row}", {})) if f"seed2:{row}" in SECOND_SEED else ""
+        rows.append([row, _option(VARIANTS[job]), rate, _clock(result), again, *_counts(result)])
+    head = ["Row", "Option", _RATE, "MHz", "MHz, seed 2", "LUT4", "FF", "DSP", "BRAM"]
+    return _table(head, rows)
 
 
 def _growth(results: Result) -> str:
