@@ -118,7 +118,8 @@ def _annotations(
         capture = captures[bisect_right(starts, start) - 1]
         scale = (capture.sample_rate or 1) / measured
         low, high = sorted((chirp.start_hz * scale, chirp.end_hz * scale))
-        comment = f"{'Curved c' if chirp.curved else 'C'}hirp, SNR {chirp.snr_db:.0f} dB"
+        kind = "curved " * chirp.curved + "diffuse " * chirp.diffuse + "chirp"
+        comment = f"{kind.capitalize()}, SNR {chirp.snr_db:.0f} dB"
         if capture.sample_rate is None:
             edges = {}
             comment += f", from {low:.4g} to {high:.4g} cycles a sample"

@@ -113,13 +113,15 @@ def test_a_line_describes_one_chirp_of_its_train(capsys):
     assert list(map(float, line)) == pytest.approx([5000, 1000, 0.05, 0.25], rel=0.02)
 
 
-def test_a_diffuse_sweep_is_marked_in_the_line_and_in_json(capsys):
+def test_a_diffuse_sweep_is_marked_in_the_line_the_json_and_the_annotation(capsys):
     x = np.convolve(sweep(5000, 8000, -0.3, 0.3), noise(600, 1) / 8, "same")
     np.save("in.npy", x + noise())
     out, error = scan(capsys, "in.npy")
     assert out.splitlines()[1].endswith("diffuse") and "diffuse" in error
     said = json.loads(scan(capsys, "in.npy", "--json", "-o", "out.csv").out)
     assert said["chirps"][0]["diffuse"] is True and said["compress_command"] is None
+    scan(capsys, "in.npy", "-o", "out.sigmf-meta")
+    assert '"Diffuse chirp, SNR' in Path("out.sigmf-meta").read_text()
 
 
 def test_a_device_gets_the_designs_that_serve(capsys):
