@@ -7,9 +7,8 @@ from ..arith.complex import assign, complex_layout
 from ..stream.counters import late_counter
 from ..stream.flow import Block, Flow
 from ..targets.cells import LARGEST_LOGIC_RAM
-from ..targets.delay_lines import LUT_RAM_DEPTH
 from ..targets.delays import delayed, own_copy
-from ..targets.memories import ram, ram_latency
+from ..targets.memories import LUT_RAM_DEPTH, ram, ram_latency, shallow_ram
 from .feedback import half_blocks
 
 COMMUTATOR_VALID_LEAD = 3
@@ -88,13 +87,12 @@ class Commutator(Block):
                 enable, to = copy(write, f"write{k}"), copy(write_address, f"write_address{k}")
                 addresses = (Cat(to, second), late_address), (to, read_address)
                 held = [
-                    ram(
+                    shallow_ram(
                         m,
                         value=kept[side],
                         write=enable,
                         write_address=written,
                         read_address=copy(read, f"read_address{k}_{side}"),
-                        latency=1,
                         name=f"held{k}_{side}",
                     )
                     for side, (written, read) in enumerate(addresses)

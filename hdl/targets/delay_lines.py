@@ -4,10 +4,7 @@ from amaranth import Const, Module, Signal, Value
 from amaranth.utils import ceil_log2
 
 from .delays import delayed, own_copy
-from .memories import BITS_PER_ADDRESS, ram
-
-LUT_RAM_DEPTH = 16
-"""The words in the smallest LUT RAM. A shallower memory takes as many LUTs."""
+from .memories import BITS_PER_ADDRESS, LUT_RAM_DEPTH, shallow_ram
 
 _SHORTEST = 3
 """LUT RAM takes one and a half LUTs a bit, so a shorter delay is cheaper in flip-flops."""
@@ -25,13 +22,12 @@ def delay_line(m: Module, value: Value, clocks: int, *, lut_ram: bool, name: str
     m.d.sync += count.eq(count + 1)
     for low in range(0, len(bits), BITS_PER_ADDRESS):
         piece = slice(low, low + BITS_PER_ADDRESS)
-        word = ram(
+        word = shallow_ram(
             m,
             value=bits[piece],
             write=Const(1),
             write_address=own_copy(m, (count + clocks - 1)[: len(count)], name=f"{name}_to"),
             read_address=own_copy(m, count, name=f"{name}_from"),
-            latency=1,
             name=f"{name}_line",
         )
         m.d.comb += Value.cast(late)[piece].eq(word)

@@ -3,12 +3,16 @@
 from collections.abc import Sequence
 
 from amaranth import Cat, Module, Signal, Value
+from amaranth.utils import ceil_log2
 
 from .cells import LARGEST_LOGIC_RAM, Ram, Rom
 from .delays import delayed, own_copy
 from .target import add_cell
 
 ROM_LATENCY = 2
+
+LUT_RAM_DEPTH = 16
+"""The words in the smallest LUT RAM. A shallower memory takes as many LUTs."""
 
 BITS_PER_ADDRESS = 64
 """One copy of a LUT RAM's address registers drives this many bits."""
@@ -55,6 +59,30 @@ def ram(
         word.eq(cell.word),
     ]
     return delayed(m, word, max(0, latency - 2), name=f"{name}_word")
+
+
+def shallow_ram(
+    m: Module, *, value: Value, write: Value, write_address: Value, read_address: Value, name: str
+) -> Value:
+    """A ``ram`` of latency one, whose address drives every address pin of its LUT RAM.
+
+    A narrow address repeats its bits. Otherwise nextpnr joins all spare pins to one ground net,
+    whose thousands of loads in a wide core stall the router.
+    """
+
+    def filled(address: Value) -> Value:
+        pins = max(len(address), ceil_log2(LUT_RAM_DEPTH))
+        return address.replicate(pins)[:pins]
+
+    return ram(
+        m,
+        value=value,
+        write=write,
+        write_address=filled(write_address),
+        read_address=filled(read_address),
+        latency=1,
+        name=name,
+    )
 
 
 def wide_ram(
