@@ -18,7 +18,7 @@ from frftgen.hdl.fft.sdf import SdfFft, sdf_valid_lead
 from frftgen.hdl.fft.sixteenth_turn import SixteenthTurn
 from frftgen.hdl.stream.flow import Flow
 from frftgen.hdl.stream.placement import Placement
-from frftgen.hdl.targets.cells import Multiplier
+from frftgen.hdl.targets.cells import Multiplier, Ram
 from frftgen.sim.benches import bench_block
 from frftgen.sim.checks import check_core
 
@@ -90,9 +90,11 @@ def test_stalls_gaps_short_frames_and_resets(plan, icarus):
     assert plan.query or simulation.latency_clocks == build_core(plan).latency
 
 
-def multipliers(fragment):
-    own = isinstance(getattr((fragment.origins or [None])[0], "ports", None), Multiplier)
-    return own + sum(multipliers(child) for child, *_ in fragment.subfragments)
+def cells(fragment, kind):
+    if isinstance(own := getattr((fragment.origins or [None])[0], "ports", None), kind):
+        yield own
+    for child, *_ in fragment.subfragments:
+        yield from cells(child, kind)
 
 
 @pytest.mark.parametrize(
@@ -109,4 +111,21 @@ def multipliers(fragment):
 )
 @pytest.mark.sample(2)
 def test_the_count_of_multipliers(plan, count):
-    assert multipliers(Fragment.get(build_core(plan), None)) == count
+    assert len(list(cells(Fragment.get(build_core(plan), None), Multiplier))) == count
+
+
+@pytest.mark.parametrize(
+    "plan",
+    [
+        SearchPlan(n=256, width=12, mode="affine", samples_per_clock=16),
+        FftPlan(n=1024, samples_per_clock=16, bit_reversed=True),
+        FrftPlan(n=512, width=12, samples_per_clock=8, **UNITARY),
+        FrftPlan(n=256, width=12, samples_per_clock=2),
+    ],
+    ids=label,
+)
+@pytest.mark.sample(1)
+def test_few_address_pins_of_lut_ram_are_grounded(plan):
+    rams = list(cells(Fragment.get(build_core(plan), None), Ram))
+    assert rams
+    assert sum(len(ram.word) * max(0, 4 - len(ram.read_address)) for ram in rams) < 500
