@@ -102,8 +102,6 @@ class TimeChirps(_ChirpSource):
             curvature=rate.shift_left(stride + step + 1),
             bits=bits,
             slope_shift=lane_bits,
-            # Yosys orders cells by name, so other names would give each chirp core a new placement.
-            names=("running_frequency", "chirp_rate"),
         )
         phases = [phase[low:]]
         if lane_bits:

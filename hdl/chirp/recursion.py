@@ -13,7 +13,6 @@ def phase_recursion(
     curvature: Value,
     bits: int,
     slope_shift: int = 0,
-    names: tuple[str, str] = ("frequency", "rate"),
 ) -> tuple[Signal, Signal]:
     """Return the phase and its frequency, from two adders that are exact modulo 2**bits.
 
@@ -21,7 +20,9 @@ def phase_recursion(
     frequency, times 2**slope_shift, to the phase, and the curvature to the frequency.
     """
     phase = Signal(bits, reset_less=True)
-    frequency, rate = (Signal(bits, reset_less=True, name=name) for name in names)
+    # Yosys orders cells by name. Other names here would give every chirp core another placement.
+    frequency = Signal(bits, reset_less=True, name="running_frequency")
+    rate = Signal(bits, reset_less=True, name="chirp_rate")
     with m.If(load):
         m.d.sync += [phase.eq(start), frequency.eq(slope), rate.eq(curvature)]
     with m.Elif(step):
