@@ -123,7 +123,8 @@ class IterativeEngine(Engine):
         m.submodules.datapath = datapath = self._datapath
         counters, level = self._add_counters(m)
         job, in_fft, setup = counters.job, self._in_fft, datapath.setup
-        start, running = Signal(), Signal()
+        start = Signal()
+        running = Signal()
         at = Timeline(m, start, datapath.product_clock, self.period)
 
         next_stage = Signal()
@@ -228,10 +229,8 @@ class IterativeEngine(Engine):
         due = self._datapath.product_clock - 1 - phasor.latency
         m.d.comb += phasor.phase.eq(at.carried(phase, 2, due, name="phase"))
 
-        factor, gain = (
-            Signal(self._datapath.factor.shape(), reset_less=True),
-            plan.frac - plan.phasor.frac,
-        )
+        factor = Signal(self._datapath.factor.shape(), reset_less=True)
+        gain = plan.frac - plan.phasor.frac
         with m.If(delayed(m, ~in_fft & (job.factor == Factor.LEVEL), name="real_factor")):
             m.d.sync += assign(factor, level, Const(0))
         with m.Else():

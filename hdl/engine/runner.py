@@ -118,7 +118,8 @@ class Runner(wiring.Component):
         m.submodules.sequencer = sequencer = self._sequencer
         m.submodules.engine = engine = self._engine
         plan, job = self._plan, engine.i.payload
-        busy, setting_up = Signal(), Signal()
+        busy = Signal()
+        setting_up = Signal()
         allowed = self.whole | ~setting_up
         taken = engine.i.valid & engine.i.ready
         m.d.sync += [

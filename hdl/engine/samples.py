@@ -54,7 +54,8 @@ class SampleRam(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         # Exactly one of these and `idle` is high.
-        on_re, on_im = Signal(), Signal()
+        on_re = Signal()
+        on_im = Signal()
         free = ~self.read if self._serial else Const(1)
         re_written = on_re & free & self.may_write
         held = Signal(self.sample.shape(), reset_less=True)

@@ -49,9 +49,12 @@ class FrameStore(wiring.Component):
         m.submodules.samples = samples = SampleRam(
             self._plan, self._plan.log2n + 1, free_sprams=self._free_sprams
         )
-        first, padding = Signal(init=1), Signal()
-        full, short = Signal(2), Signal(2, reset_less=True)
-        write_bank, read_bank = Signal(), Signal()
+        first = Signal(init=1)
+        padding = Signal()
+        full = Signal(2)
+        short = Signal(2, reset_less=True)
+        write_bank = Signal()
+        read_bank = Signal()
         written = samples.written
         place, final = self._place(m, written)
 

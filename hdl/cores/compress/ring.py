@@ -36,10 +36,13 @@ class BlockRing(wiring.Component):
         m.submodules.samples = samples = SampleRam(
             self._plan, bits, real=self._real, free_sprams=self._free_sprams
         )
-        write_address, read_address = Signal(bits, init=margin), Signal(bits)
+        write_address = Signal(bits, init=margin)
+        read_address = Signal(bits)
         # The free places, less one, so that the sign bit says "none": then the block is whole.
         free = Signal(signed(bits + 1), init=matched.n - margin - 1)
-        in_hop, ended, last_block = Signal(), Signal(), Signal()
+        in_hop = Signal()
+        ended = Signal()
+        last_block = Signal()
         step = self.read & self.imaginary
         freed = delayed(m, step & in_hop, reset=True, name="freed")
         m.d.sync += [
@@ -55,7 +58,8 @@ class BlockRing(wiring.Component):
             m.d.sync += ended.eq(in_hand_last)
 
         # With a short hop, the zeros before the stream reach into several blocks.
-        early, blank = Signal(init=1), Signal()
+        early = Signal(init=1)
+        blank = Signal()
         in_margin = ~read_address[margin.bit_length() - 1 :].any()
         m.d.sync += blank.eq(blank & in_margin)
         with m.If(self.begun):
