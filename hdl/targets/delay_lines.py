@@ -4,7 +4,7 @@ from amaranth import Const, Module, Signal, Value
 from amaranth.utils import ceil_log2
 
 from .delays import delayed, own_copy
-from .memories import BITS_PER_ADDRESS, LUT_RAM_DEPTH, shallow_ram
+from .memories import LUT_RAM_DEPTH, address_slices, shallow_ram
 
 _SHORTEST = 3
 """LUT RAM takes one and a half LUTs a bit, so a shorter delay is cheaper in flip-flops."""
@@ -20,8 +20,7 @@ def delay_line(m: Module, value: Value, clocks: int, *, lut_ram: bool, name: str
     bits, late = Value.cast(value), Signal(value.shape(), name=name)
     count = Signal(ceil_log2(clocks), name=f"{name}_count")
     m.d.sync += count.eq(count + 1)
-    for low in range(0, len(bits), BITS_PER_ADDRESS):
-        piece = slice(low, low + BITS_PER_ADDRESS)
+    for piece in address_slices(len(bits)):
         word = shallow_ram(
             m,
             value=bits[piece],

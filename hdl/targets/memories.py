@@ -14,7 +14,7 @@ ROM_LATENCY = 2
 LUT_RAM_DEPTH = 16
 """The words in the smallest LUT RAM. A shallower memory takes as many LUTs."""
 
-BITS_PER_ADDRESS = 64
+_BITS_PER_ADDRESS = 64
 """One copy of a LUT RAM's address registers drives this many bits."""
 
 SPRAMS = 4
@@ -85,22 +85,34 @@ def shallow_ram(
     )
 
 
-def wide_ram(
-    m: Module, *, value: Value, write: Value, write_address: Value, read_address: Value
-) -> Value:
-    """A ``ram`` of latency two, for words so wide that their LUT RAM spreads across the chip.
+def address_slices(bits: int) -> list[slice]:
+    """The slices of a word in LUT RAM that each get their own copy of the address registers."""
+    return [slice(low, low + _BITS_PER_ADDRESS) for low in range(0, bits, _BITS_PER_ADDRESS)]
 
-    Each slice of the word has its own address registers, which take the first of the two clocks.
+
+def wide_ram(
+    m: Module,
+    *,
+    value: Value,
+    write: Value,
+    write_address: Value,
+    read_address: Value,
+    latency: int,
+) -> Value:
+    """A ``ram`` for words so wide that their LUT RAM spreads across the chip.
+
+    Each slice of the word has its own address registers. They take the first clock of the
+    ``latency``, which is two or more.
     """
     words = []
-    for k, low in enumerate(range(0, len(value), BITS_PER_ADDRESS)):
+    for k, piece in enumerate(address_slices(len(value))):
         word = ram(
             m,
-            value=delayed(m, value[low : low + BITS_PER_ADDRESS], name=f"value{k}"),
+            value=delayed(m, value[piece], name=f"value{k}"),
             write=own_copy(m, write, name=f"write{k}"),
             write_address=own_copy(m, write_address, name=f"write_address{k}"),
             read_address=own_copy(m, read_address, name=f"read_address{k}"),
-            latency=1,
+            latency=latency - 1,
             name=f"ram{k}",
         )
         words.append(word)

@@ -20,7 +20,8 @@ from .phasor import TwiddlePhasorPlan
 from .program import Case, Factor, Instruction, Pass, Program, Span, State, stage_parity
 
 _BLOCK_WORDS = 1 << 14
-_LARGEST_IN_SPRAM = 4096
+_LARGEST_ON_ONE_GUARD_BIT = 4096
+"""Above this size, a gain that is made up at the end would raise the rounding too far."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,8 +89,7 @@ class FrameProgram(ABC):
     def engine(self) -> IterativePlan:
         frac = coefficient_frac(self.width)
         # At 16 bits and N = 4096, one guard bit makes the 48-bit word that three SPRAMs hold.
-        # Above that size, a gain that is made up at the end would raise the rounding too far.
-        small = self.n <= _LARGEST_IN_SPRAM or not self.gain_bits
+        small = self.n <= _LARGEST_ON_ONE_GUARD_BIT or not self.gain_bits
         guard = 1 if self.clocks_per_butterfly == 4 and small else 2
         return IterativePlan(
             n=self.n,

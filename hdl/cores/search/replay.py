@@ -1,7 +1,5 @@
 """The frame store of the ``search`` core, which sends a frame out once for each pass."""
 
-from functools import partial
-
 from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -82,13 +80,14 @@ class Replay(wiring.Component):
         parts, sent = [field.name for field in plan.input.data], self.o.payload
         in_luts = 2 * plan.beats_per_frame <= LARGEST_LOGIC_RAM
         spread = in_luts and plan.samples_per_clock >= WIDE_LANES
-        store = wide_ram if spread else partial(ram, latency=Framer.latency)
+        store = wide_ram if spread else ram
         word = store(
             m,
             value=Cat(beat[part] for part in parts),
             write=write,
             write_address=write_address,
             read_address=Cat(place.index, Mux(place.first | started, next_bank, read_bank)),
+            latency=Framer.latency,
         )
         m.d.comb += [
             self.o.valid.eq(delayed(m, step, Framer.latency, reset=True, name="valid")),
