@@ -1,5 +1,6 @@
 """What is measured on the cores: routed figures, clock counts, accuracy and growth."""
 
+import shutil
 import time
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -149,8 +150,15 @@ def digest(design: Design) -> str:
     return verilog_digest(core_verilog(design.plan, "core", design.primitives))
 
 
+def job_folder(job: str) -> Path:
+    return BUILD / job.replace(":", "-")
+
+
 def synthesis(job: str, design: Design, *, route: bool = True) -> Result:
-    folder = BUILD / job.replace(":", "-")
+    folder = job_folder(job)
+    if job in SECOND_SEED and (first := job_folder(job.replace("seed2:", "ecp5:"))).exists():
+        # With the first seed's netlist in its folder, the job skips Yosys.
+        shutil.copytree(first, folder, dirs_exist_ok=True)
     report = synthesize(
         design.plan,
         device=design.device,

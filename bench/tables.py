@@ -158,7 +158,7 @@ def _cores(results: Result) -> str:
         )
     head = ["Row", "Design", "Device", _RATE, "MHz", "LUT4", "FF", "DSP", "BRAM"]
     head += ["Clocks a frame", "Latency", "SQNR, dB"]
-    versions = _versions([results[job] for job in ROUTED if job in results])
+    versions = _versions([results[job] for job in ROUTED.keys() - SECOND_SEED if job in results])
     return f"{_table(head, rows)}\n\n{versions}".rstrip()
 
 

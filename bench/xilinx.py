@@ -5,12 +5,12 @@ import re
 from frftgen.boards.yowasp import run_tool, tool_version
 from frftgen.hdl.verilog.emit import core_verilog
 
-from .designs import BUILD, Design, Result
+from .designs import Design, Result, job_folder
 from .digest import verilog_digest
 
 
 def measure(job: str, design: Design) -> Result:
-    folder = BUILD / job.replace(":", "-")
+    folder = job_folder(job)
     folder.mkdir(parents=True, exist_ok=True)
     verilog = core_verilog(design.plan, "core")
     (folder / "core.v").write_text(verilog)

@@ -120,7 +120,7 @@ def build(
     sources |= {name: prepared[name] for name in ("top.il", f"top.{backend.pins}")}
     with work_folder(keep) as work:
         write_files(work, sources)
-        map_cells(work, "read_verilog core.v; read_rtlil top.il", "top", device, progress)
+        map_cells(work, ["core.v", "top.il"], "top", device, progress)
         options = [f"--{backend.pins}", f"top.{backend.pins}", f"--{backend.routed}", "routed.txt"]
         options += ["--write", "routed.json"] if verify else []
         report = place_and_route(

@@ -1,9 +1,10 @@
 """From a design's source to a placed and routed netlist, and its report."""
 
+import hashlib
 import json
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
 from numbers import Integral
 from pathlib import Path
@@ -21,6 +22,7 @@ from .yowasp import Progress, RouterStalled, ToolError, run_tool, tool_version
 
 NETLIST = "netlist.json"
 _REPORT = "report.json"
+_STAMP = "netlist.sha256"
 PLACERS = ("heap", "static")
 ROUTERS = ("router1", "router2")
 _MAX_SEED = 2**31 - 1
@@ -72,12 +74,19 @@ def primitives_for(device: Device, primitives: str | None) -> str | None:
     return primitives
 
 
-def map_cells(folder: Path, read: str, top: str, device: Device, progress: Progress) -> None:
-    """Run Yosys, beginning with the command ``read``, and leave ``NETLIST`` in ``folder``."""
+def map_cells(
+    folder: Path, sources: Sequence[str], top: str, device: Device, progress: Progress
+) -> None:
+    """Run Yosys on the Verilog and RTLIL files ``sources``, and leave ``NETLIST`` in ``folder``.
+
+    A netlist that is there already stays if the same Yosys made it from the same text.
+    """
+    verilog = [name for name in sources if name.endswith(".v")]
     # The script's last part is run by hand to leave out `autoname`, which changes no logic and
     # takes longer than all the rest on a large design.
     script = [
-        read,
+        f"read_verilog {' '.join(verilog)}",
+        *(f"read_rtlil {name}" for name in sources if name not in verilog),
         *_synth_commands(device, top),
         "delete t:$scopeinfo",
         "hierarchy -check -purge_lib",
@@ -86,8 +95,18 @@ def map_cells(folder: Path, read: str, top: str, device: Device, progress: Progr
         f"write_json {NETLIST}",
     ]
     (folder / "synth.ys").write_text("\n".join(script) + "\n")
+    stamp, files = folder / _STAMP, [folder / name for name in (*sources, "synth.ys", NETLIST)]
+    with suppress(FileNotFoundError):
+        if stamp.read_bytes() == _fingerprint(files):
+            return
     progress("synthesising")
     run_tool("yosys", ["-q", "-l", "synth.log", "synth.ys"], folder, progress)
+    stamp.write_bytes(_fingerprint(files))
+
+
+def _fingerprint(files: Sequence[Path]) -> bytes:
+    lines = [f"{hashlib.sha256(path.read_bytes()).hexdigest()}  {path.name}" for path in files]
+    return "\n".join([f"# Yosys {tool_version('yosys')}", *lines, ""]).encode()
 
 
 def _synth_commands(device: Device, top: str) -> list[str]:

@@ -44,6 +44,7 @@ def synthesize(
         router: nextpnr's ``router1``, or ``router2`` for a design on which that stalls.
         seed: The placer's seed.
         keep: A folder in which to leave the sources, the netlist, the logs and nextpnr's report.
+            A later call with the same core and folder takes that netlist, and skips Yosys.
         progress: Called with a few words as each step begins.
     """
     check_plan(plan)
@@ -72,7 +73,7 @@ def measure(
     with work_folder(keep) as folder:
         (folder / "core.v").write_text(source, encoding="utf-8")
         (folder / "harness.v").write_text(_harness(source), encoding="utf-8")
-        map_cells(folder, "read_verilog core.v harness.v", "harness", device, progress)
+        map_cells(folder, ["core.v", "harness.v"], "harness", device, progress)
         options = ["--freq", str(_TARGET_MHZ)]
         return place_and_route(
             folder, device, options, route=route, method=method, plan=plan, progress=progress

@@ -34,7 +34,7 @@ def test_a_formula_gives_its_table(inputs):
 def test_each_shape_of_ecp5_block_equals_the_portable_one_once_packed(icarus, tmp_path, primitives):
     device = find_device("ecp5-85f")
     (tmp_path / "in.v").write_text(to_verilog(Blocks(), "blocks", primitives=primitives))
-    map_cells(tmp_path, "read_verilog in.v", "blocks", device, quiet)
+    map_cells(tmp_path, ["in.v"], "blocks", device, quiet)
     arguments = [*device.options, "--json", NETLIST, "--pack-only", "--write", "packed.json"]
     run_tool(device.nextpnr, arguments, tmp_path)
 

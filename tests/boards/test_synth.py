@@ -104,6 +104,21 @@ def test_a_narrow_rom_keeps_all_its_bits_on_ice40(device, tmp_path):
     assert contents.count("1") == sum((number**3 // 7 % 2**11).bit_count() for number in range(256))
 
 
+def test_a_kept_netlist_serves_until_the_source_the_device_or_the_netlist_changes(tmp_path):
+    def run(design, device):
+        steps = []
+        options = {"route": False, "keep": tmp_path, "progress": steps.append}
+        report = synthesize_design(design, device, **options)
+        return "synthesising" in steps, report.bram
+
+    assert run(Table(), "ice40-up5k") == (True, 1)
+    assert run(Table(), "ice40-up5k") == (False, 1)
+    (tmp_path / "netlist.json").write_text("cut short")
+    assert run(Table(), "ice40-up5k") == (True, 1)
+    assert run(Product(), "ice40-up5k") == (True, 0)
+    assert run(Product(), "ice40-hx8k") == (True, 0)
+
+
 def test_the_advice_is_what_the_plan_still_allows():
     small, large = DEVICES["ice40-up5k"], DEVICES["ecp5-85f"]
     assert advice(make_plan("frft"), large, memory=True) == (
