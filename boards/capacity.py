@@ -27,7 +27,7 @@ def capacity(device: Device) -> Usage:
 
 
 def guessed_mhz(device: Device, primitives: str | None) -> float:
-    """About the lowest clock among the benchmarks that were routed on such a device."""
+    """A clock that every benchmark reaches on such a device."""
     if device.family == ECP5:
-        return 135.0 if primitives else 100.0
+        return 125.0 if primitives else 100.0
     return 40.0 if capacity(device).dsp else 60.0

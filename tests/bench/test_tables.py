@@ -13,6 +13,8 @@ from bench import __main__ as runner
 from bench import designs, tables
 from bench.designs import Design
 from bench.digest import netlist_digest, verilog_digest
+from frftgen.boards.capacity import guessed_mhz
+from frftgen.boards.devices import find_device
 
 ROWS = {
     "slow": Design("fft", {"n": 16, "width": 8}),
@@ -148,3 +150,12 @@ def test_every_table_can_be_made_from_the_stored_results_and_from_none():
         filled = tables.filled(everything, results)
         assert filled.count("\n<!-- end -->") == len(tables.TABLES)
         assert all(design.label in filled for design in designs.DESIGNS.values())
+
+
+def test_no_routed_design_is_slower_than_the_guess_that_choose_relies_on():
+    stored = json.loads(runner.RESULTS.read_text())
+    clocks = {job: stored[job]["fmax_mhz"] for job in designs.ROUTED.keys() & stored}
+    assert len(clocks) > 30
+    for job, mhz in clocks.items():
+        design = designs.ROUTED[job]
+        assert mhz >= guessed_mhz(find_device(design.device), design.primitives), job

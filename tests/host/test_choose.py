@@ -76,7 +76,7 @@ def test_more_queries_need_a_faster_search():
     [
         ({"sqnr_db": 200}, "no design reaches 200 dB: the best, at 24 bits"),
         ({"sqnr_db": 70, "width": 8}, "leave out --width"),
-        ({"sample_rate": "5G", "n": 16}, "would need 5,000 MHz; it would serve at 135 MS/s"),
+        ({"sample_rate": "5G", "n": 16}, "would need 5,000 MHz; it would serve at 125 MS/s"),
         ({"sample_rate": "30M", "device": "ice40-up5k"}, "multipliers (DSP) of 8"),
         ({"sample_rate": "30M", "device": "ice40-up5k"}, "it would serve on ecp5-"),
         ({"sample_rate": "190M", "samples_per_clock": 1}, "without --samples-per-clock"),
