@@ -1,7 +1,9 @@
 """``frftgen choose``, and the choices behind ``scan --device``."""
 
+import gc
 import json
 import shlex
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -187,3 +189,15 @@ def test_a_slow_chirp_has_a_design_of_each_core():
 def test_no_core_for_a_chirp_that_is_too_fast():
     found = choose_for_chirp(chirp(32, 1e9), n=32, sample_rate=1e9, device="ice40-up5k")
     assert not found.choices and "1 GS/s" in found.problem
+
+
+@pytest.mark.parametrize("options", [{"n": 512, "engine": "iterative"}, {"n": 32}])
+def test_a_core_that_is_built_only_for_its_pace_leaves_no_warning(options):
+    # Amaranth warns of an unused component only once some other has been elaborated.
+    estimate(make_plan("fft", n=16, width=8), device="ecp5-25f")
+    with warnings.catch_warnings(record=True) as caught:
+        gc.collect()
+        warnings.simplefilter("always")
+        assert clocks_per_sample(make_plan("frft", **options)) >= 1
+        gc.collect()
+    assert not caught
