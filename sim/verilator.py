@@ -100,21 +100,31 @@ def _runtime_object(*names: str) -> Path:
     return cached("runtime", (*_toolchain_key(), names), build) / "runtime.o"
 
 
+@cache
+def _included_files(command: tuple[str, ...], source: Path) -> list[Path]:
+    """``source``, and every header that ``command`` reads for it, the system's too."""
+    listing = [*command, "-xc++-header", "-H", "-M", str(source)]
+    names = re.findall(r"^\.+ (.+)", run_programs([listing], source.parent), re.MULTILINE)
+    return [source, *(source.parent / name for name in dict.fromkeys(names))]
+
+
 def _precompiled_header(level: str) -> Path:
     """A header for ``-include``, with its compiled form beside it, which the compiler prefers.
 
-    Clang refuses a compiled header if its source has moved or has a new date. So the source is
-    Verilator's own file, not one in the cache, and its place and date are in the key.
+    Clang refuses a compiled header if any file in it has moved or has a new date, as after an
+    update of the system. So its source is Verilator's own file, not one in the cache, and every
+    file's place and date are in the key.
     """
     source = _installation().root / "include" / "verilated.h"
+    command = (*compiler(), level)
 
     def build(folder: Path) -> None:
         (folder / "common.h").write_text('#include "verilated.h"\n')
-        command = [*compiler(), level, "-xc++-header", str(source), "-o", "common.h.gch"]
-        run_programs([command], folder)
+        run_programs([[*command, "-xc++-header", str(source), "-o", "common.h.gch"]], folder)
 
-    key = (*_toolchain_key(), level, source, source.stat().st_mtime_ns)
-    return cached("runtime", key, build) / "common.h"
+    files = filter(Path.exists, _included_files(command, source))
+    dates = [(path, path.stat().st_mtime_ns) for path in files]
+    return cached("runtime", (*_toolchain_key(), level, dates), build) / "common.h"
 
 
 def verilate(

@@ -24,18 +24,25 @@ def test_a_core_equals_its_model(cxx):
 
 
 @pytest.mark.exhaustive
-def test_the_compiled_header_follows_a_reinstalled_verilator(cxx, tmp_path, monkeypatch):
+@pytest.mark.parametrize("updated", ["include", "the system"])
+def test_the_compiled_header_follows_an_update(cxx, updated, tmp_path, monkeypatch):
     installed = verilator._installation()
     monkeypatch.setenv("FRFTGEN_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(verilator, "_installation", lambda: replace(installed, root=tmp_path))
+    shutil.copytree(installed.root / "include", tmp_path / "include")
+    (tmp_path / "the system").mkdir()
+    (tmp_path / "the system" / "cerrno").write_text("#include_next <cerrno>\n")
+    monkeypatch.setenv("CPLUS_INCLUDE_PATH", str(tmp_path / "the system"))
     (tmp_path / "use.cpp").write_text('#include "verilated.h"\nVerilatedContext* context;\n')
-    for date in (1e9, 2e9):
-        shutil.copytree(installed.root / "include", tmp_path / "include", dirs_exist_ok=True)
-        for path in (tmp_path / "include").glob("*.h"):
+    headers = set()
+    for date in (1e9, 2e9, 2e9):
+        for path in (tmp_path / updated).iterdir():
             os.utime(path, (date, date))
         header = str(verilator._precompiled_header("-O0"))
+        headers.add(header)
         run_programs(
             [[*verilator.compiler(), "-O0", "-include", header, "-c", "use.cpp"]], tmp_path
         )
         assert (tmp_path / "use.o").stat().st_size
         (tmp_path / "use.o").unlink()
+    assert len(headers) == 2
