@@ -29,5 +29,5 @@ def capacity(device: Device) -> Usage:
 def guessed_mhz(device: Device, primitives: str | None) -> float:
     """A clock that every benchmark reaches on such a device."""
     if device.family == ECP5:
-        return 125.0 if primitives else 100.0
+        return 120.0 if primitives else 100.0
     return 40.0 if capacity(device).dsp else 60.0

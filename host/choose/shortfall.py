@@ -11,12 +11,15 @@ from ...golden.fixed.cores.registry import plan_type
 from ...golden.fixed.options import either, flag, options_of
 from ...golden.fixed.plan import MIN_N, MIN_WIDTH
 from ..noise import at_each_width
-from .candidates import OPEN_OPTIONS, variants
+from .candidates import OPEN_OPTIONS, Candidate, variants
 from .need import rate_text
 from .trial import Job, Outcome, Trials, devices_by_size, excess
 
 _MOST_REMEDIES = 2
 """Besides a larger device."""
+
+_NEARLY = 0.9
+"""A design with this share of the rate is worth routing, since most pass the guessed clock."""
 
 
 def too_noisy(job: Job) -> str:
@@ -45,7 +48,7 @@ def shortfall(job: Job, outcome: Outcome, trials: Trials) -> str:
     else:
         fastest = max(outcome.candidates, key=lambda each: each.samples_per_second)
         mhz = job.need.mhz(device, fastest.primitives)
-        needed = ceil(mhz * job.need.sample_rate / fastest.samples_per_second)
+        needed = _needed_mhz(job, outcome, fastest)
         cause = (
             f"the fastest, {fastest}, takes "
             f"{rate_text(fastest.samples_per_second)} at {mhz:g} MHz, and would need {needed:,} MHz"
@@ -58,6 +61,11 @@ def shortfall(job: Job, outcome: Outcome, trials: Trials) -> str:
         others += ["a lower sample rate", "several cores that share the frames"]
         advice = f"try {either(others)}"
     return f"no design takes {rate} on {device.name}: {cause}; {advice}"
+
+
+def _needed_mhz(job: Job, outcome: Outcome, candidate: Candidate) -> int:
+    mhz = job.need.mhz(outcome.device, candidate.primitives)
+    return ceil(mhz * job.need.sample_rate / candidate.samples_per_second)
 
 
 def _too_large(outcome: Outcome, trials: Trials) -> str:
@@ -84,7 +92,9 @@ def _too_large(outcome: Outcome, trials: Trials) -> str:
 def _remedies(job: Job, outcome: Outcome, trials: Trials) -> list[str]:
     """Changes, each of which has been tried and serves."""
     need, device, found = job.need, outcome.device, {}
-    if rate := _highest_rate(job, outcome, trials):
+    if near := _near_miss(job, outcome, trials):
+        found["clock"] = f"with --clock {_needed_mhz(job, outcome, near)}, if it routes at that"
+    if rate := _highest_rate(job, outcome, trials, near.samples_per_second if near else 0.0):
         found["rate"] = f"at {rate_text(rate)} or less"
     for kind, words, changed in _changes(job, outcome):
         if kind not in found and len(found) < _MOST_REMEDIES and trials.has_time:
@@ -97,16 +107,30 @@ def _remedies(job: Job, outcome: Outcome, trials: Trials) -> list[str]:
     return list(found.values())
 
 
-def _highest_rate(job: Job, outcome: Outcome, trials: Trials) -> float:
-    """The rate of the fastest design that was found to fit, or 0."""
-    device, highest = outcome.device, 0.0
+def _fits(candidate: Candidate, outcome: Outcome, trials: Trials) -> bool:
+    estimator = trials.estimator(candidate)
+    return estimator.might_fit(outcome.device) and not excess(estimator.on(outcome.device))
+
+
+def _near_miss(job: Job, outcome: Outcome, trials: Trials) -> Candidate | None:
+    """A design that fits, and that the guessed clock leaves only a little too slow."""
+    rate = job.need.sample_rate
+    near = [each for each in outcome.candidates if _NEARLY <= each.samples_per_second / rate < 1]
+    if job.need.clock_mhz is None:
+        for each in near:
+            if (each is near[0] or trials.has_time) and _fits(each, outcome, trials):
+                return each
+    return None
+
+
+def _highest_rate(job: Job, outcome: Outcome, trials: Trials, highest: float) -> float:
+    """The rate of the fastest design that was found to fit, if that is above ``highest``."""
     slower = [each for each in outcome.candidates if each.samples_per_second < job.need.sample_rate]
     slower.sort(key=lambda each: each.samples_per_second)
     # If only the rate is short, the fastest design is likely to fit, and settles the matter.
     for each in slower if outcome.too_large else [slower[-1], *slower]:
         if each.samples_per_second > highest and trials.has_time:
-            estimator = trials.estimator(each)
-            if estimator.might_fit(device) and not excess(estimator.on(device)):
+            if _fits(each, outcome, trials):
                 highest = each.samples_per_second
             elif each is not slower[-1]:
                 break

@@ -25,13 +25,13 @@ def said(capsys, *words):
 
 
 def test_the_options_give_the_design_that_was_counted(capsys, tmp_path):
-    job = ["fft", "--n", "64", "--sample-rate", "250M", "--device", "ecp5-25f", "--sqnr", "50"]
+    job = ["fft", "--n", "64", "--sample-rate", "240M", "--device", "ecp5-25f", "--sqnr", "50"]
     choices = said(capsys, "choose", *job)["choices"]
     assert [each["share"] for each in choices] == sorted(each["share"] for each in choices)
     assert "--samples-per-clock 2 --primitives ecp5" in choices[0]["options"]
     assert "--samples-per-clock 4" in choices[1]["options"]
     for each in choices:
-        assert each["samples_per_second"] >= 250e6 and 50 <= each["predicted_db"] < 57
+        assert each["samples_per_second"] >= 240e6 and 50 <= each["predicted_db"] < 57
         words = [each["core"], *shlex.split(each["options"]), "--device", "ecp5-25f"]
         assert said(capsys, "synth", *words, "--estimate")["lut4"] == each["lut4"]
     assert main([*shlex.split(choices[0]["command"])[1:-1], tmp_path]) == 0
@@ -78,7 +78,7 @@ def test_more_queries_need_a_faster_search():
     [
         ({"sqnr_db": 200}, "no design reaches 200 dB: the best, at 24 bits"),
         ({"sqnr_db": 70, "width": 8}, "leave out --width"),
-        ({"sample_rate": "5G", "n": 16}, "would need 5,000 MHz; it would serve at 125 MS/s"),
+        ({"sample_rate": "5G", "n": 16}, "would need 5,000 MHz; it would serve at 120 MS/s"),
         ({"sample_rate": "30M", "device": "ice40-up5k"}, "multipliers (DSP) of 8"),
         ({"sample_rate": "30M", "device": "ice40-up5k"}, "it would serve on ecp5-"),
         ({"sample_rate": "190M", "samples_per_clock": 1}, "without --samples-per-clock"),
@@ -87,6 +87,15 @@ def test_more_queries_need_a_faster_search():
 def test_what_is_short_and_what_would_help(job, words):
     found = choose_core("fft", **{"n": 64, "sample_rate": 1e6, **job})
     assert not found.choices and words in found.problem
+
+
+def test_a_design_just_short_of_the_rate_is_offered_with_its_clock():
+    job = {"n": 16, "width": 8, "device": "ecp5-25f"}
+    near = choose_core("fft", sample_rate="130M", **job).problem
+    assert "with --clock 130, if it routes at that, or at 120 MS/s or less" in near
+    assert choose_core("fft", sample_rate="130M", clock_mhz=130, **job).choices
+    assert "--clock" not in choose_core("fft", sample_rate="140M", **job).problem
+    assert "--clock" not in choose_core("fft", sample_rate="130M", clock_mhz=120, **job).problem
 
 
 def test_nothing_serves_with_status_zero(capsys):
