@@ -28,6 +28,9 @@ A core of several lanes covers much of a chip, and a multiplier may lie far from
 _COMPACT_LATENCY = 6
 """A rotator of this latency has that register only before its multipliers."""
 
+_COMPACT_LANES = 8
+"""With fewer lanes, a stage saves too few flip-flops to give up the register behind them."""
+
 
 class CoefficientSource(wiring.Component):
     """Gives ``count`` coefficients in ``o``, ``latency`` clocks after each beat on ``valid``.
@@ -61,8 +64,8 @@ class RotatorStage(Block):
     """A complex rotator on each lane, fed by one source of coefficients.
 
     The source's latency must be within ``valid_lead``. A ``compact`` stage saves flip-flops: its
-    rotators are a clock shorter, and take their coefficients late if they have the time. There, and
-    from ``WIDE_LANES`` on, the lanes that have no rotator wait in LUT RAM.
+    rotators take their coefficients late if they have the time, and are a clock shorter if it has
+    many lanes. There, and from ``WIDE_LANES`` on, the lanes that have no rotator wait in LUT RAM.
     """
 
     def __init__(
@@ -75,8 +78,10 @@ class RotatorStage(Block):
     ) -> None:
         self._lut_ram = compact or len(lanes) >= WIDE_LANES
         self._source, self._lanes, self._valid_lead = source, lanes, valid_lead
+        short = compact and len(lanes) >= _COMPACT_LANES
+        most = _COMPACT_LATENCY if short else _FAR_LATENCY
         late = compact and all(
-            isinstance(lane.plan, RotatorPlan) and Rotator(lane.plan).latency < _COMPACT_LATENCY
+            isinstance(lane.plan, RotatorPlan) and Rotator(lane.plan).latency < most
             for lane in lanes
         )
         uses = Counter(lane.coefficient for lane in lanes)
@@ -87,7 +92,7 @@ class RotatorStage(Block):
             for k, lane in enumerate(lanes)
             if lane.coefficient is not None
         }
-        least = _FAR_LATENCY if len(lanes) > 1 and not compact else 0
+        least = _FAR_LATENCY if len(lanes) > 1 and not short else 0
         super().__init__(
             Flow(max(lane.plan.word.bits for lane in lanes), 1 + max(lane.input for lane in lanes)),
             Flow(max(lane.plan.output.bits for lane in lanes), len(lanes)),
