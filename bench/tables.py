@@ -211,7 +211,7 @@ def _software(results: Result) -> str:
         return "Not measured."
     software = results["software"]
     head, rows = ["Design", "The core", "Ratio to the fastest program", *_PROGRAMS.values()], []
-    for name, rates in software["rates"].items():
+    for name, rates in sorted(software["rates"].items()):
         row = _best_row(results, name)
         core, _, ratio = _against_cpu(results, row)
         programs = (_figure(rates[key]) if key in rates else "" for key in _PROGRAMS)
