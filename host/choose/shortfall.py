@@ -107,19 +107,15 @@ def _remedies(job: Job, outcome: Outcome, trials: Trials) -> list[str]:
     return list(found.values())
 
 
-def _fits(candidate: Candidate, outcome: Outcome, trials: Trials) -> bool:
-    estimator = trials.estimator(candidate)
-    return estimator.might_fit(outcome.device) and not excess(estimator.on(outcome.device))
-
-
 def _near_miss(job: Job, outcome: Outcome, trials: Trials) -> Candidate | None:
     """A design that fits, and that the guessed clock leaves only a little too slow."""
+    if job.need.clock_mhz is not None:
+        return None
     rate = job.need.sample_rate
     near = [each for each in outcome.candidates if _NEARLY <= each.samples_per_second / rate < 1]
-    if job.need.clock_mhz is None:
-        for each in near:
-            if (each is near[0] or trials.has_time) and _fits(each, outcome, trials):
-                return each
+    for each in near:
+        if (each is near[0] or trials.has_time) and trials.fits(each, outcome.device):
+            return each
     return None
 
 
@@ -130,7 +126,7 @@ def _highest_rate(job: Job, outcome: Outcome, trials: Trials, highest: float) ->
     # If only the rate is short, the fastest design is likely to fit, and settles the matter.
     for each in slower if outcome.too_large else [slower[-1], *slower]:
         if each.samples_per_second > highest and trials.has_time:
-            if _fits(each, outcome, trials):
+            if trials.fits(each, outcome.device):
                 highest = each.samples_per_second
             elif each is not slower[-1]:
                 break

@@ -79,6 +79,10 @@ class Trials:
         key = candidate.plan, candidate.primitives
         return self._estimators.setdefault(key, Estimator(*key))
 
+    def fits(self, candidate: Candidate, device: Device) -> bool:
+        estimator = self.estimator(candidate)
+        return estimator.might_fit(device) and not excess(estimator.on(device))
+
     def on(
         self, plans: list[CorePlan], need: Need, device: Device, *, first_only: bool = False
     ) -> Outcome:
@@ -90,13 +94,13 @@ class Trials:
                 outcome.too_large.append(each)
             elif outcome.choices and (first_only or not (self.has_time or estimator.is_elaborated)):
                 outcome.uncounted.append(each)
-            elif not estimator.might_fit(device) or excess(estimate := estimator.on(device)):
+            elif not self.fits(each, device):
                 outcome.too_large.append(each)
             else:
                 outcome.choices.append(
                     Choice(
                         plan=each.plan,
-                        estimate=estimate,
+                        estimate=estimator.on(device),
                         clock_mhz=need.mhz(device, each.primitives),
                         samples_per_second=each.samples_per_second,
                     )
