@@ -14,6 +14,7 @@ from .fifo import OutputFifo
 from .framer import Framer
 from .output import OutputStage
 from .settings import FrameQueue, push
+from .skid import SkidBuffer
 from .tags import tag_bits
 
 
@@ -22,13 +23,14 @@ class StreamingCore(Core):
 
     Each frame's ``short`` flag and tag pass the datapath in queues. In place of a datapath it may
     be given a whole core, which it then stands for: that is how a core takes the iterative engine.
-    Its ports are those of every ``Core``.
+    Its ports are those of every ``Core``, and ``scattered`` is as for the ``OutputFifo``.
     """
 
     plan: TransformPlan
 
-    def __init__(self, datapath: Datapath | Core) -> None:
+    def __init__(self, datapath: Datapath | Core, *, scattered: bool = False) -> None:
         super().__init__(datapath.plan)
+        self._scattered = scattered
         self._datapath, self._output_stage = datapath, OutputStage(self.plan)
 
     @property
@@ -38,6 +40,7 @@ class StreamingCore(Core):
             return cast(int, self._datapath.latency)
         datapath: Any = self._datapath
         output = self._output_stage.latency + OutputFifo.latency
+        output += SkidBuffer.latency if self._scattered else 0
         return Framer.latency + datapath.latency + datapath.valid_lead + output
 
     @property
@@ -55,7 +58,9 @@ class StreamingCore(Core):
         m.submodules.framer = framer = Framer(self.plan)
         m.submodules.datapath = datapath = self._datapath
         m.submodules.output_fifo = output_fifo = OutputFifo(
-            self.o.payload.shape(), skid_depth=datapath.skid_depth + self._output_stage.latency
+            self.o.payload.shape(),
+            skid_depth=datapath.skid_depth + self._output_stage.latency,
+            scattered=self._scattered,
         )
         wiring.connect(m, wiring.flipped(self.i), framer.i)
         wiring.connect(m, framer.o, datapath.i)

@@ -10,6 +10,7 @@ from ..targets.delays import delayed
 from ..targets.memories import ram
 from .counters import counter, position
 from .flow import Flow
+from .skid import SkidBuffer
 
 
 def _occupancy(m: Module, bits: int, push: Value, pop: Value, limit: int) -> tuple[Value, Value]:
@@ -24,6 +25,10 @@ def _occupancy(m: Module, bits: int, push: Value, pop: Value, limit: int) -> tup
 class OutputFifo(wiring.Component):
     """The output FIFO, whose almost-full flag stops a datapath that cannot stall at once.
 
+    ``scattered`` is for a core that fills its device, where the FIFO's block RAMs may lie far apart
+    and ``o.ready`` would not reach them in a clock. A ``SkidBuffer`` then follows them, and adds
+    its own latency.
+
     Ports:
         i: In, a stream of ``layout`` that is always ready. A result is taken on the clock of its
             ``valid``.
@@ -35,7 +40,10 @@ class OutputFifo(wiring.Component):
 
     latency = 3
 
-    def __init__(self, layout: data.Layout, *, skid_depth: int, backlog: int = 0) -> None:
+    def __init__(
+        self, layout: data.Layout, *, skid_depth: int, backlog: int = 0, scattered: bool = False
+    ) -> None:
+        self._scattered = scattered
         # `has_room` is two clocks late, and a stream that never stalls keeps one beat in the FIFO.
         self._bits = ceil_log2(skid_depth + backlog + 8)
         self._limit = (1 << self._bits) - skid_depth - 3
@@ -51,11 +59,19 @@ class OutputFifo(wiring.Component):
         m = Module()
         pop = Signal()
         fetched = Signal()
-        advance = ~self.o.valid | self.o.ready
+        if self._scattered:
+            m.submodules.skid = skid = SkidBuffer(self.o.payload.shape())
+            wiring.connect(m, skid.o, wiring.flipped(self.o))
+            o = skid.i
+            advance = output_enable = o.ready
+        else:
+            o = self.o
+            advance = ~o.valid | o.ready
+            # The output register keeps its last beat while the FIFO is empty, so it is never X.
+            output_enable = advance & fetched
         filled, room = _occupancy(m, self._bits, self.i.valid, pop, self._limit)
         write_address = counter(m, self._bits, self.i.valid, name="write_address")
         read_address = counter(m, self._bits, pop, name="read_address")
-        # The output register keeps its last beat while the FIFO is empty, so it is never X.
         beat = ram(
             m,
             value=self.i.payload,
@@ -63,12 +79,12 @@ class OutputFifo(wiring.Component):
             write_address=write_address,
             read=advance,
             read_address=read_address,
-            output_enable=advance & fetched,
+            output_enable=output_enable,
             latency=2,
         )
-        m.d.comb += [pop.eq(filled & advance), self.has_room.eq(room), self.o.payload.eq(beat)]
+        m.d.comb += [pop.eq(filled & advance), self.has_room.eq(room), o.payload.eq(beat)]
         with m.If(advance):
-            m.d.sync += [fetched.eq(filled), self.o.valid.eq(fetched)]
+            m.d.sync += [fetched.eq(filled), o.valid.eq(fetched)]
         return m
 
 

@@ -5,7 +5,7 @@ from ....golden.fixed.cores.frft.plan import FrftPlan
 from ...engine.transform import IterativeTransform
 from ...stream.core import StreamingCore
 from ..maps.datapath import separable_datapath
-from .shears import shear_pipeline
+from .shears import may_fill_device, shear_pipeline
 
 
 class Frft(StreamingCore):
@@ -20,4 +20,5 @@ class Frft(StreamingCore):
         if plan.engine == "iterative":
             super().__init__(IterativeTransform(plan, plan.passes))
             return
-        super().__init__(separable_datapath(plan, shear_pipeline))
+        datapath = separable_datapath(plan, shear_pipeline)
+        super().__init__(datapath, scattered=may_fill_device(plan.pipeline))

@@ -25,6 +25,11 @@ from ...stream.stages import LaneSums, narrowing_blocks
 from ...targets.delays import delayed
 
 
+def may_fill_device(plan: FrftPipeline) -> bool:
+    """Whether the pipeline is so wide that its blocks save flip-flops, and may lie far apart."""
+    return plan.lanes * plan.chirps.oversampling**2 >= MANY_BINS
+
+
 class _Shears:
     """The blocks of the three shears, with queues for the settings of ``frames`` frames.
 
@@ -50,7 +55,7 @@ class _Shears:
         )
         self.valid_lead = lead
 
-        compact = forward.scrambled.lane_count >= MANY_BINS
+        compact = may_fill_device(plan)
         first = lane_rotators(self.first, shears.first, valid_lead=lead, compact=compact)
         fft = forward.build(lead, compact=compact)
         kernel = lane_rotators(
