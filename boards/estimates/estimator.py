@@ -18,7 +18,8 @@ from ...support.collection import without_collection
 from ..devices.family import Device
 from ..devices.resources import Usage
 from .breakdown import Breakdown
-from .lowering import lower, netlist_of
+from .lowering import lower
+from .netlist import netlist_of
 from .outline import Outline
 from .packing import pack
 

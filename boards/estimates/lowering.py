@@ -1,8 +1,7 @@
-"""The estimator's first step: from an Amaranth design to a ``Circuit`` of single bits.
+"""The estimator's second step: from Amaranth's netlist to a ``Circuit`` of single bits.
 
-``netlist_of`` elaborates the design into Amaranth's netlist of word-wide cells, and ``lower``
-replaces each cell with the gates, registers and macros that Yosys would make of it. This is the
-only file that looks into those cells, which are private to Amaranth 0.5.
+``lower`` replaces each word-wide cell with the gates, registers and macros that Yosys would make of
+it. Those cells are private to Amaranth 0.5, and only this file and ``netlist`` look into them.
 """
 
 from collections import defaultdict
@@ -10,8 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
-from amaranth import Fragment, Value
-from amaranth.hdl import _ir, _nir
+from amaranth.hdl import _nir
 
 from ..devices.family import Device
 from .circuit import REGISTER, SOURCE, Bits, Circuit, signed_width
@@ -31,20 +29,6 @@ _TABLE_ADDRESS_BITS = range(3, 9)
 
 _Assignment = tuple[list[tuple[int, int]], Any]
 """The nested cases in which an assignment lies, as ``_cases`` gives them, and the assignment."""
-
-
-def netlist_of(design: Any) -> _nir.Netlist:
-    """The cells of a component. Amaranth's checks and its ports between modules are left out."""
-    ports = {
-        "__".join(map(str, path)): (Value.cast(value), None)
-        for path, _, value in design.signature.flatten(design)
-    }
-    prepared = Fragment.get(design, None).prepare(ports=ports)
-    netlist = _nir.Netlist()
-    _ir._emit_netlist(netlist, prepared)
-    for cell in netlist.cells:
-        cell.resolve_nets(netlist)
-    return netlist
 
 
 def lower(netlist: _nir.Netlist, device: Device) -> Circuit:

@@ -9,6 +9,7 @@ from itertools import product
 from typing import Any
 
 from ...boards.devices.family import Device
+from ...boards.estimates.outline import Outline
 from ...golden.errors import FrftgenError
 from ...golden.fixed.arith.product import MULTIPLIER_BITS
 from ...golden.fixed.cores.registry import make_plan, plan_type, with_defaults
@@ -20,6 +21,10 @@ from .result import design_options
 
 ARCHITECTURE_OPTIONS = ("engine", "clocks_per_butterfly", "samples_per_clock", "chirp")
 """These change how a core is built, but not what it computes. Each that is not given is tried."""
+
+_LARGE_WORK = 14_000
+"""A design with more netlist cells takes a third or more of the largest ECP5. It gets the device's
+primitives, with which it is a fifth smaller and takes half as long to count."""
 
 
 @dataclass(frozen=True)
@@ -89,18 +94,28 @@ def with_narrow_words(plan: CorePlan, required: Requirements) -> CorePlan | None
 def candidates_on(
     plans: list[CorePlan], required: Requirements, device: Device
 ) -> Iterator[Candidate]:
-    """Each plan as portable Verilog, and with the device's primitives if that is too slow."""
+    """Each plan as portable Verilog, and with the device's primitives if that is too slow.
+
+    A large plan, or one for a clock that portable Verilog may not reach, comes only with them.
+    """
     primitives = device.fastest_primitives
+    is_fast = required.is_beyond_guess(device, None)
     for plan in plans:
-        clocks = plan.clocks_per_sample(required.queries)
-        portable = Candidate(plan, None, required.mhz(device, None) * 1e6 / clocks)
-        if required.clock_mhz is not None:
-            is_fast = required.is_beyond_guess(device, None)
-            yield replace(portable, primitives=primitives if is_fast else None)
+        if primitives and (is_fast or Outline(plan).work > _LARGE_WORK):
+            yield candidate_on(plan, primitives, required, device)
             continue
-        yield portable
-        if primitives and portable.samples_per_second < required.sample_rate:
-            yield Candidate(plan, primitives, required.mhz(device, primitives) * 1e6 / clocks)
+        yield (portable := candidate_on(plan, None, required, device))
+        is_slow = portable.samples_per_second < required.sample_rate
+        if primitives and is_slow and required.clock_mhz is None:
+            yield candidate_on(plan, primitives, required, device)
+
+
+def candidate_on(
+    plan: CorePlan, primitives: str | None, required: Requirements, device: Device
+) -> Candidate:
+    """One design, with its rate at the given or the guessed clock."""
+    clocks = plan.clocks_per_sample(required.queries)
+    return Candidate(plan, primitives, required.mhz(device, primitives) * 1e6 / clocks)
 
 
 def leanest_that_keep_up(candidates: list[Candidate], required: Requirements) -> list[Candidate]:

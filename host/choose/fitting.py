@@ -1,7 +1,8 @@
 """Finding which of a core's designs fit a device, by estimating their area.
 
 An estimate takes up to some seconds, so designs that are sure to be too large are skipped, and
-those that would only lengthen the list are skipped once the allowance of work is spent.
+those that would only lengthen the list are skipped once the allowance of work is spent. Of designs
+that fill a large device, there is time for one.
 """
 
 from collections.abc import Mapping
@@ -15,6 +16,7 @@ from ...golden.fixed.cores.registry import make_plan
 from ...golden.fixed.plan import CorePlan
 from .candidates import (
     Candidate,
+    candidate_on,
     candidates_on,
     leanest_that_keep_up,
     narrowest_accurate,
@@ -30,8 +32,14 @@ WORK_ALLOWANCE = 10_000
 _MOST_WORK = 14_000
 """A count that is not needed is not begun if it would be likely to end past this."""
 
+_MOST_NEEDED_WORK = 22_000
+"""The same for a count that is needed, once another design has been counted to the end."""
+
 _LEAST_LUT_SHARE = 0.8
 """Another chirp source or another family leaves a design at least this share of its LUTs."""
+
+MOST_CURABLE_SHARE = 1.3
+"""Neither primitives nor another chirp source save enough of a design that takes more than this."""
 
 
 class Effort(Enum):
@@ -94,12 +102,12 @@ class Fitter:
     def has_time(self) -> bool:
         return self.pool.work < WORK_ALLOWANCE
 
-    def is_affordable(self, candidate: Candidate, device: Device) -> bool:
-        """Whether ``fits`` would answer without going far past the allowance."""
+    def is_affordable(self, candidate: Candidate, device: Device, most: int = _MOST_WORK) -> bool:
+        """Whether ``fits`` would answer before the work done passes ``most``."""
         design = self.estimator(candidate)
         if design.is_elaborated or design.is_ruled_out(device):
             return True
-        return self.pool.work + design.outline.work < _MOST_WORK
+        return self.pool.work + design.outline.work < most
 
     def estimator(self, candidate: Candidate) -> Estimator:
         return self.pool.get(candidate.plan, candidate.primitives)
@@ -119,13 +127,11 @@ class Fitter:
         """Count the designs that keep up, the slowest first."""
         result = DeviceResult(device, list(candidates_on(plans, required, device)))
         for each in leanest_that_keep_up(result.candidates, required):
-            is_needed = not result.choices and effort is not Effort.HINT
-            is_wanted = not result.choices or effort is Effort.LIST
             if any(each.architecture == smaller.architecture for smaller in result.too_large):
                 result.too_large.append(each)
-            elif not (is_needed or (is_wanted and self.is_affordable(each, device))):
+            elif not self._is_worth_counting(each, result, effort):
                 result.uncounted.append(each)
-            elif found := self._fitting_form(each, result):
+            elif found := self._fitting_form(each, result, required):
                 result.choices.append(
                     Choice(
                         plan=found.plan,
@@ -138,23 +144,44 @@ class Fitter:
                 result.too_large.append(each)
         return result
 
-    def _fitting_form(self, candidate: Candidate, result: DeviceResult) -> Candidate | None:
+    def _is_worth_counting(
+        self, candidate: Candidate, result: DeviceResult, effort: Effort
+    ) -> bool:
+        if result.choices:
+            return effort is Effort.LIST and self.is_affordable(candidate, result.device)
+        if effort is Effort.HINT:
+            return self.is_affordable(candidate, result.device)
+        is_first = not any(self.estimator(each).is_elaborated for each in result.too_large)
+        return is_first or self.is_affordable(candidate, result.device, _MOST_NEEDED_WORK)
+
+    def _fitting_form(
+        self, candidate: Candidate, result: DeviceResult, required: Requirements
+    ) -> Candidate | None:
         """``candidate``, or a variant of it, that fits.
 
-        A design with SPRAM gets the device's primitives, without which a user's flow would not find
-        the SPRAM. One with narrow words and too many block RAMs gets wide words, and fewer tables.
+        A design gets the device's primitives if it has SPRAM, which a user's flow would not find
+        without them, or if it has too much logic. One with narrow words and too many block RAMs
+        gets wide words, and fewer tables.
         """
         design, device = self.estimator(candidate), result.device
+        native = replace(candidate, primitives=device.fastest_primitives)
         if self.fits(candidate, device):
-            native = replace(candidate, primitives=device.fastest_primitives)
             return native if design.on(device).spram and self.fits(native, device) else candidate
-        if "internal_width" not in candidate.plan.parameters or not design.is_elaborated:
+        if not design.is_elaborated:
             return None
-        if design.on(device).exceeding(safe_capacity(device)) != ["bram"]:
+        guess = design.on(device)
+        excess = set(guess.exceeding(safe_capacity(device)))
+        if excess <= {"lut4", "ff"} and max(guess.shares.values()) < MOST_CURABLE_SHARE:
+            twin = candidate_on(candidate.plan, native.primitives, required, device)
+        elif excess == {"bram"} and "internal_width" in candidate.plan.parameters:
+            options = {**candidate.plan.parameters, "internal_width": None}
+            twin = replace(candidate, plan=make_plan(candidate.plan.core, **options))
+            if twin not in result.candidates:
+                return None
+        else:
             return None
-        options = {**candidate.plan.parameters, "internal_width": None}
-        twin = replace(candidate, plan=make_plan(candidate.plan.core, **options))
-        return twin if twin in result.candidates and self.fits(twin, device) else None
+        is_affordable = self.is_affordable(twin, device, _MOST_NEEDED_WORK)
+        return twin if is_affordable and self.fits(twin, device) else None
 
     def on_smallest_device(
         self,

@@ -20,7 +20,7 @@ from ...golden.fixed.plan import CorePlan
 from ..noise import at_each_width
 from ..units import rate_text
 from .candidates import ARCHITECTURE_OPTIONS, Candidate, candidates_on, variants
-from .fitting import WORK_ALLOWANCE, DesignSpace, DeviceResult, Effort, Fitter
+from .fitting import MOST_CURABLE_SHARE, WORK_ALLOWANCE, DesignSpace, DeviceResult, Effort, Fitter
 
 _MOST_REMEDIES = 2
 """Besides a larger device."""
@@ -85,7 +85,7 @@ def fit_problem(space: DesignSpace, result: DeviceResult, fitter: Fitter) -> str
         clauses.append(f"it would serve {', or '.join(ways)}")
     if partial and not remedies:
         clauses.append(f"it would still need about {', or '.join(partial)}")
-    if untried := other_clock + other_device:
+    if untried := other_clock + other_device + _uncounted_designs(result, fitter):
         clauses.append(f"try {either(untried)}")
     elif not ways and _slower_designs(space, result):
         less = ["fewer --queries"] * (required.queries > 1) + ["a lower sample rate"]
@@ -106,6 +106,19 @@ def _nearest_to_fitting(result: DeviceResult, fitter: Fitter) -> Candidate | Non
         key=lambda each: max(fitter.estimator(each).on(result.device).shares.values()),
         default=None,
     )
+
+
+def _uncounted_designs(result: DeviceResult, fitter: Fitter) -> list[str]:
+    """A design that there was no time to count, if it might fit where a counted one does not.
+
+    The later designs trade logic for multipliers and block RAMs, so only a few of those may lack.
+    """
+    if nearest := _nearest_to_fitting(result, fitter):
+        guess = fitter.estimator(nearest).on(result.device)
+        lacks_logic = {"lut4", "ff"} & set(guess.exceeding(safe_capacity(result.device)))
+        if lacks_logic or max(guess.shares.values()) > MOST_CURABLE_SHARE:
+            return []
+    return [str(each) for each in result.uncounted[:1]]
 
 
 def _needs(candidate: Candidate, result: DeviceResult, fitter: Fitter) -> str:
@@ -133,9 +146,9 @@ def _smaller_cores(
     # `_remedies` has tried the modes and the architectures, and an accuracy settles the width.
     fixed = [*ARCHITECTURE_OPTIONS, "mode"]
     fixed += ["width", "internal_width"] * (required.sqnr_db is not None)
-    return overflow.remedies(
-        fitter.pool, 3 * WORK_ALLOWANCE // 2, fixed=fixed, is_acceptable=keeps_up
-    )
+    # A changed design takes about as long to count as this one did.
+    last_start = 3 * WORK_ALLOWANCE // 2 - fitter.estimator(design).work
+    return overflow.remedies(fitter.pool, last_start, fixed=fixed, is_acceptable=keeps_up)
 
 
 def _remedies(space: DesignSpace, result: DeviceResult, fitter: Fitter) -> _Hints:

@@ -7,7 +7,8 @@ from amaranth.lib.wiring import In, Out
 
 from frftgen.boards import estimate, synthesize
 from frftgen.boards.devices.catalog import DEVICES, find_device, larger_devices
-from frftgen.boards.estimates.lowering import lower, netlist_of
+from frftgen.boards.estimates.lowering import lower
+from frftgen.boards.estimates.netlist import netlist_of
 from frftgen.boards.estimates.packing import pack
 from frftgen.boards.synthesis.nextpnr import RoutingMethod
 from frftgen.boards.synthesis.synth import MODULE, measure

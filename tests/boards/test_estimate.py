@@ -16,7 +16,8 @@ from amaranth.lib.wiring import In, Out
 from frftgen.boards import estimate, synthesize
 from frftgen.boards.devices.catalog import DEVICES
 from frftgen.boards.estimates.estimator import Estimator
-from frftgen.boards.estimates.lowering import lower, netlist_of
+from frftgen.boards.estimates.lowering import lower
+from frftgen.boards.estimates.netlist import netlist_of
 from frftgen.boards.estimates.packing import pack
 from frftgen.cli import main
 from frftgen.golden import FrftgenError

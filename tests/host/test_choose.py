@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from frftgen.boards.devices.catalog import devices_by_size
+from frftgen.boards.devices.catalog import devices_by_size, find_device
 from frftgen.boards.estimates.estimator import Estimator
 from frftgen.cli import main
 from frftgen.golden import FrftgenError
@@ -114,6 +114,32 @@ def test_a_large_design_is_not_counted_for_a_hint(job, words, monkeypatch):
 
     monkeypatch.setattr(Estimator, "_elaborate", only_small)
     assert words in choose_core("frft", **job).problem
+
+
+@pytest.fixture
+def counted(monkeypatch):
+    """The plans that are elaborated, each with its primitives."""
+    designs, elaborate = set(), Estimator._elaborate
+
+    def note(self, *args, **keywords):
+        designs.add((self.plan, self.primitives))
+        elaborate(self, *args, **keywords)
+
+    monkeypatch.setattr(Estimator, "_elaborate", note)
+    return designs
+
+
+def test_a_design_that_fits_only_with_primitives_is_found():
+    job = {"n": 32, "width": 16, "mode": "unitary", "chirp": "cordic", "engine": "pipelined"}
+    (choice,) = choose_core("frft", sample_rate="50M", device="ecp5-12f", **job).choices
+    assert choice.estimate.primitives == "ecp5" and choice.samples_per_second == 120e6
+    assert not Estimator(choice.plan, None).on(find_device("ecp5-12f")).fits
+
+
+def test_of_the_designs_that_fill_a_device_one_is_counted(counted):
+    (choice,) = choose_core("frft", n=256, sample_rate="200M").choices
+    assert choice.options.endswith("--samples-per-clock 2 --primitives ecp5")
+    assert counted == {(choice.plan, "ecp5")}
 
 
 def test_more_queries_need_a_faster_search():
