@@ -11,16 +11,9 @@ from ...chirp.rates import RATE_BITS, RATE_UNITS
 from ...chirp.window import WINDOW, check_forward, frame_window_plan
 from ...engine.fourier import AffineProgram
 from ...engine.frames import FrameProgram
-from ...engine.options import (
-    CLOCKS_PER_BUTTERFLY,
-    ENGINE,
-    VARIABLE_SIZE,
-    check_engine,
-    program_options,
-)
+from ...engine.options import program_options
 from ...plan import SAMPLES_PER_CLOCK
 from ...stream.beats import Field
-from ...transform import FrameEngine
 from ..fft.plan import INVERSE
 from ..maps.plan import SeparablePlan
 from .pipeline import AffinePipeline, DechirpPlan
@@ -32,7 +25,7 @@ OUTPUT_RATE = Field(
 
 
 @dataclass(frozen=True, kw_only=True)
-class AffinePlan(SeparablePlan):
+class AffinePlan(SeparablePlan[AffinePipeline]):
     """The transform of :func:`frftgen.golden.affine`: chirp, FFT, chirp.
 
     The input fields ``rate`` and ``output_rate``, read on a frame's first beat, are words from
@@ -57,9 +50,6 @@ class AffinePlan(SeparablePlan):
 
     core: ClassVar[str] = "affine"
 
-    engine: str = ENGINE.field()
-    clocks_per_butterfly: int = CLOCKS_PER_BUTTERFLY.field()
-    variable_size: bool = VARIABLE_SIZE.field()
     inverse: bool = INVERSE.field()
     samples_per_clock: int = SAMPLES_PER_CLOCK.field()
     internal_width: int | None = INTERNAL_WIDTH.field()
@@ -68,7 +58,6 @@ class AffinePlan(SeparablePlan):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_engine(self)
         check_forward(self.window, inverse=self.inverse)
 
     def line_gain(self, n: int) -> float:
@@ -82,15 +71,6 @@ class AffinePlan(SeparablePlan):
     def rate_fields(self) -> tuple[str, str]:
         """The fields that set the first chirp and the last."""
         return ("output_rate", "rate") if self.inverse else ("rate", "output_rate")
-
-    @property
-    def engine_plan(self) -> FrameEngine:
-        return self.passes if self.engine == "iterative" else self.map or self.pipeline
-
-    @cached_property
-    def pipeline(self) -> AffinePipeline:
-        """The transform on the pipelined engine."""
-        return self.line_pipeline(self.n)
 
     def line_pipeline(self, n: int, source: Word | None = None) -> AffinePipeline:
         dechirp = DechirpPlan(

@@ -9,16 +9,9 @@ from ...arith.words import Word
 from ...chirp.window import WINDOW, check_forward, frame_window_plan
 from ...engine.fourier import FftProgram
 from ...engine.frames import FrameProgram
-from ...engine.options import (
-    CLOCKS_PER_BUTTERFLY,
-    ENGINE,
-    VARIABLE_SIZE,
-    check_engine,
-    program_options,
-)
+from ...engine.options import program_options
 from ...options import switch_option
 from ...plan import SAMPLES_PER_CLOCK
-from ...transform import FrameEngine
 from ..maps.plan import SeparablePlan
 from .pipeline import FftPipeline
 
@@ -26,7 +19,7 @@ INVERSE = switch_option("the inverse transform", always_stated=True)
 
 
 @dataclass(frozen=True, kw_only=True)
-class FftPlan(SeparablePlan):
+class FftPlan(SeparablePlan[FftPipeline]):
     """The centred, unitary DFT of :func:`frftgen.golden.dft`.
 
     Args:
@@ -51,9 +44,6 @@ class FftPlan(SeparablePlan):
 
     core: ClassVar[str] = "fft"
 
-    engine: str = ENGINE.field()
-    clocks_per_butterfly: int = CLOCKS_PER_BUTTERFLY.field()
-    variable_size: bool = VARIABLE_SIZE.field()
     inverse: bool = INVERSE.field()
     bit_reversed: bool = switch_option(
         "leave the output in bit-reversed order", always_stated=True
@@ -66,21 +56,11 @@ class FftPlan(SeparablePlan):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_engine(self)
         check_forward(self.window, inverse=self.inverse)
 
     def line_gain(self, n: int) -> float:
         taper = frame_window_plan(self.window, n, self.width)
         return taper.power_gain if taper else 1.0
-
-    @property
-    def engine_plan(self) -> FrameEngine:
-        return self.passes if self.engine == "iterative" else self.map or self.pipeline
-
-    @cached_property
-    def pipeline(self) -> FftPipeline:
-        """The transform on the pipelined engine."""
-        return self.line_pipeline(self.n)
 
     def line_pipeline(self, n: int, source: Word | None = None) -> FftPipeline:
         return FftPipeline(

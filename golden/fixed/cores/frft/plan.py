@@ -13,18 +13,11 @@ from ...arith.words import Word
 from ...chirp.method import CHIRP
 from ...chirp.order import FIXED_ORDER, ORDER, checked_fixed_order
 from ...engine.frames import FrameProgram
-from ...engine.options import (
-    CLOCKS_PER_BUTTERFLY,
-    ENGINE,
-    VARIABLE_SIZE,
-    check_engine,
-    program_options,
-)
+from ...engine.options import program_options
 from ...engine.shears import ExactProgram, UnitaryProgram
 from ...options import Option
 from ...plan import SAMPLES_PER_CLOCK
 from ...stream.beats import Field
-from ...transform import FrameEngine
 from ..maps.plan import SeparablePlan
 from .pipeline import FrftPipeline
 
@@ -32,7 +25,7 @@ MODE = Option("word", "the transform", default="exact", choices=MODES, always_st
 
 
 @dataclass(frozen=True, kw_only=True)
-class FrftPlan(SeparablePlan):
+class FrftPlan(SeparablePlan[FrftPipeline]):
     """The transform of :func:`frftgen.golden.frft`.
 
     The input field ``order``, read on a frame's first beat, is a word from :func:`pack_order`.
@@ -57,9 +50,6 @@ class FrftPlan(SeparablePlan):
 
     core: ClassVar[str] = "frft"
 
-    engine: str = ENGINE.field()
-    clocks_per_butterfly: int = CLOCKS_PER_BUTTERFLY.field()
-    variable_size: bool = VARIABLE_SIZE.field()
     mode: str = MODE.field()
     fixed_order: float | None = FIXED_ORDER.field()
     samples_per_clock: int = SAMPLES_PER_CLOCK.field()
@@ -68,7 +58,6 @@ class FrftPlan(SeparablePlan):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_engine(self)
         if self.mode == "exact" and self.samples_per_clock > 4:
             raise FrftgenError(
                 "exact mode takes 1, 2 or 4 samples per clock; for more, use --mode unitary"
@@ -92,15 +81,6 @@ class FrftPlan(SeparablePlan):
             return 1 / 2 + 2 * log(2) / pi
         phi = self.fixed_order * pi / 2
         return 1 / 2 + 1 / (1 + abs(cos(phi)) + abs(sin(phi)))
-
-    @property
-    def engine_plan(self) -> FrameEngine:
-        return self.passes if self.engine == "iterative" else self.map or self.pipeline
-
-    @cached_property
-    def pipeline(self) -> FrftPipeline:
-        """The transform on the pipelined engine."""
-        return self.line_pipeline(self.n)
 
     def line_pipeline(self, n: int, source: Word | None = None) -> FrftPipeline:
         return FrftPipeline(

@@ -8,19 +8,21 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
 from numbers import Integral
-from typing import Any
+from typing import Generic, TypeVar
 
 from ....errors import FrftgenError, shown
 from ...arith.narrowing import check_internal_width
 from ...arith.words import Word
+from ...engine.frames import FrameProgram
+from ...engine.options import CLOCKS_PER_BUTTERFLY, ENGINE, VARIABLE_SIZE, check_engine
 from ...options import Option, flag, switch_option
 from ...plan import MAX_N
 from ...stream.beats import Beats, Field, Stream, beat_samples
 from ...stream.framing import MIN_N
-from ...transform import TransformPlan
+from ...transform import FrameEngine, TransformPlan
 from ..compress.detector import THRESHOLD
 from .detector import VERDICT, MapDetectorPlan
-from .transform import COLUMN, MapPipeline, column_word
+from .transform import COLUMN, LinePipeline, MapPipeline, column_word
 
 MAX_CELLS = 1 << 18
 """The most samples in a map. The corner turn holds them all."""
@@ -47,12 +49,15 @@ _NOT_WITH_ROWS = {
 }
 """The value that each of these options must keep in a map."""
 
+Line = TypeVar("Line", bound=LinePipeline)
+
 
 @dataclass(frozen=True, kw_only=True)
-class SeparablePlan(TransformPlan):
+class SeparablePlan(TransformPlan, Generic[Line]):
     """A transform of one line of samples or, with ``rows``, of a map's rows and then its columns.
 
-    A subclass describes the transform of one line: its settings, its pipeline and its gain.
+    A subclass describes the transform of one line: its settings, its gain, its pipeline and its
+    passes on the iterative engine.
 
     Args:
         rows: A frame has this many rows of ``n`` samples: a power of two from 16, with at most 2¹⁸
@@ -66,6 +71,9 @@ class SeparablePlan(TransformPlan):
     rows: int | None = ROWS.field()
     axes: str = AXES.field()
     detect: bool = DETECT.field()
+    engine: str = ENGINE.field()
+    clocks_per_butterfly: int = CLOCKS_PER_BUTTERFLY.field()
+    variable_size: bool = VARIABLE_SIZE.field()
 
     @property
     def line_settings(self) -> tuple[Field, ...]:
@@ -73,16 +81,31 @@ class SeparablePlan(TransformPlan):
         return ()
 
     @abstractmethod
-    def line_pipeline(self, n: int, source: Word | None = None) -> Any:
+    def line_pipeline(self, n: int, source: Word | None = None) -> Line:
         """The pipeline for lines of ``n`` samples: the core's input, or words within ``source``."""
 
     @abstractmethod
     def line_gain(self, n: int) -> float:
         """The power of the results of a line of ``n`` samples over its own, for white noise."""
 
+    @property
+    @abstractmethod
+    def passes(self) -> FrameProgram:
+        """The transform on the iterative engine."""
+
     def __post_init__(self) -> None:
         super().__post_init__()
         check_internal_width(self, prod(self.line_lengths))
+        check_engine(self)
+
+    @property
+    def engine_plan(self) -> FrameEngine:
+        return self.passes if self.engine == "iterative" else self.map or self.pipeline
+
+    @cached_property
+    def pipeline(self) -> Line:
+        """The transform of one line on the pipelined engine."""
+        return self.line_pipeline(self.n)
 
     def _check_size(self) -> None:
         super()._check_size()
