@@ -39,7 +39,7 @@ class Holder(wiring.Component):
         return m
 
 
-def pass_frames():
+def pass_frames(scattered=False):
     """Frames of any length through a body that changes nothing, with jams on every side."""
     rng, unit, job = np.random.default_rng(0), Holder(), stream.Signature(12).create()
 
@@ -56,7 +56,8 @@ def pass_frames():
             job=lambda beat: beat.re,
             distribute=distribute,
             settling=5,
-        )
+        ),
+        scattered=scattered,
     )
     frames = [rng.integers(1, 2048, rng.choice([16, 16, 1, 7, 15])).tolist() for _ in range(100)]
     beats = [(x, k == len(frame) - 1) for frame in frames for k, x in enumerate(frame)]
@@ -88,8 +89,15 @@ def pass_frames():
     assert jobs == [frame[0] for frame in frames]
 
 
-def test_the_registered_handshake_loses_no_beat_and_no_job():
-    pass_frames()
+@pytest.mark.parametrize("scattered", [False, True], ids=["plain", "skid buffer"])
+def test_the_registered_handshake_loses_no_beat_and_no_job(scattered):
+    pass_frames(scattered)
+
+
+def test_a_skid_buffer_that_drops_its_spare_beat_is_caught(monkeypatch):
+    mutate(monkeypatch, "stream.skid:SkidBuffer.elaborate", "self.i.valid | ~empty", "self.i.valid")
+    with pytest.raises(AssertionError):
+        pass_frames(scattered=True)
 
 
 @pytest.mark.parametrize(
