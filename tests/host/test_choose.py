@@ -132,7 +132,7 @@ def counted(monkeypatch):
 def test_a_design_that_fits_only_with_primitives_is_found():
     job = {"n": 32, "width": 16, "mode": "unitary", "chirp": "cordic", "engine": "pipelined"}
     (choice,) = choose_core("frft", sample_rate="50M", device="ecp5-12f", **job).choices
-    assert choice.estimate.primitives == "ecp5" and choice.samples_per_second == 120e6
+    assert choice.estimate.primitives == "ecp5" and choice.clock_mhz == 120
     assert not Estimator(choice.plan, None).on(find_device("ecp5-12f")).fits
 
 
