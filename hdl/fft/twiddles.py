@@ -21,6 +21,9 @@ from ..targets.memories import ROM_LATENCY, rom
 _ADDRESS_LATENCY = 2
 """A register after the counter, and then one at each ROM."""
 
+_BLOCK_ROM_ADDRESS_BITS = 6
+"""A table with so many address bits may take a block RAM."""
+
 
 class TwiddleSource(CoefficientSource):
     """A repeating sequence of coefficients, from ROMs or, if it is long, from its phase.
@@ -31,6 +34,8 @@ class TwiddleSource(CoefficientSource):
         lanes: The lanes to give coefficients for. By default, all of them.
         valid_lead: The most latency allowed. If that leaves time, each lane's ROM gets its own
             address register, since a ROM in LUTs loads each address bit some eighty times.
+        scattered: The core may fill its device, so that a block RAM lies far from its rotator. If
+            there is time for it too, a register in the fabric follows each large ROM.
 
     Ports:
         valid: One beat of the frame.
@@ -44,6 +49,7 @@ class TwiddleSource(CoefficientSource):
         lanes: Sequence[int] | None = None,
         *,
         valid_lead: int = 0,
+        scattered: bool = False,
     ) -> None:
         self._sequence = sequence
         self._placement = placement or Placement.natural(sequence.size)
@@ -52,6 +58,9 @@ class TwiddleSource(CoefficientSource):
         several_roms = len(self._lanes) > 1 and not _is_computed(sequence, self._placement)
         self._own_addresses = several_roms and latency + _ADDRESS_LATENCY <= valid_lead
         latency += _ADDRESS_LATENCY * self._own_addresses
+        is_large = len(_address_bits(sequence, self._placement)) >= _BLOCK_ROM_ADDRESS_BITS
+        self._spare = int(scattered and several_roms and is_large and latency < valid_lead)
+        latency += self._spare
         super().__init__(frac=sequence.frac, count=len(self._lanes), latency=latency)
 
     def elaborate(self, platform: object) -> Module:
@@ -74,6 +83,7 @@ class TwiddleSource(CoefficientSource):
                 if self._own_addresses:
                     address = own_copy(m, address, name=f"address{lane}")
                 parts = rom(m, table, sequence.frac + 2, address, name=f"rom{lane}")
+                parts = [delayed(m, part, self._spare, name=f"part{lane}") for part in parts]
             m.d.comb += assign(coefficient, *parts)
         return m
 
@@ -139,5 +149,7 @@ def parallel_twiddle_stage(
     rotators = [
         RotatorLane(plan.rotator, k, rotated.index(k) if k in rotated else None) for k in lanes
     ]
-    source = TwiddleSource(plan.twiddles, placement, rotated, valid_lead=valid_lead)
+    source = TwiddleSource(
+        plan.twiddles, placement, rotated, valid_lead=valid_lead, scattered=compact
+    )
     return RotatorStage(source, rotators, valid_lead=valid_lead, compact=compact)

@@ -13,8 +13,8 @@ from .datapath import Datapath
 from .fifo import OutputFifo
 from .framer import Framer
 from .output import OutputStage
+from .ping_pong import PingPong
 from .settings import FrameQueue, push
-from .skid import SkidBuffer
 from .tags import tag_bits
 
 
@@ -40,7 +40,7 @@ class StreamingCore(Core):
             return cast(int, self._datapath.latency)
         datapath: Any = self._datapath
         output = self._output_stage.latency + OutputFifo.latency
-        output += SkidBuffer.latency if self._scattered else 0
+        output += PingPong.latency if self._scattered else 0
         return Framer.latency + datapath.latency + datapath.valid_lead + output
 
     @property

@@ -1,6 +1,6 @@
 """The FIFOs at the two ends of a datapath."""
 
-from amaranth import Cat, Module, Signal, Value, signed
+from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
@@ -10,7 +10,7 @@ from ..targets.delays import delayed
 from ..targets.memories import ram
 from .counters import counter, position
 from .flow import Flow
-from .skid import SkidBuffer
+from .ping_pong import PingPong
 
 
 def _occupancy(m: Module, bits: int, push: Value, pop: Value, limit: int) -> tuple[Value, Value]:
@@ -26,8 +26,8 @@ class OutputFifo(wiring.Component):
     """The output FIFO, whose almost-full flag stops a datapath that cannot stall at once.
 
     ``scattered`` is for a core that fills its device, where the FIFO's block RAMs may lie far apart
-    and ``o.ready`` would not reach them in a clock. A ``SkidBuffer`` then follows them, and adds
-    its own latency.
+    and ``o.ready`` would not reach them in a clock. A ``PingPong`` then follows them, and adds its
+    own latency and a LUT before ``o``.
 
     Ports:
         i: In, a stream of ``layout`` that is always ready. A result is taken on the clock of its
@@ -60,18 +60,18 @@ class OutputFifo(wiring.Component):
         pop = Signal()
         fetched = Signal()
         if self._scattered:
-            m.submodules.skid = skid = SkidBuffer(self.o.payload.shape())
-            wiring.connect(m, skid.o, wiring.flipped(self.o))
-            o = skid.i
-            advance = output_enable = o.ready
-        else:
-            o = self.o
-            advance = ~o.valid | o.ready
-            # The output register keeps its last beat while the FIFO is empty, so it is never X.
-            output_enable = advance & fetched
+            m.submodules.ping_pong = ping_pong = PingPong(self.o.payload.shape())
+            wiring.connect(m, ping_pong.o, wiring.flipped(self.o))
+        o = ping_pong.i if self._scattered else self.o
+        advance = o.ready if self._scattered else ~o.valid | o.ready
         filled, room = _occupancy(m, self._bits, self.i.valid, pop, self._limit)
         write_address = counter(m, self._bits, self.i.valid, name="write_address")
         read_address = counter(m, self._bits, pop, name="read_address")
+        # The output register keeps its last beat while the FIFO is empty, so it is never X.
+        output_enable = advance & fetched
+        if self._scattered:
+            next_enable = ping_pong.next_ready & Mux(advance, filled, fetched)
+            output_enable = delayed(m, next_enable, name="output_enable")
         beat = ram(
             m,
             value=self.i.payload,

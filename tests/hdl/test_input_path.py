@@ -89,13 +89,13 @@ def pass_frames(scattered=False):
     assert jobs == [frame[0] for frame in frames]
 
 
-@pytest.mark.parametrize("scattered", [False, True], ids=["plain", "skid buffer"])
+@pytest.mark.parametrize("scattered", [False, True], ids=["plain", "ping-pong"])
 def test_the_registered_handshake_loses_no_beat_and_no_job(scattered):
     pass_frames(scattered)
 
 
-def test_a_skid_buffer_that_drops_its_spare_beat_is_caught(monkeypatch):
-    mutate(monkeypatch, "stream.skid:SkidBuffer.elaborate", "self.i.valid | ~empty", "self.i.valid")
+def test_a_ping_pong_buffer_that_overwrites_a_beat_is_caught(monkeypatch):
+    mutate(monkeypatch, "stream.ping_pong:PingPong.elaborate", "~next_full[side]", "~full[side]")
     with pytest.raises(AssertionError):
         pass_frames(scattered=True)
 
