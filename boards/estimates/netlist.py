@@ -13,7 +13,7 @@ from amaranth.hdl import ClockDomain, _ir, _nir
 def netlist_of(design: Any) -> _nir.Netlist:
     """The cells of a component, with every input traced to the cell that drives it."""
     top = Fragment.get(design, None)
-    ports = [
+    ports: list[tuple[str | None, Value, None]] = [
         ("__".join(map(str, path)), Value.cast(value), None)
         for path, _, value in design.signature.flatten(design)
     ]

@@ -10,10 +10,12 @@ from frftgen.golden.fixed import AffinePlan, FftPlan, FrftPlan, SearchPlan
 from frftgen.golden.fixed.arith.rotator import RotatorPlan
 from frftgen.golden.fixed.arith.words import Word, bit_reversed
 from frftgen.golden.fixed.fft.sixteenth_turn import SixteenthTurnPlan
+from frftgen.golden.fixed.fft.stages import TwiddlePlan
 from frftgen.hdl.cores.registry import build_core
 from frftgen.hdl.fft.commutator import COMMUTATOR_VALID_LEAD as LEAD
 from frftgen.hdl.fft.commutator import Commutator
 from frftgen.hdl.fft.sixteenth_turn import SixteenthTurn
+from frftgen.hdl.fft.twiddles import parallel_twiddle_stage
 from frftgen.hdl.stream.flow import Flow
 from frftgen.hdl.stream.placement import Placement
 from frftgen.hdl.targets.cells import Multiplier, Ram
@@ -54,6 +56,19 @@ def test_a_commutator_that_reads_late(icarus, level):
     block = Commutator(Flow(8, 4), pairs, delay=1 << level, valid_lead=LEAD, lut_ram=True)
     expected = on_lanes(x, before.exchanged(1, level))
     bench_block(block, on_lanes(x, before), expected, icarus, valid_lead=LEAD)
+
+
+def test_a_large_twiddle_rom_with_a_spare_register(icarus):
+    stages = FftPlan(n=256, width=8, samples_per_clock=4).pipeline.fft.stages
+    plan = next(stage for stage in stages if isinstance(stage, TwiddlePlan))
+    x, placement = samples(8, 256), Placement.natural(256, 4)
+    block, plain = (
+        parallel_twiddle_stage(plan, placement, valid_lead=6, compact=compact)
+        for compact in (True, False)
+    )
+    assert block._source.latency == plain._source.latency + 1
+    expected = on_lanes(plan.apply(x), placement)
+    bench_block(block, on_lanes(x, placement), expected, icarus, valid_lead=6)
 
 
 @pytest.mark.parametrize(
