@@ -84,15 +84,6 @@ WIDE = {
 }
 """The fastest design for each transform. These fill most of their part."""
 
-RETIRED = {
-    "fft-x16": Design("fft", _FFT_X16, settings={}),
-    "unitary-x8": Design("frft", {**_UNITARY_X8, "width": 12}),
-    "exact-x2-12": Design("frft", {**_EXACT_X2, "width": 12}),
-    "search-affine-x16": Design("search", {**_SEARCH_X16, "width": 12}),
-}
-"""Designs that ``WIDE`` replaces. They are not measured again, and their stored figures are shown
-until those of ``WIDE`` exist. Delete each, with its figures, once its successor is routed."""
-
 DESIGNS = {
     **WIDE,
     "unitary-x8-narrow-6": replace(WIDE["unitary-x8-narrow"], speed_grade=6),

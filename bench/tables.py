@@ -7,10 +7,9 @@ from string import ascii_uppercase
 from frftgen.boards.devices.catalog import find_device
 
 from . import pages
-from .designs import DESIGNS, RETIRED, SIZES, Design, Result
+from .designs import DESIGNS, SIZES, Design, Result
 from .workloads import SEARCH_RATES, WORKLOADS, Workload
 
-_ROWS = DESIGNS | RETIRED
 _NONE = "not measured"
 _STALE = "†"
 _STALE_NOTE = f"{_STALE} Stale: measured on an earlier version of this design's Verilog."
@@ -67,13 +66,13 @@ def _rate(results: Result, row: str) -> float:
 
     A search sweeps each frame as the CPU's does, through ``SEARCH_RATES`` rates or orders.
     """
-    plan, mhz = _ROWS[row].plan, _routed(results, row).get("fmax_mhz") or 0
+    plan, mhz = DESIGNS[row].plan, _routed(results, row).get("fmax_mhz") or 0
     if plan.core == "search":
         return mhz * plan.samples_per_clock / SEARCH_RATES
     clocks = results.get(f"run:{row}", {}).get("clocks_per_frame")
     if clocks is None:
         return 0
-    samples = getattr(plan, "hop", plan.n) * _ROWS[row].options.get("rows", 1)
+    samples = getattr(plan, "hop", plan.n) * DESIGNS[row].options.get("rows", 1)
     return mhz * min(samples / clocks, plan.samples_per_clock)
 
 
@@ -93,7 +92,7 @@ def _does(design: Design, work: Workload) -> bool:
 
 
 def _fastest_row(results: Result, work: str) -> str:
-    rows = [row for row, design in _ROWS.items() if _does(design, WORKLOADS[work])]
+    rows = [row for row, design in DESIGNS.items() if _does(design, WORKLOADS[work])]
     return max(rows, key=partial(_rate, results))
 
 
@@ -136,11 +135,11 @@ def _headline(results: Result) -> str:
         rate, program = _fastest_program(results, work)
         rows.append(
             [
-                _command(_ROWS[row]),
+                _command(DESIGNS[row]),
                 _rate_cell(results, row),
                 f"{_figure(rate)}, {program}" if rate else _NONE,
                 _ratio(results, work),
-                _grade(_ROWS[row]),
+                _grade(DESIGNS[row]),
                 _number(_routed(results, row), "fmax_mhz", ".1f"),
                 *_counts(_routed(results, row), ("lut4", "dsp")),
                 _number(results.get(f"run:{row}", {}), "sqnr_db", ".1f"),
@@ -157,8 +156,8 @@ def _design_cells(design: Design) -> list[str]:
 def _cores(results: Result) -> str:
     """Every routed design, fastest first."""
     rows = []
-    for row in sorted(_ROWS, key=lambda row: -_rate(results, row)):
-        design, routed, run = _ROWS[row], _routed(results, row), results.get(f"run:{row}", {})
+    for row in sorted(DESIGNS, key=lambda row: -_rate(results, row)):
+        design, routed, run = DESIGNS[row], _routed(results, row), results.get(f"run:{row}", {})
         second = results.get(f"seed2:{row}")
         rows.append(
             [
@@ -172,7 +171,7 @@ def _cores(results: Result) -> str:
             ]
         )
     head = ["Design", "Device", "Speed grade", _RATE, "MHz", "LUT4", "FF", "DSP", "BRAM"]
-    versions = _versions([routed for row in _ROWS if (routed := _routed(results, row))])
+    versions = _versions([routed for row in DESIGNS if (routed := _routed(results, row))])
     return f"{_table([*head, 'Latency', 'SQNR, dB'], rows)}\n\n{versions}".rstrip()
 
 
@@ -192,7 +191,7 @@ def _software(results: Result) -> str:
     cores = [_fastest_row(results, work) for work in WORKLOADS]
     rows = [
         ["Our fastest core", "", *(_rate_cell(results, row) for row in cores)],
-        ["Its speed grade", "", *(_grade(_ROWS[row]) for row in cores)],
+        ["Its speed grade", "", *(_grade(DESIGNS[row]) for row in cores)],
         ["Ratio to the fastest program", "", *(_ratio(results, work) for work in WORKLOADS)],
     ]
     notes = []

@@ -40,7 +40,7 @@ def routed(mhz, verilog="earlier"):
 @pytest.fixture
 def page(tmp_path, monkeypatch):
     """Gives a function that stores results, runs the command, and returns the two tables' rows."""
-    monkeypatch.setattr(tables, "_ROWS", ROWS)
+    monkeypatch.setattr(tables, "DESIGNS", ROWS)
     monkeypatch.setattr(tables, "WORKLOADS", WORKS)
     monkeypatch.setattr(tables, "_HEADLINE", WORKS)
     settings = {"MEASURED": ROUTED, "TIMED": ROUTED}
@@ -200,7 +200,7 @@ def test_no_routed_design_is_slower_than_the_guess_that_choose_relies_on():
 
 
 def test_each_stored_figure_is_for_the_device_and_the_grade_of_its_row():
-    rows = designs.DESIGNS | designs.RETIRED
+    rows = designs.DESIGNS
     for job, result in runner._stored().items():
         kind, _, row = job.partition(":")
         if kind in ("route", "seed2"):
@@ -211,7 +211,6 @@ def test_each_stored_figure_is_for_the_device_and_the_grade_of_its_row():
 
 def test_no_measured_design_has_fewer_multipliers_than_the_bound_that_choose_relies_on():
     stored = runner._stored()
-    rows = {f"route:{row}": design for row, design in designs.RETIRED.items()}
-    for job, design in (rows | designs.ROUTED | designs.SIZES).items():
+    for job, design in (designs.ROUTED | designs.SIZES).items():
         if job in stored:
             assert Outline(design.plan).least_multipliers <= stored[job]["dsp"], job
