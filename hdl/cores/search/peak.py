@@ -140,12 +140,6 @@ def _position(index: Value) -> Value:
 
 
 def _larger(m: Module, a: Value, b: Value) -> Value:
-    """The larger of two keys, two clocks later.
-
-    The keys may come from far apart, so each half has its own, shorter carry chain.
-    """
-    half = len(a) // 2
-    above = delayed(m, a[half:] > b[half:], name="above")
-    below = delayed(m, a[half:] < b[half:], name="below")
-    a_wins = above | ~below & delayed(m, a[:half] > b[:half], name="low_above")
+    """The larger of two keys, two clocks later."""
+    a_wins = delayed(m, a > b, name="a_wins")
     return delayed(m, Mux(a_wins, delayed(m, a, name="a"), delayed(m, b, name="b")), name="larger")

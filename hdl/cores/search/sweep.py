@@ -29,8 +29,7 @@ class Sweep(wiring.Component):
 
     A query is out of range if its count is zero, or its window is empty or leaves the frame. It
     then gives one trial, with ``window.refused``, so that its answer keeps its place among the
-    others. In a pipelined core, all that follows the taking of a trial comes a clock later than the
-    ports below say.
+    others.
 
     Ports:
         i: In, a stream with the fields of ``plan.query``. It is ready from the clock after the last
@@ -60,9 +59,7 @@ class Sweep(wiring.Component):
         refused = delayed(m, faults.any(), name="refused")
         final = delayed(m, faults.any() | delayed(m, query.count == 1, name="one"), name="final")
 
-        # In a pipelined core, the block that takes a trial may lie far from the query's registers.
-        wait = int(self._plan.engine == "pipelined")
-        taken = delayed(m, self.o.valid & self.o.ready, wait, reset=True, name="taken")
+        taken = self.o.valid & self.o.ready
         loaded = delayed(m, idle & self.i.valid | taken & ~final, 2, reset=True, name="loaded")
         m.d.sync += self.o.valid.eq(self.o.valid & ~self.o.ready | loaded)
         with m.If(idle):
