@@ -20,7 +20,8 @@ ECHO = "run frft --order 0 --on golden"
 
 
 def frftgen(words, *, first="", **options):
-    command = [sys.executable, "-c", f"{first}\n{START}", *words.split()]
+    # Under a limit on its files, Python would leave cut bytecode in the cache for later imports.
+    command = [sys.executable, "-B", "-c", f"{first}\n{START}", *words.split()]
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 120} | options
     return subprocess.run(command, **options)
 
