@@ -80,12 +80,15 @@ def _beat(timing: ButterflyTiming, at: Timeline, addresses: AddressGenerator, le
 
 
 def beat_phase(
-    m: Module, plan: PhasePlan, registers: data.View, addresses: AddressGenerator
+    m: Module, plan: PhasePlan, registers: data.View, addresses: AddressGenerator, *, period: int
 ) -> Value:
-    """The chirp's phase for a beat, on its clock 1. The chirp moves on at live beats only."""
+    """The chirp's phase for a beat, on its clock 1. The chirp moves on at live beats only.
+
+    Beats start ``period`` clocks apart or more.
+    """
     coefficients = [registers[name] for name in PHASE_REGISTERS]
     step = delayed(m, addresses.step & addresses.live, name="chirp_step")
-    return chirp_phase(m, plan, coefficients, load=addresses.idle, step=step)
+    return chirp_phase(m, plan, coefficients, load=addresses.idle, step=step, spaced=period > 1)
 
 
 def complex_factor(

@@ -136,7 +136,7 @@ class IterativeEngine(Engine):
             gain = table_factor(m, timing, at, addresses, self.table, self._table_latency)
         chirp: Value = Const(0, len(phasor.phase))
         if self._has_chirps:
-            chirp = beat_phase(m, self._phases, self.registers, addresses)
+            chirp = beat_phase(m, self._phases, self.registers, addresses, period=self.period)
         factor = complex_factor(
             m, timing, at, phasor, job=job, in_fft=in_fft, twiddle=twiddle, chirp=chirp, gain=gain
         )

@@ -10,7 +10,13 @@ from ..targets.delays import delayed
 
 
 def chirp_phase(
-    m: Module, plan: PhasePlan, coefficients: Sequence[Value], *, load: Value, step: Value
+    m: Module,
+    plan: PhasePlan,
+    coefficients: Sequence[Value],
+    *,
+    load: Value,
+    step: Value,
+    spaced: bool = False,
 ) -> Value:
     """The phase constant + linear·i + square·i² of beat i, rounded to the phasor's input.
 
@@ -23,6 +29,7 @@ def chirp_phase(
             and on the one before.
         load: While it is high, i is set to 0.
         step: Adds 1 to i. The new phase shows on the next clock.
+        spaced: As for ``phase_recursion``.
     """
     (constant_shift, linear_shift), (constant, linear, square) = plan.shifts, coefficients
     start = constant.shift_left(constant_shift) + (1 << plan.drop - 1)
@@ -35,5 +42,6 @@ def chirp_phase(
         slope=delayed(m, slope[: plan.turn_bits], name="slope"),
         curvature=square.shift_left(1),
         bits=plan.turn_bits,
+        spaced=spaced,
     )
     return phase[plan.drop :]
