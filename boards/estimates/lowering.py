@@ -15,10 +15,8 @@ from ..devices.family import Device
 from .circuit import REGISTER, SOURCE, Bits, Circuit, signed_width
 from .memories import ram, rom
 from .multipliers import multiply
+from .netlist import BIT_FIELD
 from .primitives import instantiate
-
-_BIT_FIELD = 16
-"""A net of Amaranth's is the index of its cell, above this many bits that number the output."""
 
 _WIDEST_LUT_COMPARISON = 4
 """A comparison in which no more bits vary takes one LUT, and no carry chain."""
@@ -75,7 +73,7 @@ class _Lowering:
         nets = cell.input_nets()
         if isinstance(cell, _nir.SyncReadPort | _nir.AsyncReadPort):
             nets = nets.union(*(port.input_nets() for port in self._writers[cell.memory]))
-        return iter(sorted({net >> _BIT_FIELD for net in nets}))
+        return iter(sorted({net >> BIT_FIELD for net in nets}))
 
     def _make(self, root: int) -> None:
         """Build a cell and, before it, all that it reads. Recursion would go too deep."""
@@ -131,7 +129,7 @@ class _Lowering:
 
     def _define(self, index: int, bits: Bits) -> None:
         self._made.add(index)
-        self._bits.update(enumerate(bits, index << _BIT_FIELD))
+        self._bits.update(enumerate(bits, index << BIT_FIELD))
 
     def _read(self, nets: Any) -> list[int]:
         bits = self._bits
@@ -191,7 +189,7 @@ class _Lowering:
     def _origin(self, net: int) -> int:
         """The net of which ``net`` is a plain delay."""
         for _ in range(_LONGEST_DELAY):
-            index, bit = divmod(net, 1 << _BIT_FIELD)
+            index, bit = divmod(net, 1 << BIT_FIELD)
             cell = self._cells[index]
             if not isinstance(cell, _nir.FlipFlop) or cell.attributes or cell.init >> bit & 1:
                 break
@@ -202,7 +200,7 @@ class _Lowering:
         """The nested cases that ``condition`` stands for, as a switch and a case of it each."""
         if condition == 1:
             return []
-        switch, case = divmod(condition, 1 << _BIT_FIELD)
+        switch, case = divmod(condition, 1 << BIT_FIELD)
         return [*self._cases(self._cells[switch].en), (switch, case)]
 
     def _assigned(self, bits: list[int], steps: Sequence[_Assignment], depth: int) -> list[int]:
@@ -224,7 +222,7 @@ class _Lowering:
 
     def _switch(self, matches: Sequence[int], values: list[list[int]], other: Bits) -> list[int]:
         """The value of the first case that matches. Many cases of one index make a table."""
-        cells = [self._cells[net >> _BIT_FIELD] for net in matches if net > 1]
+        cells = [self._cells[net >> BIT_FIELD] for net in matches if net > 1]
         index = cells[0].value if cells else ()
         patterns = [pattern for cell in cells for pattern in cell.patterns]
         if len(index) in _TABLE_ADDRESS_BITS and len(cells) > 4 and "-" not in "".join(patterns):
@@ -232,7 +230,7 @@ class _Lowering:
             for net, value in reversed(list(zip(matches, values, strict=True))):
                 if net == 1:
                     rows = [value] * len(rows)
-                for pattern in self._cells[net >> _BIT_FIELD].patterns if net > 1 else ():
+                for pattern in self._cells[net >> BIT_FIELD].patterns if net > 1 else ():
                     rows[int(pattern, 2)] = value
             address = self._read(index)
             return [self.circuit.table(address, column) for column in zip(*rows, strict=True)]

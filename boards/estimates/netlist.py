@@ -9,6 +9,9 @@ from typing import Any
 from amaranth import ClockSignal, Fragment, ResetSignal, Signal, Value
 from amaranth.hdl import ClockDomain, _ir, _nir
 
+BIT_FIELD = 16
+"""A net of Amaranth's is the index of its cell, above this many bits that number the output."""
+
 
 def netlist_of(design: Any) -> _nir.Netlist:
     """The cells of a component, with every input traced to the cell that drives it."""
@@ -38,7 +41,7 @@ class _Design(_ir.Design):
 
 class _Netlist(_nir.Netlist):
     def add_value_cell(self, width: int, cell: _nir.Cell) -> _nir.Value:
-        first = self.add_cell(cell) << 16
+        first = self.add_cell(cell) << BIT_FIELD
         return _word(map(_nir.Net, range(first, first + width)))
 
     def resolve_value(self, value: _nir.Value) -> _nir.Value:
@@ -53,6 +56,7 @@ class _Netlist(_nir.Netlist):
 class _Emitter(_ir.NetlistEmitter):
     def __init__(self, netlist: _nir.Netlist, design: _ir.Design) -> None:
         super().__init__(netlist, design)
+        # A lookup by id is several times as fast as one in ``netlist.signals``.
         self._words: dict[int, _nir.Value] = {}
         self._sync = design.fragment.domains.get("sync")
 

@@ -200,12 +200,12 @@ def test_no_routed_design_is_slower_than_the_guess_that_choose_relies_on():
 
 
 def test_each_stored_figure_is_for_the_device_and_the_grade_of_its_row():
-    rows = designs.DESIGNS
     for job, result in runner._stored().items():
         kind, _, row = job.partition(":")
         if kind in ("route", "seed2"):
-            device = find_device(rows[row].device, rows[row].speed_grade)
-            expected = device.name, device.speed_grade, rows[row].primitives
+            design = designs.DESIGNS[row]
+            device = find_device(design.device, design.speed_grade)
+            expected = device.name, device.speed_grade, design.primitives
             assert (result["device"], result["speed_grade"], result["primitives"]) == expected, job
 
 

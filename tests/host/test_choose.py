@@ -105,15 +105,9 @@ def test_words_are_narrowed_only_as_far_as_the_accuracy_allows():
         ({"n": 4096, "sample_rate": "100M", "device": "ice40-up5k"}, "try --device ecp5-85f"),
     ],
 )
-def test_a_large_design_is_not_counted_for_a_hint(job, words, monkeypatch):
-    elaborate = Estimator._elaborate
-
-    def only_small(self, *args, **keywords):
-        assert self.plan.engine == "iterative"
-        elaborate(self, *args, **keywords)
-
-    monkeypatch.setattr(Estimator, "_elaborate", only_small)
+def test_a_large_design_is_not_counted_for_a_hint(job, words, counted):
     assert words in choose_core("frft", **job).problem
+    assert all(plan.engine == "iterative" for plan, _ in counted)
 
 
 @pytest.fixture
