@@ -7,6 +7,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.fixed.arith.cordic import RotatingPlan, VectoringPlan
+from ...golden.fixed.arith.latency import CORDIC_STEP_CLOCKS, cordic_clocks, cordic_runs
 from ..targets.delays import delayed
 from .adders import add, inverted
 from .complex import complex_layout
@@ -20,21 +21,18 @@ class _CordicSteps(IterativeUnit):
     clock before the iterations adds it to zero.
     """
 
-    CLOCKS = 3
-    LOADING = 1
-
     def __init__(self, plan: RotatingPlan, steps: range, tag: ShapeLike) -> None:
         self._plan, self._steps = plan, steps
         word = signed(plan.frac + 2)
         state = data.StructLayout({"x": word, "y": word, "z": word, "tag": tag})
-        super().__init__(state, state, self.LOADING + self.CLOCKS * len(steps))
+        super().__init__(state, state, cordic_clocks(len(steps)))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         steps = self._steps
         state = Signal(self.o.payload.shape(), reset_less=True)
         step = Signal(range(max(len(steps), 5)), reset_less=True)
-        turn = Signal(self.CLOCKS)
+        turn = Signal(CORDIC_STEP_CLOCKS)
         final = delayed(m, step == len(steps) - 1, name="final")
         idle, _ = self._control(m, turn[-1] & final)
         loading = delayed(m, idle & self.i.valid, reset=True, name="loading")
@@ -78,13 +76,7 @@ class RotatingCordic(wiring.Component):
 
     def __init__(self, plan: RotatingPlan, *, interval: int, tag: ShapeLike = 0) -> None:
         self._plan = plan
-        count = len(plan.angles)
-        working = interval - IterativeUnit.HANDOVER - _CordicSteps.LOADING
-        units = -(-count // (working // _CordicSteps.CLOCKS))
-        self._units = [
-            _CordicSteps(plan, range(count * k // units, count * (k + 1) // units), tag)
-            for k in range(units)
-        ]
+        self._units = [_CordicSteps(plan, steps, tag) for steps in cordic_runs(plan, interval)]
         self.latency = sum(unit.latency for unit in self._units)
         self.interval = max(unit.interval for unit in self._units)
         word = signed(plan.frac + 2)

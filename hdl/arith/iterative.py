@@ -9,6 +9,7 @@ from amaranth.hdl import ShapeLike
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ...golden.fixed.arith.latency import HANDOVER_CLOCKS, divider_clocks
 from ..targets.cells import Operation
 from ..targets.delays import delayed
 from .adders import switched_adder
@@ -17,11 +18,8 @@ from .adders import switched_adder
 class IterativeUnit(wiring.Component):
     """Takes a job, works for ``clocks``, and holds the result until it is taken."""
 
-    HANDOVER = 2
-    """Clocks that a unit spends taking a job and giving its result."""
-
     def __init__(self, i: data.Layout, o: data.Layout, clocks: int) -> None:
-        self.latency, self.interval = clocks + 1, clocks + self.HANDOVER
+        self.latency, self.interval = clocks + 1, clocks + HANDOVER_CLOCKS
         super().__init__({"i": In(stream.Signature(i)), "o": Out(stream.Signature(o))})
 
     def _control(self, m: Module, finishing: Value) -> tuple[Signal, Signal]:
@@ -53,7 +51,7 @@ class Divider(IterativeUnit):
         self._frac = frac
         job = {"numerator": signed(bits), "denominator": signed(bits), "tag": tag}
         result = {"quotient": signed(frac + 1), "tag": tag}
-        super().__init__(data.StructLayout(job), data.StructLayout(result), frac + 2)
+        super().__init__(data.StructLayout(job), data.StructLayout(result), divider_clocks(frac))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -57,3 +57,10 @@ def test_no_input_overflows(plan):
 @pytest.mark.parametrize("width", [8, 24])
 def test_latency_limit(n, width):
     assert build_core(FrftPlan(n=n, width=width)).latency <= 5 * n + 400
+
+
+@pytest.mark.parametrize("n", [16, 32, 64])
+@pytest.mark.parametrize("width", [8, 16, 24])
+def test_the_plan_knows_the_pace_of_the_order_unit(n, width):
+    plan = FrftPlan(n=n, width=width, mode="unitary")
+    assert plan.clocks_per_sample() * n == build_core(plan).clocks_per_frame

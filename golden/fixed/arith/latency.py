@@ -4,12 +4,19 @@ The hardware is built to these numbers. They are here so that a plan can count i
 building any.
 """
 
+from .cordic import RotatingPlan
 from .product import ProductPlan
 from .rotator import RotatorPlan
 from .words import signed_bits
 
 ROM_LATENCY = 2
 """Clocks from the address of a ROM to its word."""
+
+HANDOVER_CLOCKS = 2
+"""Clocks that an iterative CORDIC or a divider spends taking a job and giving its result."""
+
+CORDIC_STEP_CLOCKS = 3
+"""Clocks for each iteration of that CORDIC: coarse shift, fine shift, add."""
 
 
 def sum_latency(terms: int) -> int:
@@ -47,3 +54,21 @@ def product_latency(plan: ProductPlan) -> int:
 def rotator_latency(plan: RotatorPlan) -> int:
     """The least latency of a complex product: an adder, the slowest real product and an adder."""
     return 2 + max(product_latency(plan.pair_product), product_latency(plan.part_product))
+
+
+def cordic_clocks(steps: int) -> int:
+    """The clocks for which an iterative CORDIC works on ``steps`` iterations, after one to load."""
+    return 1 + CORDIC_STEP_CLOCKS * steps
+
+
+def cordic_runs(plan: RotatingPlan, interval: int) -> list[range]:
+    """The iterations of each of the fewest units in series that take a job every ``interval``."""
+    count = len(plan.angles)
+    most = (interval - HANDOVER_CLOCKS - cordic_clocks(0)) // CORDIC_STEP_CLOCKS
+    units = -(-count // most)
+    return [range(count * k // units, count * (k + 1) // units) for k in range(units)]
+
+
+def divider_clocks(frac: int) -> int:
+    """The clocks for which a divider works on a quotient of ``frac`` fraction bits."""
+    return frac + 2

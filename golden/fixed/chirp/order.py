@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...errors import FrftgenError, shown
 from ...frames import Real, wrap_order
 from ..arith.cordic import RotatingPlan
+from ..arith.latency import HANDOVER_CLOCKS, cordic_clocks, cordic_runs, divider_clocks
 from ..arith.words import Ints
 from ..options import Option
 from ..stream.beats import Field
@@ -96,6 +97,11 @@ class OrderPlan:
     def variance(self) -> float:
         """Mean squared error of a rate: the last CORDIC angle, and rounding down."""
         return 4.0**-self.frac / 2
+
+    def clocks_per_frame(self, beats: int) -> int:
+        """The pace of frames of ``beats`` beats, each with its own order."""
+        steps = max(map(len, cordic_runs(self.cordic, max(beats, ORDER_CLOCKS))))
+        return max(beats, HANDOVER_CLOCKS + max(cordic_clocks(steps), divider_clocks(self.frac)))
 
     def apply(self, word: Ints) -> Shears:
         reverse, order = reduced_order(word, 1 << ORDER_FRAC)

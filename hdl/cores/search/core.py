@@ -22,8 +22,8 @@ from .sweep import Sweep
 class Search(Core):
     """Transforms each frame at a sweep of orders or chirp rates, and gives the peak of each.
 
-    On the pipelined engine an order takes N clocks, or 64 if that is more, and a rate takes N/P at
-    P samples a clock. The next frame is stored meanwhile.
+    On the pipelined engine an order takes N clocks, or up to 64 if N is less, and a rate takes
+    N/P at P samples a clock. The next frame is stored meanwhile.
 
     Ports:
         i: In, a stream of samples with the fields of ``plan.input``. Two frames can be stored.

@@ -68,7 +68,11 @@ class FrftPipeline:
         return self.shears.last.output
 
     def clocks_per_frame(self, size: int) -> int:
-        return max(size // self.lanes, ORDER_CLOCKS if self.fixed_order is None else 0)
+        beats, chirps = size // self.lanes, self.chirps
+        if isinstance(chirps, FixedChirps):
+            return beats
+        # Several lanes get the bound, so that `choose` adds none to frames that would only wait.
+        return max(beats, ORDER_CLOCKS) if self.lanes > 1 else chirps.order.clocks_per_frame(beats)
 
     def apply(self, x: Ints, settings: Beats) -> Ints:
         orders = settings.get(ORDER.name, np.zeros(x.shape[1], np.int64))
