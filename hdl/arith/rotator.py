@@ -19,10 +19,18 @@ class Rotator(wiring.Component):
 
     The latency is 2 more than the slowest product's. A parent may raise it. ``shared`` says that
     other rotators take the same coefficient. With ``late``, the coefficient is due a clock after
-    ``x``, which saves three registers.
+    ``x``, which saves three registers. With ``rounding_clock``, the rounding has a clock of its
+    own, so that nothing but a register follows the last carry chain.
     """
 
-    def __init__(self, plan: RotatorPlan, *, shared: bool = False, late: bool = False) -> None:
+    def __init__(
+        self,
+        plan: RotatorPlan,
+        *,
+        shared: bool = False,
+        late: bool = False,
+        rounding_clock: bool = False,
+    ) -> None:
         bits, half = plan.output.bits + ROUNDING_BITS, 1 << ROUNDING_BITS - 1
         # Half an LSB is added wherever a narrow adder can take it.
         in_parts = plan.part_product.low_bits > 0
@@ -40,8 +48,8 @@ class Rotator(wiring.Component):
             Product(plan.part_product, bits, -half if in_parts else 0, shared, late=late)
             for _ in range(2)
         ]
-        self.coefficient_delay = int(late)
-        self.latency = rotator_latency(plan) + self.coefficient_delay
+        self.coefficient_delay, self._rounding_clocks = int(late), int(rounding_clock)
+        self.latency = rotator_latency(plan) + self.coefficient_delay + self._rounding_clocks
         super().__init__(
             {
                 "x": In(complex_layout(plan.word.bits)),
@@ -61,12 +69,13 @@ class Rotator(wiring.Component):
         }
         for name, (product, x, factor) in products.items():
             m.submodules[name] = product
-            product.latency = self.latency - 2
+            product.latency = self.latency - 2 - self._rounding_clocks
             m.d.comb += [
                 product.x.eq(delayed(m, x, name=f"{name}_x")),
                 product.c.eq(delayed(m, factor, name=f"{name}_c")),
             ]
         for part, own in zip(("re", "im"), self._own, strict=True):
-            rounded = cut_tie(self._common.o - own.o, ROUNDING_BITS)
+            total = delayed(m, self._common.o - own.o, self._rounding_clocks, name=f"sum_{part}")
+            rounded = cut_tie(total, ROUNDING_BITS)
             m.d.comb += self.o[part].eq(delayed(m, rounded, name=f"rotated_{part}"))
         return m

@@ -15,7 +15,7 @@ from ..stream.placement import Placement
 from ..stream.queue import QUEUE_LATENCY
 from ..stream.rotators import CoefficientSource
 from ..stream.settings import FrameQueue
-from ..targets.delays import delayed
+from ..targets.delays import delayed, own_copy
 from .lanes import lane_phases, lane_phases_latency
 from .phasor import Phasor
 from .recursion import phase_recursion
@@ -34,12 +34,13 @@ MANY_BINS = 8
 class _ChirpSource(CoefficientSource):
     """A sine and cosine generator for each lane, whose phases come ``clocks`` after each beat.
 
-    For CORDIC rotators, it gives the phases themselves.
+    For CORDIC rotators, it gives the phases themselves. In a core that may fill its device, it is
+    ``scattered``: it may lie far from its stage, so ``valid`` and ``o`` each get a register.
     """
 
-    def __init__(self, plan: ChirpPlan, queue: FrameQueue, *, clocks: int) -> None:
-        self._phasor, self._queue = plan.phasor, queue
-        latency = clocks + lane_phases_latency(plan.lanes)
+    def __init__(self, plan: ChirpPlan, queue: FrameQueue, *, clocks: int, scattered: bool) -> None:
+        self._phasor, self._queue, self._scattered = plan.phasor, queue, scattered
+        latency = clocks + lane_phases_latency(plan.lanes) + 2 * scattered
         if isinstance(plan.phasor, PhasorPlan):
             latency += phasor_latency(plan.phasor)
             super().__init__(frac=plan.phasor.frac, count=plan.lanes, latency=latency)
@@ -50,15 +51,19 @@ class _ChirpSource(CoefficientSource):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.queue = self._queue
-        m.d.comb += self._queue.valid.eq(self.valid)
+        m.d.comb += self._queue.valid.eq(self._local_valid(m, "counted"))
         for k, fine in enumerate(self._phases(m)):
-            phase = fine[-self._phasor.phase_bits :]
+            coefficient = fine[-self._phasor.phase_bits :]
             if isinstance(self._phasor, PhasorPlan):
                 m.submodules[f"phasor{k}"] = phasor = Phasor(self._phasor)
-                m.d.comb += [phasor.phase.eq(phase), self.o[k].eq(phasor.o)]
-            else:
-                m.d.comb += self.o[k].eq(phase)
+                m.d.comb += phasor.phase.eq(coefficient)
+                coefficient = phasor.o
+            m.d.comb += self.o[k].eq(delayed(m, coefficient, self._scattered, name=f"lane{k}"))
         return m
+
+    def _local_valid(self, m: Module, name: str) -> Value:
+        """``valid`` for one group of registers. The placer keeps a copy beside its own loads."""
+        return own_copy(m, self.valid, reset=True, name=name) if self._scattered else self.valid
 
     def _phases(self, m: Module) -> Sequence[Value]:
         """Each lane's fine phase, with half an LSB of the phasor's added."""
@@ -71,6 +76,7 @@ class TimeChirps(_ChirpSource):
     Args:
         frames: The most frames whose rates may wait for their first beat.
         offset: Give ``settings`` a phase offset too.
+        scattered: Put a register on ``valid`` and on ``o``.
 
     Ports:
         settings: Each frame's ``rate`` and ``offset``, ``SETTLING_TIME`` clocks or more before it.
@@ -78,11 +84,13 @@ class TimeChirps(_ChirpSource):
         o: That beat's coefficients, ``latency`` clocks later.
     """
 
-    def __init__(self, plan: TimeChirpPlan, *, frames: int, offset: bool = False) -> None:
+    def __init__(
+        self, plan: TimeChirpPlan, *, frames: int, offset: bool = False, scattered: bool = False
+    ) -> None:
         self._plan = plan
         fields = {"rate": signed(plan.rate_bits), "offset": plan.fine_bits if offset else 0}
         queue = FrameQueue(data.StructLayout(fields), n=plan.beats, frames=frames)
-        super().__init__(plan, queue, clocks=1 if plan.lanes == 1 else 2)
+        super().__init__(plan, queue, clocks=1 if plan.lanes == 1 else 2, scattered=scattered)
 
     def _phases(self, m: Module) -> Sequence[Value]:
         plan, queue = self._plan, self._queue
@@ -99,7 +107,7 @@ class TimeChirps(_ChirpSource):
         phase, frequency = phase_recursion(
             m,
             load=queue.first,
-            step=self.valid,
+            step=self._local_valid(m, "stepping"),
             start=delayed(m, _modulo(start, bits), name="start"),
             slope=delayed(m, _modulo(first_frequency, bits), name="first_frequency"),
             curvature=rate.shift_left(stride + step + 1),
@@ -130,6 +138,7 @@ class KernelChirps(_ChirpSource):
         placement: Where the FFT's output has each bit of its index. The bin is that index with
             its bits reversed.
         frames: The most frames whose rates may wait for their first beat.
+        scattered: Put a register on ``valid`` and on ``o``.
 
     Ports:
         settings: Each frame's rate, ``SETTLING_TIME`` clocks or more before it.
@@ -137,7 +146,9 @@ class KernelChirps(_ChirpSource):
         o: That beat's coefficients, ``latency`` clocks later.
     """
 
-    def __init__(self, plan: KernelChirpPlan, placement: Placement, *, frames: int) -> None:
+    def __init__(
+        self, plan: KernelChirpPlan, placement: Placement, *, frames: int, scattered: bool = False
+    ) -> None:
         self._plan, self._placement = plan, placement
         # With several lanes, the sign bit of k is one of the lane's bits.
         rate, k = signed(plan.rate_bits), (signed if plan.lanes == 1 else unsigned)(plan.bin_bits)
@@ -146,7 +157,7 @@ class KernelChirps(_ChirpSource):
         self._in_logic = plan.lanes >= MANY_BINS or not isinstance(plan.phasor, PhasorPlan)
         self._clocks = self._product_latency(rate, k), self._product_latency(self._slope, k)
         queue = FrameQueue(rate, n=plan.beats, frames=frames)
-        super().__init__(plan, queue, clocks=2 + sum(self._clocks))
+        super().__init__(plan, queue, clocks=2 + sum(self._clocks), scattered=scattered)
 
     def _product_latency(self, x: Shape, k: Shape) -> int:
         return logic_latency(k.width + (not k.signed)) if self._in_logic else multiply_latency(x, k)

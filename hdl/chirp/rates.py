@@ -8,5 +8,5 @@ from .chirps import TimeChirps
 class RateChirps(TimeChirps):
     """A chirp in natural order, for the rate word that ``settings`` takes for each frame."""
 
-    def __init__(self, plan: RateChirpPlan, *, frames: int) -> None:
-        super().__init__(plan.generator, frames=frames)
+    def __init__(self, plan: RateChirpPlan, *, frames: int, scattered: bool = False) -> None:
+        super().__init__(plan.generator, frames=frames, scattered=scattered)

@@ -28,16 +28,18 @@ from .maps.datapath import separable_datapath
 class Dechirp:
     """The first chirp and the FFT, which the ``search`` core uses too.
 
+    ``scattered`` is as for ``TimeChirps``.
+
     Attributes:
         chirp: The generator, whose ``settings`` take each frame's rate.
         spectrum: The placement of the bins after the FFT.
         valid_lead: The least that ``blocks`` needs.
     """
 
-    def __init__(self, plan: DechirpPlan) -> None:
+    def __init__(self, plan: DechirpPlan, *, scattered: bool = False) -> None:
         self._plan, self._fft = plan, PipelinedFft.in_order(plan.fft, plan.lanes)
         # A rate is pushed once the frame before has started, a few clocks ahead of the generator.
-        self.chirp = RateChirps(plan.chirp, frames=3)
+        self.chirp = RateChirps(plan.chirp, frames=3, scattered=scattered)
         self.spectrum = self._fft.scrambled.reversed()
         window_lead = window_valid_lead(plan.taper, self._fft.natural)
         self.valid_lead = max(self.chirp.latency, self._fft.valid_lead, window_lead)

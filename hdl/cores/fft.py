@@ -7,8 +7,9 @@ from ..chirp.window import window_blocks, window_valid_lead
 from ..engine.transform import IterativeTransform
 from ..fft.permute import permutation
 from ..fft.pipeline import PipelinedFft
+from ..fft.twiddles import OWN_ADDRESS_LEAD
 from ..stream.core import StreamingCore
-from ..stream.flow import Block, Chain
+from ..stream.flow import WIDE_LANES, Block, Chain
 from ..stream.pipeline import Pipeline
 from ..stream.placement import Placement
 from ..stream.stages import Round
@@ -47,6 +48,8 @@ def _fft_pipeline(plan: FftPipeline, result_width: int, least_lead: int) -> Pipe
     fft = PipelinedFft(plan.fft, natural)
     samples = port.reversed() if plan.scrambled_input else port
     valid_lead = max(least_lead, fft.valid_lead, window_valid_lead(plan.taper, samples))
+    if plan.lanes >= WIDE_LANES:
+        valid_lead = max(valid_lead, OWN_ADDRESS_LEAD)
     stages = fft.build(valid_lead)
     first, last = natural, fft.scrambled
     if plan.scrambled_input:

@@ -21,6 +21,9 @@ from ..targets.memories import ROM_LATENCY, rom
 _ADDRESS_LATENCY = 2
 """A register after the counter, and then one at each ROM."""
 
+OWN_ADDRESS_LEAD = ROM_LATENCY + _ADDRESS_LATENCY
+"""The least ``valid_lead`` with which each lane's ROM gets its own address register."""
+
 _BLOCK_ROM_ADDRESS_BITS = 6
 """A table with so many address bits may take a block RAM."""
 
@@ -58,15 +61,15 @@ class TwiddleSource(CoefficientSource):
         several_roms = len(self._lanes) > 1 and not _is_computed(sequence, self._placement)
         self._own_addresses = several_roms and latency + _ADDRESS_LATENCY <= valid_lead
         latency += _ADDRESS_LATENCY * self._own_addresses
-        is_large = len(_address_bits(sequence, self._placement)) >= _BLOCK_ROM_ADDRESS_BITS
+        self._places = _address_bits(sequence, self._placement)
+        is_large = len(self._places) >= _BLOCK_ROM_ADDRESS_BITS
         self._spare = int(scattered and several_roms and is_large and latency < valid_lead)
         latency += self._spare
         super().__init__(frac=sequence.frac, count=len(self._lanes), latency=latency)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        sequence, placement = self._sequence, self._placement
-        places = _address_bits(sequence, placement)
+        sequence, placement, places = self._sequence, self._placement, self._places
         beat = counter(m, max(places, default=-1) + 1, self.valid, name="index")
         beat = delayed(m, beat, (_ADDRESS_LATENCY - 1) * self._own_addresses)
         for lane, coefficient in zip(self._lanes, self.o, strict=True):

@@ -13,6 +13,7 @@ from ...golden.fixed.stream.packing import Layout
 from ..core import Core
 from ..targets.delays import own_copy
 from .axi_lite import AXI_LITE, AxiLitePort
+from .flow import WIDE_LANES
 from .register_file import RegisterFile
 from .registers import loaded_inputs
 from .reset import add_reset_tree, needs_reset_tree
@@ -105,8 +106,9 @@ class AxiCore(wiring.Component):
         in_reset = Signal(init=1, reset_less=True)
         m.d.sync += in_reset.eq(~self.aresetn)
         m.d.comb += [sync.clk.eq(self.aclk), sync.rst.eq(in_reset)]
-        if needs_reset_tree(logic):
-            add_reset_tree(logic, sync.clk, in_reset)
+        wide = core.plan.samples_per_clock >= WIDE_LANES
+        if wide or needs_reset_tree(logic):
+            add_reset_tree(logic, sync.clk, in_reset, wide=wide)
             in_reset = in_reset | own_copy(m, in_reset, name="tree_in_reset")
 
         layouts = axi_streams(core.plan)

@@ -13,7 +13,7 @@ from .datapath import Datapath
 from .fifo import OutputFifo
 from .framer import Framer
 from .output import OutputStage
-from .ping_pong import PingPong
+from .scattered_fifo import ScatteredFifo
 from .settings import FrameQueue, push
 from .tags import tag_bits
 
@@ -23,14 +23,14 @@ class StreamingCore(Core):
 
     Each frame's ``short`` flag and tag pass the datapath in queues. In place of a datapath it may
     be given a whole core, which it then stands for: that is how a core takes the iterative engine.
-    Its ports are those of every ``Core``, and ``scattered`` is as for the ``OutputFifo``.
+    Its ports are those of every ``Core``, and ``scattered`` gives it a ``ScatteredFifo``.
     """
 
     plan: TransformPlan
 
     def __init__(self, datapath: Datapath | Core, *, scattered: bool = False) -> None:
         super().__init__(datapath.plan)
-        self._scattered = scattered
+        self._fifo_type = ScatteredFifo if scattered else OutputFifo
         self._datapath, self._output_stage = datapath, OutputStage(self.plan)
 
     @property
@@ -39,8 +39,7 @@ class StreamingCore(Core):
         if isinstance(self._datapath, Core):
             return cast(int, self._datapath.latency)
         datapath: Any = self._datapath
-        output = self._output_stage.latency + OutputFifo.latency
-        output += PingPong.latency if self._scattered else 0
+        output = self._output_stage.latency + self._fifo_type.latency
         return Framer.latency + datapath.latency + datapath.valid_lead + output
 
     @property
@@ -57,10 +56,9 @@ class StreamingCore(Core):
         n = self.plan.beats_per_frame
         m.submodules.framer = framer = Framer(self.plan)
         m.submodules.datapath = datapath = self._datapath
-        m.submodules.output_fifo = output_fifo = OutputFifo(
+        m.submodules.output_fifo = output_fifo = self._fifo_type(
             self.o.payload.shape(),
             skid_depth=datapath.skid_depth + self._output_stage.latency,
-            scattered=self._scattered,
         )
         wiring.connect(m, wiring.flipped(self.i), framer.i)
         wiring.connect(m, framer.o, datapath.i)

@@ -125,6 +125,7 @@ class WaitingDatapath(Datapath):
         job: Picks the unit's input from a frame's first beat.
         distribute: Is given the unit's output, after the frame before has started.
         settling: The least number of clocks from then until the frame starts.
+        scattered: As for the ``InputFifo``.
     """
 
     _HAS_ROOM_DELAY = 3
@@ -140,6 +141,7 @@ class WaitingDatapath(Datapath):
         job: Callable[[Value], Value],
         distribute: Distribute,
         settling: int,
+        scattered: bool = False,
     ) -> None:
         super().__init__(plan, body, valid_lead=valid_lead)
         self._unit, self._job, self._settling = unit, job, settling
@@ -151,6 +153,7 @@ class WaitingDatapath(Datapath):
             wait=wait,
             valid_lead=valid_lead,
             skid_depth=FrameStream.SKID_DEPTH,
+            scattered=scattered,
         )
         self.latency += wait
         self.clocks_per_frame = max(self.clocks_per_frame, unit.interval)

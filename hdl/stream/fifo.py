@@ -1,19 +1,18 @@
 """The FIFOs at the two ends of a datapath."""
 
-from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth import Cat, Module, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2
 
 from ..arith.adders import add
-from ..targets.delays import delayed
-from ..targets.memories import ram
+from ..targets.delays import delayed, own_copy
+from ..targets.memories import ram, wide_ram
 from .counters import counter, position
 from .flow import Flow
-from .ping_pong import PingPong
 
 
-def _occupancy(m: Module, bits: int, push: Value, pop: Value, limit: int) -> tuple[Value, Value]:
+def occupancy(m: Module, bits: int, push: Value, pop: Value, limit: int) -> tuple[Value, Value]:
     """Whether a FIFO holds anything, and whether it held under ``limit`` one clock ago."""
     # Counting from −1 makes the sign bit the empty flag.
     level = Signal(signed(bits + 1), init=-1)
@@ -24,10 +23,6 @@ def _occupancy(m: Module, bits: int, push: Value, pop: Value, limit: int) -> tup
 
 class OutputFifo(wiring.Component):
     """The output FIFO, whose almost-full flag stops a datapath that cannot stall at once.
-
-    ``scattered`` is for a core that fills its device, where the FIFO's block RAMs may lie far apart
-    and ``o.ready`` would not reach them in a clock. A ``PingPong`` then follows them, and adds its
-    own latency and a LUT before ``o``.
 
     Ports:
         i: In, a stream of ``layout`` that is always ready. A result is taken on the clock of its
@@ -40,10 +35,7 @@ class OutputFifo(wiring.Component):
 
     latency = 3
 
-    def __init__(
-        self, layout: data.Layout, *, skid_depth: int, backlog: int = 0, scattered: bool = False
-    ) -> None:
-        self._scattered = scattered
+    def __init__(self, layout: data.Layout, *, skid_depth: int, backlog: int = 0) -> None:
         # `has_room` is two clocks late, and a stream that never stalls keeps one beat in the FIFO.
         self._bits = ceil_log2(skid_depth + backlog + 8)
         self._limit = (1 << self._bits) - skid_depth - 3
@@ -59,19 +51,12 @@ class OutputFifo(wiring.Component):
         m = Module()
         pop = Signal()
         fetched = Signal()
-        if self._scattered:
-            m.submodules.ping_pong = ping_pong = PingPong(self.o.payload.shape())
-            wiring.connect(m, ping_pong.o, wiring.flipped(self.o))
-        o = ping_pong.i if self._scattered else self.o
-        advance = o.ready if self._scattered else ~o.valid | o.ready
-        filled, room = _occupancy(m, self._bits, self.i.valid, pop, self._limit)
+        advance = ~self.o.valid | self.o.ready
+        filled, room = occupancy(m, self._bits, self.i.valid, pop, self._limit)
         write_address = counter(m, self._bits, self.i.valid, name="write_address")
         read_address = counter(m, self._bits, pop, name="read_address")
         # The output register keeps its last beat while the FIFO is empty, so it is never X.
         output_enable = advance & fetched
-        if self._scattered:
-            next_enable = ping_pong.next_ready & Mux(advance, filled, fetched)
-            output_enable = delayed(m, next_enable, name="output_enable")
         beat = ram(
             m,
             value=self.i.payload,
@@ -82,9 +67,9 @@ class OutputFifo(wiring.Component):
             output_enable=output_enable,
             latency=2,
         )
-        m.d.comb += [pop.eq(filled & advance), self.has_room.eq(room), o.payload.eq(beat)]
+        m.d.comb += [pop.eq(filled & advance), self.has_room.eq(room), self.o.payload.eq(beat)]
         with m.If(advance):
-            m.d.sync += [fetched.eq(filled), o.valid.eq(fetched)]
+            m.d.sync += [fetched.eq(filled), self.o.valid.eq(fetched)]
         return m
 
 
@@ -97,6 +82,8 @@ class InputFifo(wiring.Component):
         wait: The clocks that a frame waits when nothing stalls.
         valid_lead: The clocks by which ``o.valid`` comes before its samples.
         skid_depth: The beats that may still come once ``i_has_room`` has fallen.
+        scattered: The block RAMs may lie far from each other and from the logic. They then get
+            registers on every side, which need a ``valid_lead`` of 4.
 
     Ports:
         i: In, ``flow``. A beat's samples come on the clock of its ``valid``, and are always taken.
@@ -111,8 +98,17 @@ class InputFifo(wiring.Component):
 
     latency = 2
 
-    def __init__(self, flow: Flow, *, n: int, wait: int, valid_lead: int, skid_depth: int) -> None:
-        self._n, self._valid_lead = n, valid_lead
+    def __init__(
+        self,
+        flow: Flow,
+        *,
+        n: int,
+        wait: int,
+        valid_lead: int,
+        skid_depth: int,
+        scattered: bool = False,
+    ) -> None:
+        self._n, self._valid_lead, self._scattered = n, valid_lead, scattered
         self._bits = ceil_log2(wait + valid_lead + skid_depth + 8)
         self.capacity = 1 << self._bits
         # A word stays in the memory for `valid_lead` clocks after it is announced.
@@ -132,7 +128,7 @@ class InputFifo(wiring.Component):
         m = Module()
         push = self.i.valid
         pop = Signal()
-        filled, room = _occupancy(m, self._bits, push, pop, self._limit)
+        filled, room = occupancy(m, self._bits, push, pop, self._limit)
         first = position(m, self._n, pop).first
         m.d.comb += [
             self.i_has_room.eq(room),
@@ -140,16 +136,21 @@ class InputFifo(wiring.Component):
             self.started.eq(pop & first),
             self.o.valid.eq(delayed(m, pop, reset=True, name="valid")),
         ]
-        read = delayed(m, self.o.valid, self._valid_lead - 2, reset=True, name="read")
+        store, latency = (wide_ram, 4) if self._scattered else (ram, 2)
+        beat = Cat(self.i.data)
+        if self._scattered:
+            beat = delayed(m, beat, name="beat")
+            push = own_copy(m, push, reset=True, name="written")
+        read = delayed(m, self.o.valid, self._valid_lead - latency, reset=True, name="read")
         write_address = counter(m, self._bits, push, name="write_address")
         read_address = counter(m, self._bits, read, name="read_address")
-        word = ram(
+        word = store(
             m,
-            value=Cat(self.i.data),
+            value=beat,
             write=push,
             write_address=write_address,
             read_address=read_address,
-            latency=2,
+            latency=latency,
         )
         m.d.comb += Cat(self.o.data).eq(word)
         return m

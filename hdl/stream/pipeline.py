@@ -20,6 +20,7 @@ class SettingsUnit:
     unit: wiring.Component
     job: Callable[[Any], Value]
     settling: int
+    scattered: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,4 +54,5 @@ class Pipeline:
             job=self.settings.job,
             distribute=self.distribute,
             settling=self.settings.settling,
+            scattered=self.settings.scattered,
         )

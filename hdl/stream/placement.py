@@ -52,9 +52,10 @@ class Placement:
         """Whether the samples on ``lane`` have this bit of their index set. It is a lane bit."""
         return bool(lane >> self.lanes.index(index_bit) & 1)
 
-    def index(self, beat: Value, lane: int) -> Value:
+    def index(self, beat: Value, lane: int | Value) -> Value:
         """The index of the sample on ``lane``, as wiring from the number of its beat."""
-        bits = {bit: Const(lane >> place & 1, 1) for place, bit in enumerate(self.lanes)}
+        number = Const(lane, len(self.lanes)) if isinstance(lane, int) else lane
+        bits = {bit: number[place] for place, bit in enumerate(self.lanes)}
         bits |= {bit: beat[place] for place, bit in enumerate(self.beats)}
         return Cat(bits[bit] for bit in sorted(bits))
 

@@ -11,6 +11,9 @@ _LARGEST_PLAIN_RESET = 1024
 _BRANCH_LOADS = 128
 """Neighbouring blocks share one register of the tree, up to this many flip-flops."""
 
+_WIDE_BRANCH_LOADS = 32
+"""The same in a wide core, whose blocks are large, and have few flip-flops with a reset."""
+
 
 def needs_reset_tree(fragment: Fragment) -> bool:
     return reset_loads(fragment) > _LARGEST_PLAIN_RESET
@@ -21,13 +24,13 @@ def reset_loads(fragment: Fragment) -> int:
     return sum(map(_own_loads, _subtree(fragment)))
 
 
-def add_reset_tree(fragment: Fragment, clock: Signal, reset: Value) -> None:
+def add_reset_tree(fragment: Fragment, clock: Signal, reset: Value, *, wide: bool = False) -> None:
     """Reset ``fragment`` from registered copies of ``reset``, each among the blocks that it drives.
 
     Every copy is one register from ``reset``, so all blocks enter and leave reset together, one
     clock late.
     """
-    numbers = count()
+    numbers, most = count(), _WIDE_BRANCH_LOADS if wide else _BRANCH_LOADS
 
     def branch(owner: Fragment) -> str:
         domain = ClockDomain(f"branch{next(numbers)}", local=True)
@@ -42,10 +45,10 @@ def add_reset_tree(fragment: Fragment, clock: Signal, reset: Value) -> None:
         _move(parent, domain)
         for child, *_ in parent.subfragments:
             more = reset_loads(child)
-            if more > _BRANCH_LOADS:
+            if more > most:
                 divide(child)
             elif more:
-                if loads + more > _BRANCH_LOADS:
+                if loads + more > most:
                     domain, loads = branch(parent), 0
                 loads += more
                 for member in _subtree(child):

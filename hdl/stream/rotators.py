@@ -72,7 +72,8 @@ class RotatorStage(Block):
     rotators take their coefficients late if they have the time, and the lanes that have no rotator
     wait in LUT RAM, as they do in any stage from ``WIDE_LANES`` on. If it has many lanes of words
     wider than a multiplier, its rotators are also a clock shorter, unless it is ``scattered``: a
-    stage whose multipliers tend to be placed far from its adders, as those of H(k) are.
+    stage whose multipliers tend to be placed far from its adders, as those of H(k) are. If its
+    words fit a multiplier, a compact or wide stage gives its rotators a ``rounding_clock``.
     """
 
     def __init__(
@@ -93,15 +94,21 @@ class RotatorStage(Block):
             isinstance(lane.plan, RotatorPlan) and Rotator(lane.plan).latency < most
             for lane in lanes
         )
+        rounding_clock = self._lut_ram and not split
         uses = Counter(lane.coefficient for lane in lanes)
         self._rotators = {
             k: CordicRotator(lane.plan)
             if isinstance(lane.plan, CordicRotatorPlan)
-            else Rotator(lane.plan, shared=uses[lane.coefficient] > 1, late=late)
+            else Rotator(
+                lane.plan,
+                shared=uses[lane.coefficient] > 1,
+                late=late,
+                rounding_clock=rounding_clock,
+            )
             for k, lane in enumerate(lanes)
             if lane.coefficient is not None
         }
-        least = _FAR_LATENCY if len(lanes) > 1 and not short else 0
+        least = _FAR_LATENCY + rounding_clock if len(lanes) > 1 and not short else 0
         super().__init__(
             Flow(max(lane.plan.word.bits for lane in lanes), 1 + max(lane.input for lane in lanes)),
             Flow(max(lane.plan.output.bits for lane in lanes), len(lanes)),

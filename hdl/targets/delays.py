@@ -28,9 +28,9 @@ def delayed(
     return value
 
 
-def own_copy(m: Module, value: Value, *, name: str) -> Value:
+def own_copy(m: Module, value: Value, *, reset: bool = False, name: str) -> Value:
     """``value``, a clock later, in a register that synthesis will not share with its equals."""
-    register = Signal(value.shape(), name=name, reset_less=True, attrs={"own_copy": 1})
+    register = Signal(value.shape(), name=name, reset_less=not reset, attrs={"own_copy": 1})
     m.d.sync += register.eq(value)
     return register
 

@@ -18,6 +18,9 @@ LUT_RAM_DEPTH = 16
 _BITS_PER_ADDRESS = 64
 """One copy of a LUT RAM's address registers drives this many bits."""
 
+_BLOCK_BITS = 36
+"""The widest word of a block RAM."""
+
 SPRAMS = 4
 """An iCE40 UP5K has this many single-port RAMs, each of 16,384 words of 16 bits."""
 SPRAM_ADDRESS_BITS, SPRAM_WIDTH = 14, 16
@@ -91,6 +94,11 @@ def address_slices(bits: int) -> list[slice]:
     return [slice(low, low + _BITS_PER_ADDRESS) for low in range(0, bits, _BITS_PER_ADDRESS)]
 
 
+def block_slices(bits: int) -> list[slice]:
+    """The slices of a word that each fill a block RAM."""
+    return [slice(low, low + _BLOCK_BITS) for low in range(0, bits, _BLOCK_BITS)]
+
+
 def wide_ram(
     m: Module,
     *,
@@ -100,13 +108,13 @@ def wide_ram(
     read_address: Value,
     latency: int,
 ) -> Value:
-    """A ``ram`` for words so wide that their LUT RAM spreads across the chip.
+    """A ``ram`` for words so wide that their LUT RAM or their block RAMs spread across the chip.
 
     Each slice of the word has its own address registers. They take the first clock of the
     ``latency``, which is two or more.
     """
-    words = []
-    for k, piece in enumerate(address_slices(len(value))):
+    in_luts, words = 1 << len(write_address) <= LARGEST_LOGIC_RAM, []
+    for k, piece in enumerate((address_slices if in_luts else block_slices)(len(value))):
         word = ram(
             m,
             value=delayed(m, value[piece], name=f"value{k}"),

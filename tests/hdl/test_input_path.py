@@ -56,6 +56,7 @@ def pass_frames(scattered=False):
             job=lambda beat: beat.re,
             distribute=distribute,
             settling=5,
+            scattered=scattered,
         ),
         scattered=scattered,
     )
@@ -89,13 +90,15 @@ def pass_frames(scattered=False):
     assert jobs == [frame[0] for frame in frames]
 
 
-@pytest.mark.parametrize("scattered", [False, True], ids=["plain", "ping-pong"])
+@pytest.mark.parametrize("scattered", [False, True], ids=["plain", "scattered"])
 def test_the_registered_handshake_loses_no_beat_and_no_job(scattered):
     pass_frames(scattered)
 
 
 def test_a_ping_pong_buffer_that_overwrites_a_beat_is_caught(monkeypatch):
-    mutate(monkeypatch, "stream.ping_pong:PingPong.elaborate", "~next_full[side]", "~full[side]")
+    mutate(
+        monkeypatch, "stream.scattered_fifo:PingPong.elaborate", "~next_full[side]", "~full[side]"
+    )
     with pytest.raises(AssertionError):
         pass_frames(scattered=True)
 

@@ -71,10 +71,13 @@ def test_latency_limit(beats, lanes):
         assert build_core(plan).latency <= 7 * beats + 400, label(plan)
 
 
-def test_a_rate_of_the_affine_search_takes_one_frame_of_clocks(icarus):
-    plan = SearchPlan(n=32, width=8, mode="affine", samples_per_clock=2)
-    x = noise(np.random.default_rng(0), (2, 32), 8)
-    sent = Traffic(traffic(x, lanes=2).samples, plan.pack_queries([[-0.02], [0.01]], 0.003, 12))
+@pytest.mark.parametrize("lanes", [2, 16])
+@pytest.mark.sample(1)
+def test_a_rate_of_the_affine_search_takes_one_frame_of_clocks(icarus, lanes):
+    plan = SearchPlan(n=16 * lanes, width=8, mode="affine", samples_per_clock=lanes)
+    x = noise(np.random.default_rng(0), (2, plan.n), 8)
+    queries = plan.pack_queries([[-0.02], [0.01]], 0.003, 12)
+    sent = Traffic(traffic(x, lanes=lanes).samples, queries)
     with Simulation(plan, icarus) as simulation:
         expect_beats(plan.respond(sent), simulation.respond(sent), "at full rate")
     assert (np.diff(simulation.output_clocks) == 16).all()

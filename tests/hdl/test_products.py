@@ -51,8 +51,8 @@ def test_tiled_product(bits):
     assert (result == a * b).all()
 
 
-def check_rotator(plan, x, c):
-    rotator = Rotator(plan)
+def check_rotator(plan, x, c, **options):
+    rotator = Rotator(plan, **options)
     ports = [rotator.x.re, rotator.x.im, rotator.coefficient.re, rotator.coefficient.im]
     inputs = list(zip(ports, [*x, *c], strict=True))
     result = play(rotator, inputs, [rotator.o.re, rotator.o.im], rotator.latency)
@@ -68,7 +68,7 @@ def test_rotator(bits, frac, drop):
     rng, top = np.random.default_rng(0), 2 ** (bits - 1)
     x = np.hstack([rng.integers(-top, top, (2, 32)), rng.choice([-top, top - 1], (2, 16))])
     c = unit_circle(np.append(rng.random(40), np.arange(8) / 8), frac)
-    check_rotator(plan, x, c)
+    check_rotator(plan, x, c, rounding_clock=drop == 1)
 
 
 @pytest.mark.parametrize(("frac", "drop"), [(16, 0), (12, -2), (9, 3)])

@@ -222,6 +222,7 @@ def test_a_slow_stream_gets_the_iterative_engine():
 
 PACES = [
     ("search", {"mode": "affine", "n": 32}, {"rate": [0.001, 0.002, 0.003]}, 3),
+    ("search", {"mode": "affine", "n": 256, "samples_per_clock": 16}, {"rate": [0.001]}, 1),
     ("search", {"mode": "unitary", "n": 16}, {"order": [0.5]}, 1),
     ("search", {"mode": "affine", "n": 64, "engine": "iterative"}, {"rate": [0.001, 0.002]}, 2),
     ("search", {"mode": "unitary", "n": 32, "engine": "iterative"}, {"order": [0.5]}, 1),

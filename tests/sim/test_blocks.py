@@ -100,12 +100,13 @@ def test_phasor(simulator):
 def test_chirp_generators(icarus, which, lanes):
     chirps = GeneratedChirps(n=N * lanes, width=12, oversampling=1, lanes=lanes)
     shears, plan = chirps.order.apply(pack_order([1, -0.3, 0.77, -1])), getattr(chirps, which)
+    options = {"frames": 8, "scattered": lanes > 1}
     if which == "kernel":
         placement = Placement((1, 0), (4, 5, 2, 3)) if lanes > 1 else Placement.natural(N)
-        source, rates = KernelChirps(plan, placement, frames=8), shears.kernel_rate
+        source, rates = KernelChirps(plan, placement, **options), shears.kernel_rate
     else:
         placement = Placement.natural(N * lanes, lanes)
-        source, rates = TimeChirps(plan, frames=8), shears.chirp_rate
+        source, rates = TimeChirps(plan, **options), shears.chirp_rate
 
     def wire(m, block):
         push(m, source.settings, block.rate.valid, Cat(block.rate.payload))

@@ -161,7 +161,7 @@ FAULTS = {
         ),
     },
     RATE_SEARCH: {
-        "the weaker lane wins": ("cores.search.peak:_larger", "a > b", "a < b"),
+        "the weaker lane wins": ("cores.search.peak:_winner", "b[0], a[0]", "a[0], b[0]"),
     },
     EXCISE: {
         "half frame outlives a reset": (
@@ -231,9 +231,9 @@ FAULTS = {
     },
     SEARCH: {
         "window ends early": (
-            "cores.search.peak:Peak._key",
-            "<= window.high",
-            "< window.high",
+            "cores.search.peak:Peak._rank",
+            "window.high - place",
+            "window.high - 1 - place",
         ),
     },
     SERIAL: {

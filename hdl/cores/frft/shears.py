@@ -110,10 +110,11 @@ def _sources(plan: FrftPipeline, spectrum: Placement, frames: int) -> tuple[Coef
             TwiddleSource(chirps.kernel, spectrum),
             TwiddleSource(chirps.last, Placement.natural(plan.n, lanes)),
         )
+    scattered = may_fill_device(plan)
     return (
-        TimeChirps(chirps.first, frames=frames),
-        KernelChirps(chirps.kernel, spectrum, frames=frames),
-        TimeChirps(chirps.last, frames=frames, offset=True),
+        TimeChirps(chirps.first, frames=frames, scattered=scattered),
+        KernelChirps(chirps.kernel, spectrum, frames=frames, scattered=scattered),
+        TimeChirps(chirps.last, frames=frames, offset=True, scattered=scattered),
     )
 
 
@@ -159,5 +160,6 @@ def shear_pipeline(plan: FrftPipeline, least_lead: int) -> Pipeline:
         unit=OrderUnit(chirps.order, interval=max(beats, ORDER_CLOCKS)),
         job=lambda beat: beat["order"],
         settling=SETTLING_TIME,
+        scattered=may_fill_device(plan),
     )
     return Pipeline(shears.body, shears.valid_lead, distribute, settings)

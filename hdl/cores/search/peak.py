@@ -1,6 +1,6 @@
 """The peak detector of the ``search`` core: the largest power in each transform, and where."""
 
-from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -11,10 +11,13 @@ from ...arith.products import multiply, multiply_latency
 from ...arith.rounding import round_even
 from ...core import payload_layout
 from ...stream.counters import position
-from ...stream.flow import Flow
+from ...stream.flow import WIDE_LANES, Flow
 from ...stream.placement import Placement
 from ...stream.settings import FrameQueue, pushed
 from ...targets.delays import delayed
+
+_Entry = tuple[Value, Value]
+"""A key without its index, and the number of its lane among those that have been compared."""
 
 
 def window_layout(plan: SearchPlan) -> data.StructLayout:
@@ -28,7 +31,8 @@ class Peak(wiring.Component):
 
     Each sample gets a key, which is compared as one unsigned number. From the top, it has a bit
     that says that the sample lies in the window, the power, and the index inverted. So the lowest
-    position wins a tie, in whatever order the samples come.
+    position wins a tie, in whatever order the samples come. From ``WIDE_LANES`` on, a register
+    follows each multiplier, and each comparison takes two clocks.
 
     Args:
         plan: The core's plan.
@@ -61,9 +65,11 @@ class Peak(wiring.Component):
         self._valid_lead, self._serial = valid_lead, serial
         self._multiplier_bits = SERIAL_MULTIPLIER_BITS if serial else MULTIPLIER_BITS
         squaring = multiply_latency(self._part, self._part, self._multiplier_bits)
-        self._power_clock = valid_lead + 2 + squaring + serial
-        self._tree_latency = 2 * len(placement.lanes)
-        self.latency = self._power_clock + self._tree_latency + 2
+        self._spare = int(placement.lane_count >= WIDE_LANES)
+        self._power_clock = valid_lead + 2 + squaring + serial + self._spare
+        self._compare_clocks = 1 + self._spare
+        self._tree_latency = (self._compare_clocks + 1) * len(placement.lanes)
+        self.latency = self._power_clock + self._tree_latency + self._compare_clocks + 1
         super().__init__(
             {
                 "i": In(Flow(plan.result_width, placement.lane_count)),
@@ -81,24 +87,10 @@ class Peak(wiring.Component):
         wiring.connect(m, wiring.flipped(self.window), windows.i)
         m.d.comb += windows.valid.eq(delayed(m, self.i.valid, self._power_clock - 3, reset=True))
         window, beat = windows.current, delayed(m, windows.index, name="beat")
-        keys = [self._key(m, lane, beat, window) for lane in range(len(self.i.data))]
-        while len(keys) > 1:
-            keys = [_larger(m, *keys[k : k + 2]) for k in range(0, len(keys), 2)]
-
-        # From here on, `key` and `valid` are one clock behind `newer`.
-        (newer,), wait = keys, 4 + self._tree_latency
+        wait = 3 + self._tree_latency + self._compare_clocks
         valid = delayed(m, windows.valid, wait, reset=True, name="valid")
-        place, key = position(m, beats, valid), delayed(m, newer, name="key")
-        best = Signal(len(key), reset_less=True)
-        # A key must beat the best so far, which is the key before it if that was taken. Both
-        # comparisons are made a clock early, so that no wide comparator lies in the feedback loop.
-        over_best = delayed(m, newer > best, name="over_best")
-        over_previous = delayed(m, newer > key, name="over_previous")
-        take = Signal()
-        larger = Mux(delayed(m, take, reset=True, name="took"), over_previous, over_best)
-        m.d.comb += take.eq(valid & (place.first | larger))
-        with m.If(take):
-            m.d.sync += best.eq(key)
+        place = position(m, beats, valid)
+        best = self._best_of_frame(m, self._best_of_beat(m, beat, window), valid, place.first)
 
         flags = delayed(m, Cat(window.last, window.short, window.refused), wait, name="flags")
         m.d.comb += [
@@ -112,8 +104,44 @@ class Peak(wiring.Component):
             ]
         return m
 
-    def _key(self, m: Module, lane: int, beat: Value, window: data.View) -> Value:
-        """The key of one lane's sample, two clocks after ``beat`` and ``window``."""
+    def _best_of_beat(self, m: Module, beat: Value, window: data.View) -> Value:
+        """The largest key of the lanes, 2 + ``_tree_latency`` clocks after ``beat``."""
+        lane_bits = sorted(self._placement.lanes)
+        lanes = sorted(
+            range(len(self.i.data)),
+            key=lambda lane: sum(self._placement.lane_has(lane, bit) << bit for bit in lane_bits),
+        )
+        # The lanes are in the order of their indices, so the tree need not compare those.
+        entries = [(self._rank(m, lane, beat, window), Cat()) for lane in lanes]
+        while len(entries) > 1:
+            pairs = zip(entries[::2], entries[1::2], strict=True)
+            entries = [_winner(m, a, b, self._compare_clocks) for a, b in pairs]
+        ((rank, number),) = entries
+        late_beat = delayed(m, beat, 2 + self._tree_latency, name="beat")
+        index = Placement(tuple(lane_bits), self._placement.beats).index(late_beat, number)
+        return Cat(~index, rank)
+
+    def _best_of_frame(self, m: Module, key: Value, valid: Value, first: Value) -> Value:
+        """The largest key since ``first``. That and ``valid`` are ``_compare_clocks`` behind it.
+
+        No comparator lies in the feedback loop. A key is compared with the best so far, and with
+        each of the keys before it that may yet become the best. The last one taken decides.
+        """
+        clocks = self._compare_clocks
+        best = Signal(len(key), reset_less=True)
+        take = Signal()
+        larger = _exceeds(m, key, best, clocks, name="over_best")
+        for age in range(clocks, 0, -1):
+            over = _exceeds(m, key, delayed(m, key, age, name="key"), clocks, name="over_previous")
+            larger = Mux(delayed(m, take, age, reset=True, name="took"), over, larger)
+        m.d.comb += take.eq(valid & (first | larger))
+        late_key = delayed(m, key, clocks, name="key")
+        with m.If(take):
+            m.d.sync += best.eq(late_key)
+        return best
+
+    def _rank(self, m: Module, lane: int, beat: Value, window: data.View) -> Value:
+        """One lane's key without its index, two clocks after ``beat`` and ``window``."""
         y, squares = self.i.data[lane], []
         parts = [y.re, y.im]
         if self._serial:
@@ -122,16 +150,17 @@ class Peak(wiring.Component):
         for part in parts:
             rounded = round_even(part, self._plan.dropped_bits)[: self._part.width].as_signed()
             rounded = delayed(m, rounded, name="rounded")
-            squares.append(multiply(m, rounded, rounded, self._multiplier_bits))
+            square = multiply(m, rounded, rounded, self._multiplier_bits)
+            squares.append(delayed(m, square, self._spare, name="square"))
         if self._serial:
             squares.append(delayed(m, squares[0], name="square"))
         power = delayed(m, (squares[0] + squares[1])[: len(self.o.p.power)], name=f"power{lane}")
 
         index = self._placement.index(beat, lane)
         place = _position(index)
-        ends = delayed(m, Cat(place >= window.low, place <= window.high), name=f"ends{lane}")
-        inside = delayed(m, ends.all(), name=f"inside{lane}")
-        return Cat(~self._placement.index(delayed(m, beat, 2), lane), power, inside)
+        beyond = Cat((place - window.low)[-1], (window.high - place)[-1])
+        beyond = delayed(m, beyond, name=f"beyond{lane}")
+        return Cat(power, delayed(m, ~beyond.any(), name=f"inside{lane}"))
 
 
 def _position(index: Value) -> Value:
@@ -139,7 +168,21 @@ def _position(index: Value) -> Value:
     return Cat(index[:-1], ~index[-1]).as_signed()
 
 
-def _larger(m: Module, a: Value, b: Value) -> Value:
-    """The larger of two keys, two clocks later."""
-    a_wins = delayed(m, a > b, name="a_wins")
-    return delayed(m, Mux(a_wins, delayed(m, a, name="a"), delayed(m, b, name="b")), name="larger")
+def _exceeds(m: Module, a: Value, b: Value, clocks: int, *, name: str) -> Value:
+    """Whether a > b, ``clocks`` later. Each clock takes a slice of the words, from the lowest.
+
+    It is the borrow of b − a. For ``>``, Yosys may put a test of equality behind the carry chain.
+    """
+    size, borrow = -(-len(a) // clocks), Const(0, 1)
+    for k in range(clocks):
+        x, y = (delayed(m, word[k * size : (k + 1) * size], k, name=name) for word in (a, b))
+        borrow = delayed(m, (Cat(Const(0, 1), y) - Cat(borrow, x))[-1], name=name)
+    return borrow
+
+
+def _winner(m: Module, a: _Entry, b: _Entry, clocks: int) -> _Entry:
+    """The entry of higher rank, or else ``a``, ``clocks`` + 1 later. Its number gains a top bit."""
+    b_wins = _exceeds(m, b[0], a[0], clocks, name="b_wins")
+    a_late, b_late = (delayed(m, Cat(entry), clocks, name="entry") for entry in (a, b))
+    winner = delayed(m, Cat(Mux(b_wins, b_late, a_late), b_wins), name="winner")
+    return winner[: len(a[0])], winner[len(a[0]) :]

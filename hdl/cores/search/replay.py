@@ -10,7 +10,7 @@ from ...stream.counters import counter, position
 from ...stream.flow import WIDE_LANES
 from ...stream.framer import Framer, FrameStream
 from ...targets.cells import LARGEST_LOGIC_RAM
-from ...targets.delays import delayed
+from ...targets.delays import delayed, own_copy
 from ...targets.memories import ram, wide_ram
 from .peak import window_layout
 from .sweep import trial_layout
@@ -78,8 +78,11 @@ class Replay(wiring.Component):
             self.window.payload.eq(trial.window),
             self.window.p.short.eq(trial.window.last & short.bit_select(next_bank, 1)),
         ]
+        # A copy of `started`, which may lie far from these 32 flip-flops.
+        with m.If(own_copy(m, step & place.first, name="load")):
+            m.d.sync += setting.eq(trial.setting)
         with m.If(started):
-            m.d.sync += [setting.eq(trial.setting), release.eq(trial.release)]
+            m.d.sync += release.eq(trial.release)
             m.d.sync += [read_bank.eq(next_bank), next_bank.eq(next_bank ^ trial.release)]
         with m.If(delayed(m, step & place.last & release, reset=True, name="released")):
             m.d.sync += full.bit_select(read_bank, 1).eq(0)

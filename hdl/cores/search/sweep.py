@@ -1,13 +1,14 @@
 """The sweep generator of the ``search`` core, which steps through the orders of a query."""
 
-from amaranth import Cat, Module, Signal, signed
+from amaranth import Cat, Module, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ....golden.fixed.chirp.words import WORD_BITS
 from ....golden.fixed.cores.search.plan import SearchPlan
 from ...core import payload_layout
-from ...targets.delays import delayed
+from ...stream.flow import WIDE_LANES
+from ...targets.delays import delayed, own_copy
 from .peak import window_layout
 
 
@@ -31,6 +32,9 @@ class Sweep(wiring.Component):
     then gives one trial, with ``window.refused``, so that its answer keeps its place among the
     others.
 
+    In a core of ``WIDE_LANES``, a query's fields lie far apart. Each then has its own copies of the
+    control registers, and a trial comes two clocks later.
+
     Ports:
         i: In, a stream with the fields of ``plan.query``. It is ready from the clock after the last
             query's final trial was taken.
@@ -39,7 +43,7 @@ class Sweep(wiring.Component):
     """
 
     def __init__(self, plan: SearchPlan) -> None:
-        self._plan = plan
+        self._plan, self._wide = plan, plan.samples_per_clock >= WIDE_LANES
         super().__init__(
             {
                 "i": In(stream.Signature(payload_layout(plan.query))),
@@ -59,17 +63,23 @@ class Sweep(wiring.Component):
         refused = delayed(m, faults.any(), name="refused")
         final = delayed(m, faults.any() | delayed(m, query.count == 1, name="one"), name="final")
 
-        taken = self.o.valid & self.o.ready
-        loaded = delayed(m, idle & self.i.valid | taken & ~final, 2, reset=True, name="loaded")
+        taken, wait = self.o.valid & self.o.ready, 2 * self._wide
+        loading = idle & self.i.valid | taken & ~final
+        loaded = delayed(m, loading, 2 + wait, reset=True, name="loaded")
         m.d.sync += self.o.valid.eq(self.o.valid & ~self.o.ready | loaded)
         with m.If(idle):
-            m.d.sync += [query.eq(self.i.payload), idle.eq(~self.i.valid)]
+            m.d.sync += idle.eq(~self.i.valid)
         with m.Elif(taken):
-            m.d.sync += [
-                setting.eq(setting + query.step),
-                query.count.eq(query.count - 1),
-                idle.eq(final),
-            ]
+            m.d.sync += idle.eq(final)
+        stepped = {self._plan.swept: setting + query.step, "count": query.count - 1}
+        for name, _ in query.shape():
+            if name in stepped:
+                value = delayed(m, stepped[name], self._wide, name=f"next_{name}")
+                with m.If(self._local(m, taken, f"step_{name}")):
+                    m.d.sync += query[name].eq(value)
+            offered = delayed(m, self.i.payload[name], wait, name=f"offered_{name}")
+            with m.If(self._local(m, idle, f"load_{name}")):
+                m.d.sync += query[name].eq(offered)
         m.d.comb += [
             self.i.ready.eq(idle),
             trial.setting.eq(setting),
@@ -80,3 +90,7 @@ class Sweep(wiring.Component):
             trial.window.refused.eq(refused),
         ]
         return m
+
+    def _local(self, m: Module, control: Value, name: str) -> Value:
+        """``control`` for one field: in a wide core, a copy of its own, two clocks later."""
+        return own_copy(m, delayed(m, control), name=name) if self._wide else control
