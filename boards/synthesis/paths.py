@@ -6,6 +6,9 @@ from typing import Any
 
 from .report import CriticalPath
 
+_YOSYS_ADDITIONS = re.compile(r"^\$flatten|\\|\.\$auto.*|(\.\d+)+$")
+"""What Yosys adds to a memory's path: each block's numbers, and a name if it was a ``case``."""
+
 
 def critical_path(
     steps: list[dict[str, Any]], module: dict[str, Any], packed_suffix: str
@@ -56,7 +59,7 @@ class _SignalNames:
         kind = self._cells[cell]["type"]
         note = "" if re.search("FF|LUT|CARRY", kind) else f" ({kind})"
         if "RAM" in kind or "DP" in kind:
-            return re.sub(r"(\.\d+)+$", "", cell) + note
+            return _YOSYS_ADDITIONS.sub("", cell) + note
         queue, seen = [cell], {cell}
         for name in queue:
             bits = self._bits(name, "output")

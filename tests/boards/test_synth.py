@@ -10,6 +10,7 @@ from amaranth.lib.wiring import In, Out
 
 from frftgen.boards.devices.catalog import DEVICES
 from frftgen.boards.synthesis.nextpnr import RoutingMethod
+from frftgen.boards.synthesis.paths import critical_path
 from frftgen.boards.synthesis.synth import MODULE, measure, synthesize
 from frftgen.cli import main
 from frftgen.golden import FrftgenError
@@ -131,3 +132,12 @@ def test_the_router_is_the_one_that_was_asked_for(tmp_path, capsys):
 def test_an_unknown_router_is_refused():
     with pytest.raises(FrftgenError, match="router1 or router2, not 'fast'"):
         synthesize(make_plan("fft"), device="ecp5-25f", router="fast")
+
+
+def test_a_path_between_block_rams_names_them_as_the_design_does():
+    cells = [r"$flatten\core.\phasor.\table.$auto$proc_rom.cc:155:do_switch$2302.0.0"]
+    cells.append("core.buffer.words.0.3")
+    module = {"netnames": {}, "cells": {name: {"type": "DP16KD"} for name in cells}}
+    steps = [{"type": "routing", "delay": 1, "to": {"cell": name}} for name in cells]
+    path = critical_path(steps, module, "_unused")
+    assert (path.start, path.end) == ("core.phasor.table (DP16KD)", "core.buffer.words (DP16KD)")
