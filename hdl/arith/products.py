@@ -160,7 +160,10 @@ class Product(wiring.Component):
         before, after = spare - spare // 2, spare // 2
         high = delayed(m, high, before, name="high")
         c = delayed(m, self.c, before - self._late, name="c")
-        total = multiply(m, high, c, plan.multiplier_bits, shared=self._shared)
+        # An operand that is too wide takes several multipliers, which share the other operand.
+        tiled = max(len(high), len(c)) > MULTIPLIER_BITS
+        shared = self._shared or (tiled and plan.multiplier_bits == MULTIPLIER_BITS)
+        total = multiply(m, high, c, plan.multiplier_bits, shared=shared)
         total = delayed(m, total.shift_right(plan.shift - split), after, name="product")
         if split:
             total = total + self._low_product(m)
