@@ -35,7 +35,8 @@ class Fft(StreamingCore):
                 return _fft_pipeline(line, plan.map.word.bits, least_lead)
             return _fft_pipeline(line, plan.result_width, least_lead)
 
-        super().__init__(separable_datapath(plan, build))
+        wide = plan.samples_per_clock >= WIDE_LANES
+        super().__init__(separable_datapath(plan, build), scattered=wide)
 
 
 def _fft_pipeline(plan: FftPipeline, result_width: int, least_lead: int) -> Pipeline:

@@ -1,6 +1,6 @@
 """The frame buffer of the pipelined ``search`` core, which sends a frame out again and again."""
 
-from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth import Cat, Module, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -62,7 +62,6 @@ class Replay(wiring.Component):
         # A trial is taken one clock after its first beat is read. The next is then on offer long
         # before this one ends.
         next_bank = Signal()
-        read_bank = Signal()
         release = Signal()
         step = Signal()
         place = position(m, plan.beats_per_frame, step)
@@ -78,14 +77,15 @@ class Replay(wiring.Component):
             self.window.payload.eq(trial.window),
             self.window.p.short.eq(trial.window.last & short.bit_select(next_bank, 1)),
         ]
-        # A copy of `started`, which may lie far from these 32 flip-flops.
-        with m.If(own_copy(m, step & place.first, name="load")):
+        # The setting follows the trial on offer until that starts, so its enable needs no logic.
+        with m.If(own_copy(m, place.first, name="load")):
             m.d.sync += setting.eq(trial.setting)
         with m.If(started):
-            m.d.sync += release.eq(trial.release)
-            m.d.sync += [read_bank.eq(next_bank), next_bank.eq(next_bank ^ trial.release)]
-        with m.If(delayed(m, step & place.last & release, reset=True, name="released")):
-            m.d.sync += full.bit_select(read_bank, 1).eq(0)
+            m.d.sync += [release.eq(trial.release), next_bank.eq(next_bank ^ trial.release)]
+        releasing = step & place.last & release
+        read_bank = counter(m, 1, releasing, name="read_bank")
+        with m.If(delayed(m, releasing, reset=True, name="released")):
+            m.d.sync += full.bit_select(~read_bank, 1).eq(0)
 
         parts, sent = [field.name for field in plan.input.data], self.o.payload
         in_luts = 2 * plan.beats_per_frame <= LARGEST_LOGIC_RAM
@@ -96,7 +96,7 @@ class Replay(wiring.Component):
             value=Cat(beat[part] for part in parts),
             write=write,
             write_address=write_address,
-            read_address=Cat(place.index, Mux(place.first | started, next_bank, read_bank)),
+            read_address=Cat(place.index, read_bank),
             latency=Framer.latency,
         )
         m.d.comb += [
