@@ -130,6 +130,12 @@ def test_a_design_that_fits_only_with_primitives_is_found():
     assert not Estimator(choice.plan, None).on(find_device("ecp5-12f")).fits
 
 
+@pytest.mark.parametrize("n", [32, 64, 128])
+def test_more_lanes_are_never_slower(n):
+    paces = [make_plan("frft", n=n, samples_per_clock=p).clocks_per_sample() for p in (1, 2)]
+    assert paces[1] <= paces[0]
+
+
 def test_of_the_designs_that_fill_a_device_one_is_counted(counted):
     (choice,) = choose_core("frft", n=256, sample_rate="200M").choices
     assert choice.options.endswith("--samples-per-clock 2 --primitives ecp5")

@@ -98,10 +98,11 @@ class OrderPlan:
         """Mean squared error of a rate: the last CORDIC angle, and rounding down."""
         return 4.0**-self.frac / 2
 
-    def clocks_per_frame(self, beats: int) -> int:
-        """The pace of frames of ``beats`` beats, each with its own order."""
-        steps = max(map(len, cordic_runs(self.cordic, max(beats, ORDER_CLOCKS))))
-        return max(beats, HANDOVER_CLOCKS + max(cordic_clocks(steps), divider_clocks(self.frac)))
+    @property
+    def interval(self) -> int:
+        """Clocks from one order to the next, in a unit that is built for ``ORDER_CLOCKS``."""
+        steps = max(map(len, cordic_runs(self.cordic, ORDER_CLOCKS)))
+        return HANDOVER_CLOCKS + max(cordic_clocks(steps), divider_clocks(self.frac))
 
     def apply(self, word: Ints) -> Shears:
         reverse, order = reduced_order(word, 1 << ORDER_FRAC)

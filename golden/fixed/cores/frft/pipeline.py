@@ -71,8 +71,8 @@ class FrftPipeline:
         beats, chirps = size // self.lanes, self.chirps
         if isinstance(chirps, FixedChirps):
             return beats
-        # Several lanes get the bound, so that `choose` adds none to frames that would only wait.
-        return max(beats, ORDER_CLOCKS) if self.lanes > 1 else chirps.order.clocks_per_frame(beats)
+        # Longer frames get the bound, so that `choose` adds no lanes that would mostly wait.
+        return max(beats, chirps.order.interval if size < ORDER_CLOCKS else ORDER_CLOCKS)
 
     def apply(self, x: Ints, settings: Beats) -> Ints:
         orders = settings.get(ORDER.name, np.zeros(x.shape[1], np.int64))
