@@ -19,7 +19,7 @@ from .yowasp import Progress, quiet
 
 MODULE = "core"
 _PORT = re.compile(r"^\s*(input|output)\s+(?:(?:wire|reg)\s+)?(?:\[(\d+):0\]\s+)?(\w+)", re.M)
-# Out of every core's reach, so that the placer and the router never stop trying.
+# nextpnr weighs each path against the slowest, so a core that passes this is still improved.
 _TARGET_MHZ = 200
 
 
