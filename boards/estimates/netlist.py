@@ -56,7 +56,7 @@ class _Netlist(_nir.Netlist):
 class _Emitter(_ir.NetlistEmitter):
     def __init__(self, netlist: _nir.Netlist, design: _ir.Design) -> None:
         super().__init__(netlist, design)
-        # A lookup by id is several times as fast as one in ``netlist.signals``.
+        # A lookup by id spares the key object that ``netlist.signals`` makes for each one.
         self._words: dict[int, _nir.Value] = {}
         self._sync = design.fragment.domains.get("sync")
 

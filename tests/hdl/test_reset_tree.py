@@ -42,7 +42,6 @@ def test_every_flip_flop_is_on_a_small_branch():
         (FftPlan(n=256, width=8, samples_per_clock=16), True),
     ],
 )
-@pytest.mark.sample(2)
 def test_only_a_large_or_wide_core_has_one(plan, tree):
     assert bool(re.search(r"rst_\d+ <= rst;", cached_verilog(plan))) == tree
 
